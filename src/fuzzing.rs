@@ -1,0 +1,1 @@
+//! What the fuzz targets and the property tests run on arbitrary bytes.

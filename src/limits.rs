@@ -1,0 +1,42 @@
+//! How much a scene may ask for. `docs/limits.md` lists the same figures for users.
+
+use thiserror::Error;
+
+/// A ceiling on one resource.
+#[derive(Clone, Copy, Debug)]
+pub struct Limit {
+    /// What is counted, as a message says it.
+    pub what: &'static str,
+    pub most: u64,
+}
+
+#[derive(Clone, Copy, Debug, Error)]
+#[error("over the limit of {} {}", .0.most, .0.what)]
+pub struct Exceeded(pub Limit);
+
+impl Limit {
+    pub const fn new(most: u64, what: &'static str) -> Self {
+        Self { what, most }
+    }
+
+    pub fn check(self, count: impl TryInto<u64>) -> Result<(), Exceeded> {
+        match count.try_into() {
+            Ok(count) if count <= self.most => Ok(()),
+            _ => Err(Exceeded(self)),
+        }
+    }
+}
+
+pub const FILE_SIZE: Limit = Limit::new(512 << 20, "bytes in a file");
+pub const NESTING: Limit = Limit::new(256, "levels of nesting");
+pub const INCLUDE_DEPTH: Limit = Limit::new(32, "levels of included files");
+pub const MACRO_EXPANSION: Limit = Limit::new(8_000_000, "words made by macro expansion");
+pub const NODES: Limit = Limit::new(4_000_000, "objects and groups");
+pub const SHAPES: Limit = Limit::new(10_000_000_000, "shapes after instancing");
+pub const TRIANGLES: Limit = Limit::new(12_000_000, "stored triangles");
+pub const TESSELLATION: Limit = Limit::new(1_000_000, "facets in one generated shape");
+pub const LIGHTS: Limit = Limit::new(65_536, "lights");
+pub const TEXTURE_SIDE: Limit = Limit::new(16_384, "texels along a texture's side");
+pub const TEXELS: Limit = Limit::new(128 << 20, "texels in a scene's textures");
+pub const IMAGE_SIDE: Limit = Limit::new(32_768, "pixels along a picture's side");
+pub const IMAGE_PIXELS: Limit = Limit::new(128 << 20, "pixels in a picture");

@@ -1,0 +1,1 @@
+//! A whole render: tiles, limits, files and resuming.

@@ -1,0 +1,12 @@
+//! From a scene and settings to a picture. The window and the command line share all of it.
+
+mod denoise;
+pub mod job;
+mod raster;
+mod renderer;
+mod settings;
+
+pub use renderer::{Checkpoint, Picture, Probe, Progress, Renderer};
+pub use settings::{
+    Channel, Environment, Finish, Metropolis, Mode, Settings, Terms, Tile, ToneMap,
+};

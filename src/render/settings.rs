@@ -1,0 +1,202 @@
+//! Everything that decides a picture. Flags, keys and the panel all set this one struct.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::Picture;
+use crate::scene::{Camera, Lighting, Look, NodeId, Scene};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Settings {
+    pub mode: Mode,
+    /// The whole picture's, in pixels.
+    pub size: [u32; 2],
+    /// The part of the picture to render; `None` for all of it.
+    pub tile: Option<Tile>,
+    pub camera: Camera,
+    pub depth_of_field: bool,
+    /// The scene's materials and lights, as the user has edited them.
+    pub look: Look,
+    /// Replaces both the background and the ambient light.
+    pub environment: Option<Environment>,
+    pub seed: u64,
+    /// The most segments in a path: 1 shows emitters, 2 adds direct light. `None` for the default.
+    pub max_depth: Option<u32>,
+    pub terms: Terms,
+    /// The background gets alpha 0.
+    pub transparent: bool,
+    pub metropolis: Metropolis,
+    /// Anything but `Shaded` is drawn by the rasterizer, whatever the mode.
+    pub channel: Channel,
+    /// A change here keeps the samples.
+    pub finish: Finish,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Mode {
+    /// Rasterized, with the scene's lights and textures
+    Preview,
+    /// The preview's edges
+    Wireframe,
+    /// Whitted ray tracing by the format's own equation
+    Ray,
+    /// Progressive, unbiased path tracing
+    Path,
+    /// Metropolis light transport; converges to `path`
+    Mlt,
+}
+
+/// A rectangle of pixels, counted from the top left.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Tile {
+    pub origin: [u32; 2],
+    pub size: [u32; 2],
+}
+
+#[derive(Clone, Debug)]
+pub struct Environment {
+    /// A latitude-longitude map whose top row is straight up; `None` for the built-in sky.
+    pub image: Option<Arc<Picture>>,
+    pub strength: f32,
+    /// About the up axis, in degrees.
+    pub rotation: f32,
+}
+
+/// The terms of the lighting equation that are kept.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Terms {
+    pub shadows: bool,
+    pub reflections: bool,
+    pub refractions: bool,
+    pub textures: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Metropolis {
+    /// The chance that a mutation is a small one. At 0 every sample is independent.
+    pub perturbation: f32,
+    /// The chance that a fresh sample's pixel is spread evenly among the chains.
+    pub stratification: f32,
+}
+
+/// What a pixel shows.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum Channel {
+    #[default]
+    Shaded,
+    Normal,
+    Depth,
+    Uv,
+}
+
+/// What is done to the samples on their way to the screen or a file.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Finish {
+    /// Switching it on restarts a render that has gathered no guides for it.
+    pub denoise: bool,
+    /// In stops. Like the tone map and the overlays, it leaves linear pictures alone.
+    pub exposure: f32,
+    pub tone_map: ToneMap,
+    /// Draws the shapes' edges over the picture.
+    pub edges: bool,
+    /// Draws a grid on the ground.
+    pub grid: bool,
+    /// The instance to outline: the nodes from the root down to it. Empty for none.
+    pub selection: Vec<NodeId>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+pub enum ToneMap {
+    /// The format's own display curve
+    #[default]
+    Format,
+    Srgb,
+    Agx,
+}
+
+impl Settings {
+    /// The file's own view, in the mode that `render` uses for it.
+    pub fn for_scene(scene: &Scene) -> Self {
+        let (mode, [perturbation, stratification]) = match (&scene.voxels, scene.lighting) {
+            (Some(voxels), _) => (Mode::Mlt, [voxels.perturbation, voxels.stratification]),
+            (None, Lighting::Emitters) => (Mode::Path, [0.7, 1.0]),
+            (None, _) => (Mode::Ray, [0.7, 1.0]),
+        };
+        Self {
+            mode,
+            size: scene.size,
+            tile: None,
+            camera: scene.camera,
+            depth_of_field: false,
+            look: scene.look.clone(),
+            environment: None,
+            seed: 0,
+            max_depth: None,
+            terms: Terms { shadows: true, reflections: true, refractions: true, textures: true },
+            transparent: false,
+            metropolis: Metropolis { perturbation, stratification },
+            channel: Channel::Shaded,
+            finish: Finish::default(),
+        }
+    }
+
+    /// The pixels that are rendered.
+    pub fn region(&self) -> Tile {
+        self.tile.unwrap_or(Tile { origin: [0, 0], size: self.size })
+    }
+
+    pub fn aspect(&self) -> f64 {
+        f64::from(self.size[0]) / f64::from(self.size[1])
+    }
+
+    /// Whether the picture is drawn in one pass by the rasterizer.
+    pub fn is_raster(&self) -> bool {
+        matches!(self.mode, Mode::Preview | Mode::Wireframe) || self.channel != Channel::Shaded
+    }
+}
+
+impl Mode {
+    pub const ALL: [Self; 5] = [Self::Preview, Self::Wireframe, Self::Ray, Self::Path, Self::Mlt];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Preview => "preview",
+            Self::Wireframe => "wireframe",
+            Self::Ray => "ray",
+            Self::Path => "path",
+            Self::Mlt => "mlt",
+        }
+    }
+
+    /// Samples a pixel, when the user gives neither a count nor a time.
+    pub fn default_spp(self) -> u32 {
+        match self {
+            Self::Preview | Self::Wireframe => 1,
+            Self::Ray => 8,
+            Self::Path | Self::Mlt => 64,
+        }
+    }
+
+    /// The mode that really renders `scene`: a voxel scene has no ray mode.
+    pub fn on(self, scene: &Scene) -> Self {
+        if self == Self::Ray && scene.voxels.is_some() { Self::Path } else { self }
+    }
+}
+
+impl Tile {
+    pub fn pixels(self) -> u64 {
+        u64::from(self.size[0]) * u64::from(self.size[1])
+    }
+}
+
+impl PartialEq for Environment {
+    /// Images are compared by identity: they are large, and never edited.
+    fn eq(&self, other: &Self) -> bool {
+        self.image.as_ref().map(Arc::as_ptr) == other.image.as_ref().map(Arc::as_ptr)
+            && (self.strength, self.rotation) == (other.strength, other.rotation)
+    }
+}

@@ -1,0 +1,165 @@
+//! The graph of nodes, and walks over it. A node with several parents is instanced.
+
+use glam::DAffine3;
+
+use super::{Bounds, Location, MaterialId, Scene, Shape};
+
+/// An index into [`Scene::nodes`].
+pub type NodeId = usize;
+
+#[derive(Clone, Debug)]
+pub struct Node {
+    /// May be empty.
+    pub name: String,
+    pub location: Location,
+    /// From this node's space to its parent's.
+    pub transform: DAffine3,
+    pub content: Content,
+}
+
+#[derive(Clone, Debug)]
+pub enum Content {
+    Shape(Shape, MaterialId),
+    Group(Vec<NodeId>),
+    /// A solid made from the children. A group among them is the union of its members, whose
+    /// open shapes, such as rings and polygons, bound one volume together.
+    Csg(Operation, Vec<NodeId>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Operation {
+    Union,
+    Intersection,
+    /// The first child less all the others.
+    Difference,
+}
+
+impl Node {
+    pub fn children(&self) -> &[NodeId] {
+        match &self.content {
+            Content::Shape(..) => &[],
+            Content::Group(children) | Content::Csg(_, children) => children,
+        }
+    }
+}
+
+impl Scene {
+    /// For each node, the sum of `weigh` over the shapes below it, once for each instance.
+    pub fn totals(&self, weigh: impl Fn(&Shape) -> u64) -> Vec<u64> {
+        let mut totals: Vec<u64> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            totals.push(match &node.content {
+                Content::Shape(shape, _) => weigh(shape),
+                _ => node.children().iter().fold(0, |sum, &c| totals[c].saturating_add(sum)),
+            });
+        }
+        totals
+    }
+
+    /// The number of shapes, once for each instance.
+    pub fn shape_count(&self) -> u64 {
+        self.totals(|shape| match shape {
+            Shape::Mesh(mesh) => mesh.packed.len().max(1) as u64,
+            _ => 1,
+        })[self.root]
+    }
+
+    /// Calls `visit` for `node` and each instance below it, depth first, with the transform from
+    /// the visited node's space to the world. A node's children are skipped if it returns false.
+    pub fn walk(
+        &self,
+        node: NodeId,
+        parent: &DAffine3,
+        visit: &mut impl FnMut(NodeId, &Node, &DAffine3) -> bool,
+    ) {
+        let here = &self.nodes[node];
+        let world = *parent * here.transform;
+        if visit(node, here, &world) {
+            for &child in here.children() {
+                self.walk(child, &world, visit);
+            }
+        }
+    }
+
+    /// For each node, a box around it in its own space. Turned children make it loose.
+    pub fn local_bounds(&self) -> Vec<Bounds> {
+        let mut all: Vec<Bounds> = Vec::with_capacity(self.nodes.len());
+        for node in &self.nodes {
+            let children = node.children().iter().map(|&c| match &self.nodes[c] {
+                Node { content: Content::Shape(shape, _), transform, .. }
+                    if !matches!(shape, Shape::Mesh(_)) =>
+                {
+                    shape.bounds(transform)
+                }
+                child => all[c].transformed(&child.transform),
+            });
+            all.push(match &node.content {
+                Content::Shape(shape, _) => shape.bounds(&DAffine3::IDENTITY),
+                Content::Group(_) => combine(Operation::Union, children),
+                Content::Csg(operation, _) => combine(*operation, children),
+            });
+        }
+        all
+    }
+
+    /// The tight box around `node` under `parent`. Instances that cannot widen it are skipped.
+    pub fn bounds_of(&self, node: NodeId, parent: &DAffine3) -> Bounds {
+        let mut search = BoundsSearch { scene: self, local: self.local_bounds(), work: 0 };
+        let mut bounds = Bounds::EMPTY;
+        search.widen(node, parent, &mut bounds);
+        bounds
+    }
+}
+
+fn combine(operation: Operation, mut operands: impl Iterator<Item = Bounds>) -> Bounds {
+    match operation {
+        Operation::Union => operands.reduce(Bounds::union),
+        Operation::Intersection => operands.reduce(Bounds::intersection),
+        Operation::Difference => operands.next(),
+    }
+    .unwrap_or(Bounds::EMPTY)
+}
+
+struct BoundsSearch<'a> {
+    scene: &'a Scene,
+    local: Vec<Bounds>,
+    /// Nodes and vertices looked at so far.
+    work: usize,
+}
+
+impl BoundsSearch<'_> {
+    /// About half a second. Past it, loose boxes stand for the instances that are left.
+    const PATIENCE: usize = 400_000_000;
+    /// A node costs as much as this many vertices.
+    const NODE_WORK: usize = 25;
+
+    fn widen(&mut self, node: NodeId, parent: &DAffine3, bounds: &mut Bounds) {
+        self.scene.walk(node, parent, &mut |id, node, world| {
+            self.work += Self::NODE_WORK;
+            let loose = self.local[id].transformed(world);
+            if loose.is_empty() || bounds.contains(loose) {
+                return false;
+            }
+            let found = match &node.content {
+                _ if self.work > Self::PATIENCE => loose,
+                Content::Group(_) => return true,
+                Content::Shape(shape, _) => {
+                    if let Shape::Mesh(mesh) = shape {
+                        self.work += 2 * mesh.positions.len();
+                    }
+                    shape.bounds(world)
+                }
+                Content::Csg(operation, operands) => {
+                    let each = operands.iter().map(|&operand| {
+                        let mut own = Bounds::EMPTY;
+                        self.widen(operand, world, &mut own);
+                        own
+                    });
+                    combine(*operation, each)
+                }
+            };
+            *bounds = bounds.union(found);
+            false
+        });
+    }
+}

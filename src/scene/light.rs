@@ -1,0 +1,97 @@
+//! The one light that every format maps onto. It is invisible, and no ray hits it.
+
+use std::ops::Range;
+
+use glam::{DVec3, Vec3};
+
+use super::{Location, NodeId};
+
+/// In world space.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Light {
+    /// May be empty.
+    pub name: String,
+    /// `None` for a light of the default rig.
+    pub location: Option<Location>,
+    pub shape: LightShape,
+    pub color: Vec3,
+    /// Multiplies `color`. Files leave it at 1.
+    pub strength: f32,
+    pub enabled: bool,
+    /// `c` in `min(1, 1 / (c.x + c.y d + c.z d²))`, at distance `d`.
+    pub falloff: Vec3,
+    pub cone: Option<Cone>,
+    /// How many points of an extended light the file asks for.
+    pub samples: u32,
+    /// The shape nodes that it shines on.
+    pub scope: Range<NodeId>,
+}
+
+/// An extended light is the mean of point lights over its shape.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LightShape {
+    Point(DVec3),
+    /// The direction in which the light travels.
+    Directional(DVec3),
+    Sphere {
+        center: DVec3,
+        radius: f64,
+    },
+    /// Whole edges, centred on `center`. A line's second edge is zero.
+    Rectangle {
+        center: DVec3,
+        edges: [DVec3; 2],
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Cone {
+    pub axis: DVec3,
+    /// From the axis to the edge, in radians.
+    pub angle: f32,
+    pub edge: ConeEdge,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum ConeEdge {
+    /// A smoothstep over this many radians inside the edge.
+    Penumbra(f32),
+    /// `((cos a - cos angle) / (1 - cos angle))` to this power.
+    Power(f32),
+}
+
+impl Light {
+    /// The scope of a light that shines on every shape.
+    pub const EVERYWHERE: Range<NodeId> = 0..NodeId::MAX;
+
+    /// A light with no fall-off and no cone, which shines on everything.
+    pub fn new(shape: LightShape, color: Vec3, location: Option<Location>) -> Self {
+        Self {
+            name: String::new(),
+            location,
+            shape,
+            color,
+            strength: 1.0,
+            enabled: true,
+            falloff: Vec3::X,
+            cone: None,
+            samples: 1,
+            scope: Self::EVERYWHERE,
+        }
+    }
+
+    /// The colour with the strength and the switch applied.
+    pub fn intensity(&self) -> Vec3 {
+        if self.enabled { self.color * self.strength } else { Vec3::ZERO }
+    }
+
+    /// `None` for a directional light.
+    pub fn position(&self) -> Option<DVec3> {
+        match self.shape {
+            LightShape::Directional(_) => None,
+            LightShape::Point(center)
+            | LightShape::Sphere { center, .. }
+            | LightShape::Rectangle { center, .. } => Some(center),
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! Triangle meshes, and polygons cut into them.
+
+use std::sync::Arc;
+
+use glam::{DVec3, Vec2, Vec3};
+
+use super::MaterialId;
+
+/// Each vertex attribute is either empty or as long as `positions`.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Mesh {
+    pub positions: Vec<DVec3>,
+    /// Counter-clockwise when seen from outside.
+    pub triangles: Vec<[u32; 3]>,
+    /// Empty for flat shading; a zero normal also stands for the face's own.
+    pub normals: Vec<Vec3>,
+    pub uvs: Vec<Vec2>,
+    /// Linear, in 0..1. They multiply the material's colour.
+    pub colors: Vec<Vec3>,
+    /// Blended across each face in place of the node's material. Not used together with `colors`.
+    pub materials: Vec<MaterialId>,
+    /// For polygons that were packed into one mesh: each one's first triangle and its line.
+    pub packed: Vec<(u32, u32)>,
+    /// The preview leaves out faces that are seen from behind.
+    pub one_sided: bool,
+    /// Ever coarser meshes for the preview, each with the size of the detail that it loses.
+    pub stand_ins: Vec<(f64, Arc<Mesh>)>,
+}
+
+impl Mesh {
+    /// The triangles of a polygon, which may be concave and have holes joined by seams.
+    pub fn polygon(corners: &[DVec3]) -> Self {
+        let mut mesh = Self::default();
+        mesh.add_polygon(corners);
+        mesh
+    }
+
+    /// Adds a polygon with vertices of its own. One with no area adds nothing.
+    pub fn add_polygon(&mut self, corners: &[DVec3]) {
+        let first = self.positions.len();
+        let before = self.triangles.len();
+        self.positions.extend(corners);
+        let face: Vec<u32> = (first..self.positions.len()).map(|i| i as u32).collect();
+        self.add_face(&face);
+        if self.triangles.len() == before {
+            self.positions.truncate(first);
+        }
+    }
+
+    /// Adds a polygon over existing vertices, keeping its winding. Every index must be in range.
+    pub fn add_face(&mut self, face: &[u32]) {
+        let at = |i: usize| self.positions[face[i] as usize];
+        let normal: DVec3 = (2..face.len()).map(|i| (at(i - 1) - at(0)).cross(at(i) - at(0))).sum();
+        let Some(normal) = normal.try_normalize() else { return };
+        let turn = |[a, b, c]: [usize; 3]| (at(b) - at(a)).cross(at(c) - at(a)).dot(normal);
+        let fan = (2..face.len()).map(|i| [0, i - 1, i]);
+        if fan.clone().all(|corners| turn(corners) > 0.0) {
+            self.triangles.extend(fan.map(|corners| corners.map(|i| face[i])));
+            return;
+        }
+        let (u, v) = normal.any_orthonormal_pair();
+        let flat = (0..face.len()).map(|i| at(i) - at(0)).map(|p| [p.dot(u), p.dot(v)]);
+        let mut cut: Vec<usize> = Vec::new();
+        earcut::Earcut::new().earcut(flat, &[], &mut cut);
+        for &[a, b, c] in cut.as_chunks().0 {
+            let corners = if turn([a, b, c]) < 0.0 { [a, c, b] } else { [a, b, c] };
+            self.triangles.push(corners.map(|i| face[i]));
+        }
+    }
+
+    pub fn corners(&self, triangle: [u32; 3]) -> [DVec3; 3] {
+        triangle.map(|i| self.positions[i as usize])
+    }
+
+    /// The line that a triangle came from, if polygons were packed.
+    pub fn line_of(&self, triangle: u32) -> Option<u32> {
+        let after = self.packed.partition_point(|&(first, _)| first <= triangle);
+        Some(self.packed[after.checked_sub(1)?].1)
+    }
+}

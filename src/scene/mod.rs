@@ -1,0 +1,113 @@
+//! The scene as plain data. Every reader makes one; every renderer and exporter takes one.
+
+mod bounds;
+mod builder;
+mod camera;
+mod graph;
+mod light;
+mod material;
+mod mesh;
+mod shape;
+mod texture;
+pub mod voxels;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use glam::{DVec3, Vec3};
+
+pub use bounds::Bounds;
+pub use builder::Builder;
+pub use camera::{Camera, Projection};
+pub use graph::{Content, Node, NodeId, Operation};
+pub use light::{Cone, ConeEdge, Light, LightShape};
+pub use material::{Material, MaterialId};
+pub use mesh::Mesh;
+pub use shape::Shape;
+pub use texture::{Image, ImageId, Pattern, Texture};
+pub use voxels::Voxels;
+
+#[derive(Clone, Debug)]
+pub struct Scene {
+    /// Every file that was read or looked for, the scene's own first.
+    pub files: Vec<PathBuf>,
+    /// Children come before their parents, so the graph has no cycles.
+    pub nodes: Vec<Node>,
+    pub root: NodeId,
+    /// Tight and in the file's own axes; empty when there are no shapes.
+    pub bounds: Bounds,
+    pub look: Look,
+    pub images: Vec<Arc<Image>>,
+    pub lighting: Lighting,
+    pub camera: Camera,
+    /// The picture's size in pixels: the file's, or the default at the file's aspect.
+    pub size: [u32; 2],
+    pub conventions: Conventions,
+    /// The radius, in world units, given to shapes that have no thickness.
+    pub line_radius: f64,
+    /// What the tracers render in place of the graph, which then holds meshes of the same cells.
+    pub voxels: Option<Arc<Voxels>>,
+}
+
+/// All that can change without moving a surface. It is cheap to clone.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Look {
+    pub materials: Arc<Vec<Material>>,
+    pub lights: Arc<Vec<Light>>,
+    pub ambient: Vec3,
+    pub background: Vec3,
+}
+
+/// Where a scene's light comes from.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Lighting {
+    /// The file's lights or ambient light.
+    Own,
+    /// Glowing surfaces alone: the preview and ray mode add a headlight.
+    Emitters,
+    /// The file has none, and the lights are the default rig.
+    Rig,
+}
+
+/// The habits in which the formats' own renderers differ.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Conventions {
+    /// The world's up axis.
+    pub up: DVec3,
+    /// How many mirror or refracted rays follow one another in ray mode.
+    pub mirror_depth: u32,
+    /// In ray mode, transparent objects cast full shadows.
+    pub opaque_shadows: bool,
+    /// In ray mode, a ray that leaves a transparent object is shaded and dimmed again.
+    pub shade_exits: bool,
+    pub curve: DisplayCurve,
+}
+
+impl Default for Conventions {
+    fn default() -> Self {
+        Self {
+            up: DVec3::Y,
+            mirror_depth: 8,
+            opaque_shadows: false,
+            shade_exits: true,
+            curve: DisplayCurve::Linear,
+        }
+    }
+}
+
+/// How a linear value `v` in 0..1 becomes a byte.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DisplayCurve {
+    /// `floor(255 v)`
+    Linear,
+    /// `floor(254 sqrt(v) + 1)`
+    SquareRoot,
+}
+
+/// A line of one of [`Scene::files`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Location {
+    pub file: u32,
+    /// Counted from 1; 0 where there is no line, as in a binary file.
+    pub line: u32,
+}

@@ -1,0 +1,114 @@
+//! Exact shapes in their own unit spaces. A node's transform gives each its place and size.
+
+use std::sync::Arc;
+
+use glam::{DAffine3, DMat3, DVec3};
+
+use super::{Bounds, Mesh};
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Shape {
+    /// Radius 1, at the origin.
+    Sphere,
+    /// From -1 to 1 on each axis.
+    Cube,
+    /// Radius 1 at y = -1 and `top`, in 0..=1, at y = 1. A cylinder's `top` is 1.
+    Cone {
+        top: f64,
+        capped: bool,
+    },
+    /// In the plane y = 0, facing +y, from radius `inner` to 1.
+    Ring {
+        inner: f64,
+    },
+    Mesh(Arc<Mesh>),
+    /// The origin. It shows as a sphere: see [`Shape::thickened`].
+    Point,
+    /// The y axis from -1 to 1. It shows as a capped cylinder.
+    Segment,
+}
+
+impl Shape {
+    /// A sphere and its transform.
+    pub fn sphere(center: DVec3, radius: f64) -> (Self, DAffine3) {
+        let scale = DMat3::from_diagonal(DVec3::splat(radius));
+        (Self::Sphere, DAffine3::from_mat3_translation(scale, center))
+    }
+
+    /// The cone between two circles, each a centre and a radius, and its transform.
+    pub fn cone(a: (DVec3, f64), b: (DVec3, f64), capped: bool) -> (Self, DAffine3) {
+        let ((base, wide), (tip, narrow)) = if a.1 >= b.1 { (a, b) } else { (b, a) };
+        let top = if wide > 0.0 { narrow / wide } else { 1.0 };
+        (Self::Cone { top, capped }, along(base.midpoint(tip), (tip - base) / 2.0, wide))
+    }
+
+    /// The ring between two radii, given in either order, and its transform.
+    pub fn ring(center: DVec3, normal: DVec3, radii: [f64; 2]) -> (Self, DAffine3) {
+        let (inner, outer) = (radii[0].min(radii[1]), radii[0].max(radii[1]));
+        let inner = if outer > 0.0 { inner / outer } else { 0.0 };
+        (Self::Ring { inner }, along(center, normal.normalize_or_zero() * outer, outer))
+    }
+
+    /// A point and its transform.
+    pub fn point(at: DVec3) -> (Self, DAffine3) {
+        (Self::Point, DAffine3::from_translation(at))
+    }
+
+    /// A line segment and its transform.
+    pub fn segment(from: DVec3, to: DVec3) -> (Self, DAffine3) {
+        (Self::Segment, along(from.midpoint(to), (to - from) / 2.0, from.distance(to)))
+    }
+
+    /// The shape as it is drawn at `world`: points and segments get `radius`, others are kept.
+    pub fn thickened(&self, world: &DAffine3, radius: f64) -> (Self, DAffine3) {
+        match self {
+            Self::Point => Self::sphere(world.translation, radius),
+            Self::Segment => {
+                let place = along(world.translation, world.matrix3.y_axis, radius);
+                (Self::Cone { top: 1.0, capped: true }, place)
+            }
+            _ => (self.clone(), *world),
+        }
+    }
+
+    /// The tight box around the shape after `transform`.
+    pub fn bounds(&self, transform: &DAffine3) -> Bounds {
+        let DMat3 { x_axis: x, y_axis: y, z_axis: z } = transform.matrix3;
+        let center = transform.translation;
+        let circle = (x * x + z * z).map(f64::sqrt);
+        match self {
+            Self::Sphere => Bounds::around(center, (x * x + y * y + z * z).map(f64::sqrt)),
+            Self::Cube => Bounds::around(center, x.abs() + y.abs() + z.abs()),
+            Self::Cone { top, .. } => {
+                Bounds::around(center - y, circle).union(Bounds::around(center + y, circle * top))
+            }
+            Self::Ring { .. } => Bounds::around(center, circle),
+            Self::Mesh(mesh) => {
+                Bounds::of(mesh.positions.iter().map(|&p| transform.transform_point3(p)))
+            }
+            Self::Point => Bounds::around(center, DVec3::ZERO),
+            Self::Segment => Bounds::around(center, y.abs()),
+        }
+    }
+
+    /// What a user would call it.
+    pub fn noun(&self) -> &'static str {
+        match self {
+            Self::Sphere => "sphere",
+            Self::Cube => "box",
+            Self::Cone { top: 1.0, .. } => "cylinder",
+            Self::Cone { .. } => "cone",
+            Self::Ring { inner: 0.0 } => "disc",
+            Self::Ring { .. } => "ring",
+            Self::Mesh(_) => "mesh",
+            Self::Point => "point",
+            Self::Segment => "line",
+        }
+    }
+}
+
+/// The right-handed frame at `center` whose y is `axis` and whose x and z are `radius` long.
+fn along(center: DVec3, axis: DVec3, radius: f64) -> DAffine3 {
+    let (z, x) = axis.normalize_or(DVec3::Y).any_orthonormal_pair();
+    DAffine3::from_cols(x * radius, axis, z * radius, center)
+}
