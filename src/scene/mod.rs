@@ -24,7 +24,7 @@ pub use light::{Cone, ConeEdge, Light, LightShape};
 pub use material::{Material, MaterialId};
 pub use mesh::Mesh;
 pub use shape::Shape;
-pub use texture::{Image, ImageId, Pattern, Texture};
+pub use texture::{Image, ImageId, Octaves, Pattern, Texture};
 pub use voxels::Voxels;
 
 #[derive(Clone, Debug)]

@@ -1,6 +1,8 @@
 //! Images, and the steps of a material's texture chain.
 
-use glam::{DAffine3, Vec2};
+use glam::{DAffine3, Vec2, Vec3};
+
+use super::MaterialId;
 
 /// An index into [`super::Scene::images`].
 pub type ImageId = usize;
@@ -24,5 +26,87 @@ pub enum Texture {
     Solid { pattern: Pattern, space: DAffine3 },
 }
 
-#[derive(Clone, Debug, PartialEq)]
-pub enum Pattern {}
+/// A solid texture. `map` is a colour map: an image one texel high, which takes the place of the
+/// pattern's own greys or colours. A `strength` says how far the normal is bent.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Pattern {
+    /// The whole `other` material on odd unit cubes.
+    Checkers { other: MaterialId },
+    /// Blends toward the colour of `other` where noise, in 0..1, is over `threshold`.
+    Blotch { threshold: f32, other: MaterialId },
+    /// Turbulent veins across x.
+    Marble { map: Option<ImageId> },
+    /// `offset + scale * max(0, sum - threshold)`, for a sum of octaves of noise.
+    Fbm { offset: f32, scale: f32, threshold: f32, octaves: Octaves, map: Option<ImageId> },
+    /// Fine grain in broad bands.
+    Wood { color: Vec3 },
+    /// Patches of white, green, blue and red.
+    Bozo { turbulence: f32, map: Option<ImageId> },
+    /// Plain noise.
+    Spotted { map: Option<ImageId> },
+    /// Turbulent bands across z, from cream to brown.
+    Agate { map: Option<ImageId> },
+    /// Six octaves of fine noise.
+    Granite { map: Option<ImageId> },
+    /// The fractional part of `direction` · point.
+    Gradient { turbulence: f32, direction: Vec3, map: Option<ImageId> },
+    /// Replaces the colour by an image, one to a unit square. `axes`, each 0 to 2, run along the
+    /// image's width and height.
+    ImageMap { turbulence: f32, once: bool, axes: [u32; 2], image: ImageId },
+    /// Moves a share of the diffuse term, `scale` times noise, into the specular terms.
+    Gloss { scale: f32 },
+    /// Adds vector noise to the normal.
+    Bump { strength: f32 },
+    /// Adds `offset` and octaves of vector noise to the normal.
+    FbmBump { offset: f32, strength: f32, octaves: Octaves },
+    /// Tilts the normal by noise in the tangent plane.
+    Round { strength: f32 },
+    /// Rings of one frequency about fixed centres. `phase` is in turns.
+    Ripples { frequency: f32, phase: f32, strength: f32 },
+    /// Like ripples, but each centre has its own frequency.
+    Waves { frequency: f32, phase: f32, strength: f32 },
+    /// Adds noise times vector noise to the normal.
+    Dents { strength: f32 },
+    /// Adds octaves of creased vector noise to the normal.
+    Wrinkles { strength: f32 },
+    /// The normal that the surface would have if noise displaced it, measured over `size`.
+    Bump3 { strength: f32, size: f32 },
+}
+
+/// A sum of ever finer noise.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Octaves {
+    pub count: u32,
+    /// The factor on the amplitude from one octave to the next.
+    pub gain: f32,
+    /// The factor on the frequency.
+    pub lacunarity: f32,
+}
+
+impl Pattern {
+    /// What a user would call it.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Checkers { .. } => "checkers",
+            Self::Blotch { .. } => "blotch",
+            Self::Marble { .. } => "marble",
+            Self::Fbm { .. } => "fbm",
+            Self::Wood { .. } => "wood",
+            Self::Bozo { .. } => "bozo",
+            Self::Spotted { .. } => "spotted",
+            Self::Agate { .. } => "agate",
+            Self::Granite { .. } => "granite",
+            Self::Gradient { .. } => "gradient",
+            Self::ImageMap { .. } => "imagemap",
+            Self::Gloss { .. } => "gloss",
+            Self::Bump { .. } => "bump",
+            Self::FbmBump { .. } => "fbmbump",
+            Self::Round { .. } => "round",
+            Self::Ripples { .. } => "ripples",
+            Self::Waves { .. } => "waves",
+            Self::Dents { .. } => "dents",
+            Self::Wrinkles { .. } => "wrinkles",
+            Self::Bump3 { .. } => "bump3",
+        }
+    }
+}
