@@ -95,7 +95,6 @@ pub enum Channel {
 /// What is done to the samples on their way to the screen or a file.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Finish {
-    /// Switching it on restarts a render that has gathered no guides for it.
     pub denoise: bool,
     /// In stops. Like the tone map and the overlays, it leaves linear pictures alone.
     pub exposure: f32,
@@ -193,10 +192,16 @@ impl Tile {
     }
 }
 
-impl PartialEq for Environment {
+impl Environment {
     /// Images are compared by identity: they are large, and never edited.
-    fn eq(&self, other: &Self) -> bool {
+    pub fn has_image_of(&self, other: &Self) -> bool {
         self.image.as_ref().map(Arc::as_ptr) == other.image.as_ref().map(Arc::as_ptr)
+    }
+}
+
+impl PartialEq for Environment {
+    fn eq(&self, other: &Self) -> bool {
+        self.has_image_of(other)
             && (self.strength, self.rotation) == (other.strength, other.rotation)
     }
 }

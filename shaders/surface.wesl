@@ -1,0 +1,74 @@
+// The normal and the texture coordinates at a point of a unit shape.
+
+import package::math::{PI, TAU};
+
+// Twin: `accel::Kind`.
+const SPHERE = 0u;
+const CUBE = 1u;
+const CONE = 2u;
+const OPEN_CONE = 3u;
+const RING = 4u;
+
+// The parts of a shape: a face across an axis, or the curved side. Caps and rings are FACE_Y.
+const FACE_X = 0u;
+const FACE_Y = 1u;
+const FACE_Z = 2u;
+const SIDE = 3u;
+
+// A point that is about to be shaded, in world space.
+struct Site {
+    point: vec3f,
+    // A unit vector on the viewer's side.
+    normal: vec3f,
+    uv: vec2f,
+    // The directions in which u and v grow, of any length. Only height maps need them.
+    u_gradient: vec3f,
+    v_gradient: vec3f,
+}
+
+// The outward unit normal in the shape's space, and how far outside the surface `p` lies.
+// `top` is a cone's top radius.
+fn shape_plane(kind: u32, top: f32, part: u32, p: vec3f) -> vec4f {
+    if part != SIDE {
+        let axis = vec3f(vec3u(part) == vec3u(FACE_X, FACE_Y, FACE_Z));
+        if kind == RING {
+            return vec4f(axis, p.y);
+        }
+        return vec4f(axis * sign(p), abs(dot(axis, p)) - 1.0);
+    }
+    if kind == SPHERE {
+        let radius = length(p);
+        return vec4f(p / radius, radius - 1.0);
+    }
+    let slope = 0.5 * (top - 1.0);
+    let radius = max(length(p.xz), 1e-12);
+    let outside = radius - (1.0 + slope * (p.y + 1.0));
+    return vec4f(p.x / radius, -slope, p.z / radius, outside) * inverseSqrt(1.0 + slope * slope);
+}
+
+struct Chart {
+    uv: vec2f,
+    // In the shape's space. They transform as normals do.
+    u_gradient: vec3f,
+    v_gradient: vec3f,
+}
+
+fn shape_chart(kind: u32, part: u32, p: vec3f) -> Chart {
+    var u = vec3f(p.z, 0.0, -p.x);
+    var v = vec3f(0.0, 1.0, 0.0);
+    if part == SIDE {
+        let height = select(0.5 * p.y, asin(clamp(p.y, -1.0, 1.0)) / PI, kind == SPHERE);
+        let turn = atan2(p.z, select(p.x, 1e-20, p.x == 0.0)) / TAU;
+        return Chart(vec2f(fract(-turn), clamp(height + 0.5, 0.0, 0.999999)), u, v);
+    }
+    if part == FACE_X {
+        u = vec3f(0.0, 0.0, -sign(p.x));
+    } else if part == FACE_Z {
+        u = vec3f(sign(p.z), 0.0, 0.0);
+    } else {
+        u = vec3f(1.0, 0.0, 0.0);
+        v = vec3f(0.0, 0.0, select(-sign(p.y), -1.0, kind == RING));
+    }
+    let uv = 0.5 * vec2f(dot(u, p), dot(v, p)) + 0.5;
+    return Chart(clamp(uv, vec2f(0.0), vec2f(0.999999)), u, v);
+}

@@ -1,0 +1,111 @@
+//! An environment map as the table that `environment.wesl` reads, and the built-in sky.
+
+use std::f32::consts::{PI, TAU};
+
+use glam::{Vec3, Vec4};
+
+use super::Picture;
+use super::shading::texel;
+
+/// Larger maps are averaged down to this width, and the sampling grid to the next.
+const MAP_WIDTH: u32 = 4096;
+const GRID_WIDTH: u32 = 1024;
+
+pub struct EnvironmentTable {
+    pub texels: Vec<[u32; 4]>,
+    /// The mean radiance, which stands for the ambient light in the preview and in ray mode.
+    pub mean: Vec3,
+}
+
+struct Map {
+    width: usize,
+    height: usize,
+    texels: Vec<Vec3>,
+}
+
+impl EnvironmentTable {
+    /// `None` is the built-in sky.
+    pub fn new(image: Option<&Picture>) -> Self {
+        let map = image.map_or_else(Map::sky, Map::of).narrowed(MAP_WIDTH);
+        let grid = map.narrowed(GRID_WIDTH);
+        let sine = |row: usize| (PI * (row as f32 + 0.5) / grid.height as f32).sin();
+        let area = |cell: usize| sine(cell / grid.width);
+        let cells = || grid.texels.iter().enumerate();
+        let light = cells().map(|(i, c)| (*c * area(i)).as_dvec3()).sum::<glam::DVec3>();
+        let mean = (light / cells().map(|(i, _)| f64::from(area(i))).sum::<f64>()).as_vec3();
+
+        let floor = 1e-3 * mean.max_element() + 1e-20;
+        let weights: Vec<f64> =
+            cells().map(|(i, c)| f64::from((c.max_element() + floor) * area(i))).collect();
+        let rows: Vec<f64> = weights.chunks(grid.width).map(|row| row.iter().sum()).collect();
+        let average = rows.iter().sum::<f64>() / weights.len() as f64;
+
+        let mut texels = vec![[map.width, map.height, grid.width, grid.height].map(|n| n as u32)];
+        texels.extend(alias_table(&rows, 1.0));
+        texels.extend(weights.chunks(grid.width).flat_map(|row| alias_table(row, average)));
+        texels.extend(map.texels.iter().map(|&color| texel(color, 0)));
+        Self { texels, mean }
+    }
+}
+
+/// Vose's construction. An entry is the chance to keep it, its alias, and its weight over `unit`.
+fn alias_table(weights: &[f64], unit: f64) -> Vec<[u32; 4]> {
+    let mean = weights.iter().sum::<f64>() / weights.len() as f64;
+    let mut keep: Vec<f64> = weights.iter().map(|weight| weight / mean).collect();
+    let mut alias: Vec<usize> = (0..weights.len()).collect();
+    let (mut light, mut heavy): (Vec<_>, Vec<_>) = (0..keep.len()).partition(|&i| keep[i] < 1.0);
+    while let (Some(small), Some(&large)) = (light.pop(), heavy.last()) {
+        alias[small] = large;
+        keep[large] -= 1.0 - keep[small];
+        if keep[large] < 1.0 {
+            light.extend(heavy.pop());
+        }
+    }
+    let bits = |x: f64| (x as f32).to_bits();
+    let entry = |i: usize| [bits(keep[i].min(1.0)), alias[i] as u32, bits(weights[i] / unit), 0];
+    (0..weights.len()).map(entry).collect()
+}
+
+impl Map {
+    fn of(picture: &Picture) -> Self {
+        let sound = |c: Vec3| if c.is_finite() { c.max(Vec3::ZERO) } else { Vec3::ZERO };
+        let texels = picture.pixels.iter().map(|&p| sound(Vec4::from(p).truncate())).collect();
+        Self { width: picture.size[0] as usize, height: picture.size[1] as usize, texels }
+    }
+
+    /// A clear afternoon, scaled so that a white floor comes out just under 1.
+    fn sky() -> Self {
+        let (width, height) = (1024, 512);
+        let toward = |longitude: f32, polar: f32| {
+            let ((sin, cos), (radius, z)) = ((TAU * longitude).sin_cos(), (PI * polar).sin_cos());
+            Vec3::new(radius * cos, radius * sin, z)
+        };
+        let sun = toward(0.64, 0.27);
+        let radiance = |direction: Vec3| {
+            let haze = (1.0 - direction.z.abs()).powi(4);
+            let air = Vec3::new(0.14, 0.27, 0.58).lerp(Vec3::new(0.66, 0.72, 0.78), haze);
+            let ground = Vec3::new(0.22, 0.2, 0.18);
+            let angle = direction.angle_between(sun);
+            let disc = ((0.035 - angle) / 0.006).clamp(0.0, 1.0);
+            let glow = 290.0 * disc + 0.5 * (-6.0 * angle).exp();
+            air.lerp(ground, (-30.0 * direction.z).clamp(0.0, 1.0))
+                + glow * Vec3::new(1.0, 0.88, 0.68)
+        };
+        let centre = |i: usize, count: usize| (i as f32 + 0.5) / count as f32;
+        let places =
+            (0..width * height).map(|i| (centre(i % width, width), centre(i / width, height)));
+        Self { width, height, texels: places.map(|(u, v)| radiance(toward(u, v))).collect() }
+    }
+
+    /// Averaged down, if need be, to at most `most` texels a side.
+    fn narrowed(&self, most: u32) -> Self {
+        let (width, height) = (self.width.min(most as usize), self.height.min(most as usize / 2));
+        let mut sums = vec![Vec4::ZERO; width * height];
+        for (i, color) in self.texels.iter().enumerate() {
+            let (x, y) =
+                (i % self.width * width / self.width, i / self.width * height / self.height);
+            sums[y * width + x] += color.extend(1.0);
+        }
+        Self { width, height, texels: sums.iter().map(|sum| sum.truncate() / sum.w).collect() }
+    }
+}

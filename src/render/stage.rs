@@ -1,0 +1,179 @@
+//! What the rasterizer and the tracers share on the GPU: the camera, materials, lights, images
+//! and the environment.
+
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DQuat, DVec2, DVec3, Vec3};
+
+use super::environment::EnvironmentTable;
+use super::shading::{Inputs, Shading};
+use super::{Environment, Mode, Settings};
+use crate::gpu::{Binding, Gpu, Program, Result, Table};
+use crate::scene::{Lighting, Projection, Scene};
+
+/// Segments in a path, unless the user says otherwise.
+const MAX_DEPTH: u32 = 12;
+/// The deepest that ray mode goes, whatever the user says. Twin: `BRANCHES`.
+const MOST_MIRRORS: u32 = 32;
+
+/// Twin: `Frame` in `frame.wesl`, which describes the fields.
+#[repr(C)]
+#[derive(Clone, Copy, Default, Pod, Zeroable)]
+pub struct Frame {
+    pub eye: Vec3,
+    pub orthographic: u32,
+    pub corner: Vec3,
+    pub lens_radius: f32,
+    pub across: Vec3,
+    pub focus: f32,
+    pub down: Vec3,
+    pub pull_back: f32,
+    pub ahead: Vec3,
+    pub seed: u32,
+    pub ambient: Vec3,
+    pub max_depth: u32,
+    pub background: Vec3,
+    pub background_alpha: f32,
+    pub east: Vec3,
+    pub environment_strength: f32,
+    pub zenith: Vec3,
+    pub light_count: u32,
+    pub size: [u32; 2],
+    pub tile_origin: [u32; 2],
+    pub tile_size: [u32; 2],
+    pub lights_at: u32,
+    pub albedos_at: u32,
+}
+
+pub struct Stage {
+    pub scene: Arc<Scene>,
+    /// The world point that is the origin on the GPU, where `f32` is finest.
+    pub origin: DVec3,
+    pub frame: Frame,
+    pub shading: Shading,
+    inputs: Option<Inputs>,
+    sky: Option<(Environment, Vec3)>,
+    /// Each image's first texel, width and height.
+    image_places: Vec<[u32; 3]>,
+    frame_buffer: wgpu::Buffer,
+    shading_table: Table,
+    image_table: Table,
+    environment_table: Table,
+}
+
+impl Stage {
+    pub fn new(gpu: &Gpu, scene: Arc<Scene>) -> Result<Self> {
+        let (mut texels, mut image_places) = (Vec::new(), Vec::new());
+        for image in &scene.images {
+            image_places.push([texels.len() as u32, image.size[0], image.size[1]]);
+            texels.extend(image.texels.iter().map(|&rgba| u32::from_le_bytes(rgba)));
+        }
+        let center = scene.bounds.center();
+        let remote = center.length() > scene.bounds.diagonal() && scene.voxels.is_none();
+        Ok(Self {
+            origin: if remote { center } else { DVec3::ZERO },
+            scene,
+            frame: Frame::default(),
+            shading: Shading::default(),
+            inputs: None,
+            sky: None,
+            image_places,
+            frame_buffer: gpu.uniform("frame", &Frame::default()),
+            shading_table: Table::quads(gpu, "materials", &[])?,
+            image_table: Table::words(gpu, "textures", &texels)?,
+            environment_table: Table::quads(gpu, "environment", &[])?,
+        })
+    }
+
+    /// Uploads what has changed. Bind groups made before may be out of date afterwards.
+    pub fn update(&mut self, gpu: &Gpu, settings: &Settings) -> Result<()> {
+        let classic = settings.is_raster() || settings.mode == Mode::Ray;
+        let headlight = classic && self.scene.lighting == Lighting::Emitters;
+        let inputs = Inputs { look: settings.look.clone(), terms: settings.terms, headlight };
+        if self.inputs.as_ref() != Some(&inputs) {
+            self.shading = Shading::new(&inputs, self.origin, &self.image_places);
+            let texels = std::mem::take(&mut self.shading.texels);
+            self.shading_table = Table::quads(gpu, "materials", &texels)?;
+            self.inputs = Some(inputs);
+        }
+        match (&settings.environment, &self.sky) {
+            (None, _) => self.sky = None,
+            (Some(new), Some((old, _))) if new.has_image_of(old) => {}
+            (Some(new), _) => {
+                let table = EnvironmentTable::new(new.image.as_deref());
+                self.environment_table = Table::quads(gpu, "environment", &table.texels)?;
+                self.sky = Some((new.clone(), table.mean));
+            }
+        }
+        self.frame = self.frame_for(settings);
+        gpu.write(&self.frame_buffer, &[self.frame]);
+        Ok(())
+    }
+
+    fn frame_for(&self, settings: &Settings) -> Frame {
+        let (scene, camera, tile) = (&self.scene, &settings.camera, settings.region());
+        let (axes, plane) = (camera.axes(), camera.view_plane(settings.aspect()));
+        let in_world = |v: DVec2| (axes * v.extend(0.0)).as_vec3();
+        let reach = scene.bounds.diagonal() + 2.0 * scene.line_radius;
+        let depth_of_middle = (scene.bounds.center() - camera.eye).dot(axes.z_axis);
+        let lens = if settings.depth_of_field { camera.aperture / 2.0 } else { 0.0 };
+        let (strength, rotation) =
+            settings.environment.as_ref().map_or((0.0, 0.0), |e| (e.strength, e.rotation));
+        let up = scene.conventions.up;
+        let east =
+            DQuat::from_axis_angle(up, f64::from(rotation).to_radians()) * DVec3::X.cross(up);
+        let max_depth = match settings.max_depth {
+            None if settings.mode == Mode::Ray => scene.conventions.mirror_depth + 2,
+            Some(depth) if settings.mode == Mode::Ray => depth.min(MOST_MIRRORS + 2),
+            depth => depth.unwrap_or(MAX_DEPTH),
+        };
+        Frame {
+            eye: (camera.eye - self.origin).as_vec3(),
+            orthographic: matches!(camera.projection, Projection::Orthographic { .. }).into(),
+            corner: in_world(plane.transform_point2(DVec2::new(-1.0, 1.0))),
+            lens_radius: lens as f32,
+            across: in_world(plane.transform_vector2(2.0 * DVec2::X)),
+            focus: camera.focus.filter(|&d| d > 0.0).unwrap_or(camera.distance()) as f32,
+            down: in_world(plane.transform_vector2(-2.0 * DVec2::Y)),
+            pull_back: (reach - depth_of_middle) as f32,
+            ahead: axes.z_axis.as_vec3(),
+            seed: (settings.seed ^ (settings.seed >> 32).wrapping_mul(0x9e37_79b9)) as u32,
+            ambient: self.sky.as_ref().map_or(settings.look.ambient, |(_, mean)| *mean * strength),
+            max_depth,
+            background: settings.look.background,
+            background_alpha: if settings.transparent { 0.0 } else { 1.0 },
+            east: east.as_vec3(),
+            environment_strength: strength,
+            zenith: up.as_vec3(),
+            light_count: self.shading.lights.len() as u32,
+            size: settings.size,
+            tile_origin: tile.origin,
+            tile_size: tile.size,
+            lights_at: self.shading.lights_at,
+            albedos_at: self.shading.albedos_at,
+        }
+    }
+
+    /// A program with the flags for what the materials, the lights and the settings use.
+    pub fn program(&self, root: &'static str) -> Program {
+        let mut features = self.shading.features.clone();
+        if self.frame.ambient == Vec3::ZERO {
+            features.remove("ambient");
+        }
+        Program { features, ..Program::new(root) }
+            .with("environment", self.sky.is_some())
+            .with("shadows", self.inputs.as_ref().is_some_and(|inputs| inputs.terms.shadows))
+            .with("shade_exits", self.scene.conventions.shade_exits)
+    }
+
+    /// Bindings 0 to 3 of group 0: a uniform buffer and three `texture_2d<u32>`.
+    pub fn bindings(&self) -> Vec<(&'static str, Binding<'_>)> {
+        vec![
+            ("frame", Binding::Buffer(&self.frame_buffer)),
+            ("shading", self.shading_table.binding()),
+            ("images", self.image_table.binding()),
+            ("environment", self.environment_table.binding()),
+        ]
+    }
+}
