@@ -1,20 +1,138 @@
 //! Files that are written whole or not at all.
 
-use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::fs::{self, File, Metadata};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
 
 /// Runs `write` on a temporary file, which takes the place of `path` only if all went well.
+///
+/// A symbolic link is written through, and an old file's permissions are kept. A pipe or a device
+/// cannot be replaced, so it is written directly.
 pub fn write_whole(
     path: &Path,
-    write: impl FnOnce(&mut BufWriter<&std::fs::File>) -> io::Result<()>,
+    write: impl FnOnce(&mut BufWriter<&File>) -> io::Result<()>,
 ) -> io::Result<()> {
-    let folder = path.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let file = tempfile::NamedTempFile::new_in(folder)?;
-    {
-        let mut writer = BufWriter::new(file.as_file());
-        write(&mut writer)?;
-        writer.flush()?;
-    }
-    file.persist(path)?;
+    let fill = |file: &File| {
+        let mut writer = BufWriter::new(file);
+        write(&mut writer).and_then(|()| writer.flush())
+    };
+    let Some((temporary, target)) = stand_in(path)? else {
+        return fill(&File::options().write(true).open(path)?);
+    };
+    fill(temporary.as_file())?;
+    // Some file systems report a full disk only now.
+    temporary.as_file().sync_all()?;
+    temporary.persist(target)?;
     Ok(())
+}
+
+/// Fails as [`write_whole`] would before it has written a byte, and changes nothing.
+pub fn check_writable(path: &Path) -> io::Result<()> {
+    stand_in(path).map(drop)
+}
+
+/// Whether both paths lead to one existing file.
+pub fn same_file(a: &Path, b: &Path) -> bool {
+    matches!((a.canonicalize(), b.canonicalize()), (Ok(a), Ok(b)) if a == b)
+}
+
+/// An empty file and the path that it is to take; `None` for a pipe or a device.
+fn stand_in(path: &Path) -> io::Result<Option<(NamedTempFile, PathBuf)>> {
+    let old = match fs::metadata(path) {
+        Ok(old) if old.is_dir() => return Err(io::Error::other("it is a folder")),
+        Ok(old) if !old.is_file() => return Ok(None),
+        Ok(old) => Some(old),
+        Err(cause) if cause.kind() == ErrorKind::NotFound => None,
+        Err(cause) => return Err(cause),
+    };
+    // Renaming would go round the old file's protection.
+    if old.is_some() {
+        File::options().write(true).open(path)?;
+    }
+    let target = follow_links(path);
+    let folder = target.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    if !folder.is_dir() {
+        let message = format!("there is no folder {}", folder.display());
+        return Err(io::Error::new(ErrorKind::NotFound, message));
+    }
+    // Made by `File`, it gets the permissions of any new file, not those of a private one.
+    let temporary = tempfile::Builder::new()
+        .prefix(".scenelens")
+        .make_in(folder, |path| File::create_new(path))?;
+    if let Some(permissions) = old.as_ref().map(Metadata::permissions) {
+        // FAT and some network file systems have none to set.
+        let _ = temporary.as_file().set_permissions(permissions);
+    }
+    Ok(Some((temporary, target)))
+}
+
+/// The end of a chain of symbolic links, which need not exist.
+fn follow_links(path: &Path) -> PathBuf {
+    /// As many as Linux follows.
+    const MOST_LINKS: usize = 40;
+    let next = |path: &PathBuf| Some(path.parent()?.join(fs::read_link(path).ok()?));
+    let chain = std::iter::successors(Some(path.to_owned()), next);
+    chain.take(MOST_LINKS + 1).last().unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn write(path: &Path, text: &str) -> io::Result<()> {
+        write_whole(path, |file| file.write_all(text.as_bytes()))
+    }
+
+    #[test]
+    fn a_failed_write_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a");
+        write(&path, "old").unwrap();
+        let full = write_whole(&path, |file| {
+            file.write_all(&[0; 100_000])?;
+            Err(ErrorKind::StorageFull.into())
+        });
+        assert_eq!(full.unwrap_err().kind(), ErrorKind::StorageFull);
+        assert_eq!(fs::read_to_string(&path).unwrap(), "old");
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn checking_finds_faults_and_makes_no_file() {
+        let folder = tempfile::tempdir().unwrap();
+        assert!(check_writable(folder.path()).is_err());
+        assert!(check_writable(&folder.path().join("none/a")).is_err());
+        check_writable(&folder.path().join("a")).unwrap();
+        assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 0);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn permissions_are_the_old_files_or_those_of_any_new_file() {
+        use std::os::unix::fs::PermissionsExt;
+        let folder = tempfile::tempdir().unwrap();
+        let [ours, plain] = ["ours", "plain"].map(|name| folder.path().join(name));
+        let mode = |path: &Path| fs::metadata(path).unwrap().permissions().mode() & 0o777;
+        fs::write(&plain, "").unwrap();
+        write(&ours, "").unwrap();
+        assert_eq!(mode(&ours), mode(&plain));
+        fs::set_permissions(&ours, fs::Permissions::from_mode(0o640)).unwrap();
+        write(&ours, "").unwrap();
+        assert_eq!(mode(&ours), 0o640);
+    }
+
+    #[cfg(unix)]
+    #[test]
+    fn a_link_stays_a_link() {
+        let folder = tempfile::tempdir().unwrap();
+        let link = folder.path().join("link");
+        std::os::unix::fs::symlink("real", &link).unwrap();
+        for text in ["while it dangles", "and afterwards"] {
+            write(&link, text).unwrap();
+            assert!(link.is_symlink());
+            assert_eq!(fs::read_to_string(folder.path().join("real")).unwrap(), text);
+        }
+    }
 }

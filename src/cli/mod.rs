@@ -1,9 +1,142 @@
 //! Arguments, progress and exit codes.
 
+mod arguments;
+mod compare;
+mod edits;
+mod flags;
+mod info;
+mod inverse;
+mod render;
+mod terminal;
+mod values;
+
 use std::ffi::OsString;
+use std::fmt::Display;
+use std::path::Path;
 use std::process::ExitCode;
 
+use clap::{CommandFactory, Parser};
+
+use crate::formats::{self, Loaded};
+use crate::scene::Scene;
+use crate::source::{Diagnostic, LoadOptions, bundled};
+use crate::{export, output, viewer};
+use arguments::{Arguments, Command, Convert, Window};
+
+type Result<T = ()> = std::result::Result<T, Failure>;
+
+#[derive(Debug)]
+enum Failure {
+    /// The arguments are wrong: exit code 2.
+    Usage(String),
+    Scene(Box<Diagnostic>),
+    Other(String),
+}
+
+impl Failure {
+    fn other(cause: impl Display) -> Self {
+        Self::Other(cause.to_string())
+    }
+
+    fn cannot(verb: &str, path: &Path, cause: impl Display) -> Self {
+        Self::Other(format!("cannot {verb} {}: {cause}", path.display()))
+    }
+}
+
 /// Runs the `scenelens` command. The first argument is the program's name.
-pub fn run(_arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
-    ExitCode::SUCCESS
+pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
+    let outcome = match Arguments::try_parse_from(arguments.into_iter().map(Into::into)) {
+        Ok(arguments) => dispatch(arguments),
+        Err(mistake) if mistake.use_stderr() => {
+            terminal::say(mistake.render());
+            return ExitCode::from(2);
+        }
+        Err(help) => terminal::answer(help.render()),
+    };
+    let (code, message) = match outcome {
+        Ok(()) => return ExitCode::SUCCESS,
+        Err(Failure::Usage(message)) => (2, format!("error: {message}")),
+        Err(Failure::Scene(diagnostic)) => (1, diagnostic.report("error")),
+        Err(Failure::Other(message)) => (1, format!("error: {message}")),
+    };
+    terminal::say(message);
+    ExitCode::from(code)
+}
+
+fn dispatch(Arguments { command, window, input }: Arguments) -> Result {
+    let Some(command) = command else {
+        return open_window(window, input.options());
+    };
+    if window != Window::default() {
+        return Err(Failure::Usage("a command's file and flags go after its name".into()));
+    }
+    match command {
+        Command::Render(own) => render::run(&own, &input.and(&own.input).options()),
+        Command::Info(own) => info::run(&own, &input.and(&own.input).options()),
+        Command::Convert(own) => convert(&own, &input.and(&own.input).options()),
+        Command::Compare(own) => compare::run(&own),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Arguments::command(), "scenelens", &mut script);
+            terminal::answer(String::from_utf8_lossy(&script))
+        }
+    }
+}
+
+fn open_window(window: Window, load: LoadOptions) -> Result {
+    let Window { path, screenshot_dir, flags } = window;
+    if let Some(path) = path.as_deref().filter(|path| bundled::bytes(path).is_none()) {
+        path.metadata().map_err(|cause| Failure::cannot("open", path, cause))?;
+    }
+    let environment = flags.environment()?;
+    let launch = viewer::Launch {
+        path,
+        load,
+        screenshot_dir,
+        spp: flags.spp,
+        adjust: Box::new(move |settings| {
+            // The window goes on to other scenes, which a flag need not fit.
+            if let Err(misfit) = flags.apply(environment.as_ref(), settings) {
+                terminal::say(format_args!("warning: {misfit}"));
+            }
+        }),
+        render_command: inverse::render_command,
+    };
+    viewer::run(launch).map_err(Failure::other)
+}
+
+fn convert(Convert { file, output, .. }: &Convert, options: &LoadOptions) -> Result {
+    let exporter = export::exporter_for(output).ok_or_else(|| {
+        let known: Vec<_> = export::EXPORTERS.iter().map(|exporter| exporter.extension).collect();
+        Failure::Usage(format!("the output's name must end in one of .{}", known.join(" .")))
+    })?;
+    let cannot_write = |cause| Failure::cannot("write", output, cause);
+    output::check_writable(output).map_err(cannot_write)?;
+    let Loaded { scene, .. } = load(file, options)?;
+    spare_sources(&scene, output)?;
+    for loss in exporter.export(&scene, output).map_err(cannot_write)? {
+        terminal::say(format_args!("warning: {loss}"));
+    }
+    Ok(())
+}
+
+/// Reads a scene, and shows its first warnings.
+fn load(path: &Path, options: &LoadOptions) -> Result<Loaded> {
+    const SHOWN: usize = 20;
+    let loaded = formats::load(path, options).map_err(|fault| Failure::Scene(fault.into()))?;
+    for warning in loaded.warnings.iter().take(SHOWN) {
+        terminal::say(warning.report("warning"));
+    }
+    if let hidden @ 1.. = loaded.warnings.len().saturating_sub(SHOWN) {
+        terminal::say(format_args!("warning: and {hidden} more, which `info --json` lists"));
+    }
+    Ok(loaded)
+}
+
+/// Refuses an output that would take the place of a file that the scene is read from.
+fn spare_sources(scene: &Scene, output: &Path) -> Result {
+    if output.exists() && scene.files.iter().any(|file| output::same_file(file, output)) {
+        return Err(Failure::cannot("write", output, "the scene is read from it"));
+    }
+    Ok(())
 }

@@ -1,0 +1,160 @@
+//! The commands and their arguments. The doc comments here are the program's help.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::PossibleValuesParser;
+use clap::{Args, Parser, Subcommand};
+
+use super::flags::Flags;
+use super::values;
+use crate::formats::FORMATS;
+use crate::source::LoadOptions;
+
+const EXAMPLES: &str = "\
+Examples:
+  scenelens chess.xml
+  scenelens render chess.xml -o chess.png --mode path --time 30 --denoise
+  scenelens convert chess.xml -o chess.glb";
+
+/// A GPU viewer and renderer for classic ray-tracing scene files
+#[derive(Debug, Parser)]
+#[command(name = "scenelens", version, args_override_self = true, after_help = EXAMPLES)]
+#[command(override_usage = "scenelens [FILE|FOLDER] [OPTIONS]\n       scenelens <COMMAND> ...")]
+pub struct Arguments {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+    #[command(flatten)]
+    pub window: Window,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Render a scene to a picture file
+    Render(Box<Render>),
+    /// Say what a scene holds; needs no GPU
+    Info(Info),
+    /// Write a scene in another format; needs no GPU
+    Convert(Convert),
+    /// Measure how far two pictures are apart
+    Compare(Compare),
+    /// Print a shell's completion script
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Debug, Default, PartialEq, Args)]
+pub struct Window {
+    /// What to open in the window; with none, the gallery
+    #[arg(value_name = "FILE|FOLDER")]
+    pub path: Option<PathBuf>,
+    /// Where F12 saves its pictures
+    #[arg(long, value_name = "DIR")]
+    pub screenshot_dir: Option<PathBuf>,
+    #[command(flatten)]
+    pub flags: Flags,
+}
+
+#[derive(Debug, Args)]
+pub struct Render {
+    /// The scene
+    pub file: PathBuf,
+    /// The picture: .png, .jpg, .ppm, .exr or .pfm. A voxel scene can name its own
+    #[arg(short, long, value_name = "OUT")]
+    pub output: Option<PathBuf>,
+    /// Print the samples and the times as JSON
+    #[arg(long)]
+    pub json: bool,
+    /// Stop after this long, or at --spp if that comes first
+    #[arg(long, value_name = "SECONDS", value_parser = values::seconds, allow_hyphen_values = true)]
+    pub time: Option<Duration>,
+    /// Carry on from the EXR that -o names, up to a total of --spp
+    #[arg(long, requires = "output")]
+    pub resume: bool,
+    #[command(flatten)]
+    pub flags: Flags,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Debug, Args)]
+pub struct Info {
+    /// The scene
+    pub file: PathBuf,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+    /// List the materials and lights, as --material and --light name them
+    #[arg(long, conflicts_with = "json")]
+    pub list: bool,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Debug, Args)]
+pub struct Convert {
+    /// The scene
+    pub file: PathBuf,
+    /// The file to write: .glb, .obj, .pov, .rad, .rib, .ray or .scene
+    #[arg(short, long, value_name = "OUT")]
+    pub output: PathBuf,
+    #[command(flatten)]
+    pub input: Input,
+}
+
+#[derive(Debug, Args)]
+pub struct Compare {
+    /// A picture
+    pub a: PathBuf,
+    /// Another of the same size
+    pub b: PathBuf,
+    /// Write a picture of the difference
+    #[arg(short, long, value_name = "DIFF")]
+    pub output: Option<PathBuf>,
+    /// Multiply that picture by this
+    #[arg(long, value_name = "N", default_value = "1", value_parser = values::positive)]
+    pub gain: f64,
+    /// Exit with 1 if the PSNR is below this many dB
+    #[arg(long, value_name = "N", value_parser = values::number, allow_hyphen_values = true)]
+    pub min_psnr: Option<f64>,
+    /// Print JSON
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Debug, Args)]
+#[command(next_help_heading = "Reading")]
+pub struct Input {
+    /// The scene's format; without it, the content decides
+    #[arg(long, ignore_case = true)]
+    #[arg(value_parser = PossibleValuesParser::new(FORMATS.iter().map(|format| format.name)))]
+    format: Option<String>,
+    /// Define an SCN macro, or set a voxel scene's switch
+    #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]", value_parser = values::define)]
+    defines: Vec<String>,
+    /// Pass the file through a command, such as m4, first
+    #[arg(long, value_name = "COMMAND")]
+    preprocess: Option<String>,
+    /// The radius of points and lines, in scene units
+    #[arg(long, value_name = "RADIUS", value_parser = values::positive)]
+    line_radius: Option<f64>,
+}
+
+impl Input {
+    /// These flags, from before a command's name, and those from after it.
+    pub fn and(self, later: &Self) -> Self {
+        Self {
+            format: later.format.clone().or(self.format),
+            defines: [self.defines, later.defines.clone()].concat(),
+            preprocess: later.preprocess.clone().or(self.preprocess),
+            line_radius: later.line_radius.or(self.line_radius),
+        }
+    }
+
+    pub fn options(self) -> LoadOptions {
+        let Self { format, defines, preprocess, line_radius } = self;
+        let format = format.map(|name| name.to_ascii_lowercase());
+        LoadOptions { format, defines, preprocess, line_radius }
+    }
+}

@@ -1,0 +1,81 @@
+//! `scenelens info`
+
+use serde_json::{Map, Value, json};
+
+use super::arguments::Info;
+use super::edits::Editable;
+use super::{Result, terminal};
+use crate::formats::Loaded;
+use crate::scene::Scene;
+use crate::source::{Diagnostic, LoadOptions};
+
+pub fn run(arguments: &Info, options: &LoadOptions) -> Result {
+    let loaded = super::load(&arguments.file, options)?;
+    if arguments.json {
+        return terminal::answer(json(&loaded));
+    }
+    let mut lines = summary(&loaded);
+    if arguments.list {
+        lines.extend(listing(&loaded.scene.look.materials));
+        lines.extend(listing(&loaded.scene.look.lights));
+    }
+    terminal::answer(lines.join("\n"))
+}
+
+fn json(Loaded { scene, format, warnings }: &Loaded) -> Value {
+    let bounds = scene.bounds;
+    let warning = |warning: &Diagnostic| {
+        let file = warning.file.to_string_lossy();
+        json!({"file": file, "line": warning.line, "message": warning.message})
+    };
+    let mut facts = json!({
+        "format": format.name,
+        "size": scene.size,
+        "bounds": (!bounds.is_empty()).then(|| json!({"min": bounds.min, "max": bounds.max})),
+        "shapes": scene.shape_count(),
+        "materials": scene.look.materials.len(),
+        "lights": own_lights(scene),
+        "warnings": warnings.iter().map(warning).collect::<Value>(),
+    });
+    if let Some(voxels) = &scene.voxels {
+        facts["volumes"] = voxels.volumes.iter().map(|cells| census(cells)).collect();
+    }
+    facts
+}
+
+/// The default rig's lights are not the file's.
+fn own_lights(scene: &Scene) -> usize {
+    scene.look.lights.iter().filter(|light| light.location.is_some()).count()
+}
+
+/// How many cells hold each value.
+fn census(cells: &[u8]) -> Map<String, Value> {
+    let mut counts = [0_u32; 256];
+    cells.iter().for_each(|&cell| counts[usize::from(cell)] += 1);
+    let present = counts.into_iter().enumerate().filter(|&(_, count)| count > 0);
+    present.map(|(value, count)| (value.to_string(), count.into())).collect()
+}
+
+fn summary(Loaded { scene, format, warnings }: &Loaded) -> Vec<String> {
+    // Single precision hides the rounding that transforms leave, and adding 0 a zero's sign.
+    let [min, max] = [scene.bounds.min, scene.bounds.max].map(|corner| corner.as_vec3() + 0.0);
+    let bounds = if scene.bounds.is_empty() { "none".into() } else { format!("{min} to {max}") };
+    let mut rows = vec![
+        ("format", format!("{} ({})", format.name, format.title)),
+        ("size", format!("{}x{}", scene.size[0], scene.size[1])),
+        ("bounds", bounds),
+        ("shapes", scene.shape_count().to_string()),
+        ("materials", scene.look.materials.len().to_string()),
+        ("lights", own_lights(scene).to_string()),
+        ("warnings", warnings.len().to_string()),
+    ];
+    rows.extend(scene.voxels.iter().map(|voxels| ("volumes", voxels.volumes.len().to_string())));
+    rows.into_iter().map(|(label, value)| format!("{label:<10} {value}")).collect()
+}
+
+fn listing<T: Editable>(items: &[T]) -> impl Iterator<Item = String> {
+    items.iter().enumerate().map(|(index, item)| {
+        let title = format!("{} {index} {:.80}", T::NOUN, item.name());
+        format!("{}: {}", title.trim_end(), item.fields().join(" "))
+    })
+}

@@ -1,0 +1,157 @@
+//! From settings back to the flags that give them.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::path::Path;
+
+use clap::ValueEnum;
+
+use super::values::spell;
+use super::{edits, flags};
+use crate::render::{Settings, Tile};
+use crate::scene::{Camera, Projection, Scene};
+use crate::source::LoadOptions;
+
+/// A command for a POSIX shell that renders this picture.
+pub fn render_command(scene: &Scene, load: &LoadOptions, settings: &Settings, spp: u32) -> String {
+    let file = scene.files.first().map_or(Path::new(""), |file| file);
+    let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+    // The suffix keeps the picture apart from a texture that is named after the scene.
+    let picture = format!("{}-render.png", stem.trim_start_matches("bundled:"));
+    let mut line = Line::of(scene, load, settings);
+    line.display(&Settings::for_scene(scene), settings);
+    if !settings.is_raster() {
+        line.value("spp", spp.max(1));
+    }
+    let [file, picture] =
+        [file, Path::new(&picture)].map(|path| quote(&operand(path)).into_owned());
+    format!("scenelens render {file} -o {picture} {}", line.0.join(" "))
+}
+
+/// The flags, each with its value, that decide a render's samples.
+pub fn sampling_flags(scene: &Scene, load: &LoadOptions, settings: &Settings) -> Vec<String> {
+    Line::of(scene, load, settings).0
+}
+
+/// A path that cannot be taken for a flag, or for the built-in sky.
+fn operand(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    if text.starts_with('-') || text == flags::SKY { format!("./{text}") } else { text.into() }
+}
+
+fn quote(word: &str) -> Cow<'_, str> {
+    let plain = |c: char| c.is_ascii_alphanumeric() || "+-_.,/:=".contains(c);
+    if !word.is_empty() && word.chars().all(plain) {
+        return word.into();
+    }
+    shlex::try_quote(word).unwrap_or_default()
+}
+
+fn choice(value: &impl ValueEnum) -> String {
+    value.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
+
+struct Line(Vec<String>);
+
+impl Line {
+    fn of(scene: &Scene, load: &LoadOptions, settings: &Settings) -> Self {
+        let (mut line, own) = (Self(Vec::new()), Settings::for_scene(scene));
+        line.reading(load);
+        line.value("mode", settings.mode.on(scene).name());
+        line.rendering(&own, settings);
+        line.camera(&own.camera, &settings.camera);
+        if settings.depth_of_field {
+            line.lens(&own.camera, &settings.camera);
+        }
+        line.look(&own, settings);
+        line
+    }
+
+    fn switch(&mut self, flag: &str, on: bool) {
+        self.0.extend(on.then(|| format!("--{flag}")));
+    }
+
+    fn value(&mut self, flag: &str, value: impl Display) {
+        self.0.push(format!("--{flag} {}", quote(&value.to_string())));
+    }
+
+    fn values(&mut self, flag: &str, values: impl IntoIterator<Item = impl Display>) {
+        values.into_iter().for_each(|value| self.value(flag, value));
+    }
+
+    fn changed<T: PartialEq + Display>(&mut self, flag: &str, own: T, wanted: T) {
+        self.values(flag, (own != wanted).then_some(wanted));
+    }
+
+    fn reading(&mut self, LoadOptions { format, defines, preprocess, line_radius }: &LoadOptions) {
+        self.values("format", format);
+        self.values("define", defines);
+        self.values("preprocess", preprocess);
+        self.values("line-radius", line_radius);
+    }
+
+    fn rendering(&mut self, own: &Settings, wanted: &Settings) {
+        self.value("size", format_args!("{}x{}", wanted.size[0], wanted.size[1]));
+        self.values(
+            "region",
+            wanted.tile.map(|Tile { origin, size }| spell([origin, size].concat())),
+        );
+        self.changed("seed", own.seed, wanted.seed);
+        self.values("max-depth", wanted.max_depth);
+        self.switch("denoise", wanted.finish.denoise);
+        self.switch("transparent", wanted.transparent);
+        self.switch("no-shadows", !wanted.terms.shadows);
+        self.switch("no-reflections", !wanted.terms.reflections);
+        self.switch("no-refractions", !wanted.terms.refractions);
+        self.switch("no-textures", !wanted.terms.textures);
+        self.changed("channel", choice(&own.channel), choice(&wanted.channel));
+        let (own, wanted) = (own.metropolis, wanted.metropolis);
+        self.changed("perturbation", own.perturbation, wanted.perturbation);
+        self.changed("stratification", own.stratification, wanted.stratification);
+    }
+
+    fn camera(&mut self, own: &Camera, wanted: &Camera) {
+        // Giving the eye also drops the file's clipping planes.
+        if (own.eye, own.target, own.clip) != (wanted.eye, wanted.target, wanted.clip) {
+            self.value("eye", spell(wanted.eye.to_array()));
+            self.value("target", spell(wanted.target.to_array()));
+        }
+        self.changed("up", spell(own.up.to_array()), spell(wanted.up.to_array()));
+        let shift = |camera: &Camera| spell(camera.window.translation.to_array());
+        self.changed("shift", shift(own), shift(wanted));
+        match wanted.projection {
+            same if same == own.projection => {}
+            Projection::Perspective { fov } => self.value("fov", fov),
+            Projection::Orthographic { height } => self.switch(&format!("ortho={height}"), true),
+        }
+    }
+
+    fn lens(&mut self, own: &Camera, wanted: &Camera) {
+        self.value("aperture", wanted.aperture);
+        if own.focus != wanted.focus {
+            self.value("focus", wanted.focus.unwrap_or(wanted.distance()));
+        }
+    }
+
+    fn look(&mut self, own: &Settings, wanted: &Settings) {
+        if let Some(environment) = &wanted.environment {
+            self.value("env", if environment.image.is_some() { "FILE" } else { flags::SKY });
+            self.changed("env-strength", 1.0, environment.strength);
+            self.changed("env-rotation", 0.0, environment.rotation);
+        }
+        let (own, wanted) = (&own.look, &wanted.look);
+        let color = |color: glam::Vec3| spell(color.to_array());
+        self.changed("background", color(own.background), color(wanted.background));
+        self.changed("ambient", color(own.ambient), color(wanted.ambient));
+        self.values("material", edits::between(&own.materials, &wanted.materials));
+        self.values("light", edits::between(&own.lights, &wanted.lights));
+    }
+
+    fn display(&mut self, own: &Settings, wanted: &Settings) {
+        let (own, wanted) = (&own.finish, &wanted.finish);
+        self.changed("exposure", own.exposure, wanted.exposure);
+        self.changed("tonemap", choice(&own.tone_map), choice(&wanted.tone_map));
+        self.switch("edges", wanted.edges);
+        self.switch("grid", wanted.grid);
+    }
+}

@@ -1,0 +1,186 @@
+//! `scenelens render`
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+use std::{panic, process, thread};
+
+use indicatif::{ProgressBar, ProgressStyle};
+use serde_json::json;
+
+use super::arguments::Render;
+use super::{Failure, Result, inverse, terminal};
+use crate::gpu::Gpu;
+use crate::output;
+use crate::render::Settings;
+use crate::render::job::{self, FileKind, Flow, Identity, Job, Report};
+use crate::scene::Scene;
+use crate::source::{LoadOptions, bundled};
+
+pub fn run(arguments: &Render, options: &LoadOptions) -> Result {
+    let started = Instant::now();
+    if let Some(path) = &arguments.output {
+        check_output(path, arguments.resume)?;
+    }
+    let (plan, gpu) = thread::scope(|scope| {
+        let gpu = scope.spawn(Gpu::new);
+        (Plan::new(arguments, options), gpu.join().unwrap_or_else(|e| panic::resume_unwind(e)))
+    });
+    let (Plan { scene, settings, output, identity }, gpu) = (plan?, gpu.map_err(Failure::other)?);
+    let (mode, size) = (settings.mode, settings.region().size);
+    let job = Job {
+        spp: arguments.flags.spp,
+        time: arguments.time,
+        resume: arguments.resume,
+        identity,
+        ..Job::new(&gpu, Arc::new(scene), settings, &output)
+    };
+    let loading = started.elapsed();
+    let Report { progress, preparation, duration } = watch(&job).map_err(Failure::other)?;
+
+    if arguments.output.is_none() || INTERRUPTED.load(Ordering::Relaxed) {
+        terminal::say(format_args!("wrote {} at {} spp", output.display(), progress.spp));
+    }
+    if !arguments.json {
+        return Ok(());
+    }
+    terminal::answer(json!({
+        "mode": mode.name(),
+        "size": size,
+        "spp": progress.spp,
+        "samples": progress.samples,
+        "adapter": gpu.name(),
+        "load_seconds": (loading + preparation).as_secs_f64(),
+        "seconds": duration.as_secs_f64(),
+    }))
+}
+
+/// All that can be settled without a device.
+struct Plan {
+    scene: Scene,
+    settings: Settings,
+    output: PathBuf,
+    identity: Option<Identity>,
+}
+
+impl Plan {
+    fn new(arguments: &Render, options: &LoadOptions) -> Result<Self> {
+        let environment = arguments.flags.environment()?;
+        let scene = super::load(&arguments.file, options)?.scene;
+        let output = arguments.output.clone().map_or_else(|| own_output(&scene), Ok)?;
+        let kind = check_output(&output, arguments.resume)?;
+        super::spare_sources(&scene, &output)?;
+        let environment_file = arguments.flags.environment_file();
+        if environment_file.is_some_and(|file| output::same_file(file, &output)) {
+            return Err(Failure::cannot("write", &output, "the environment is read from it"));
+        }
+
+        let mut settings = Settings::for_scene(&scene);
+        arguments.flags.apply(environment.as_ref(), &mut settings).map_err(Failure::Usage)?;
+        settings.mode = settings.mode.on(&scene);
+        if settings.transparent && !kind.has_alpha() {
+            terminal::say("warning: only PNG and EXR hold alpha, so the background is kept");
+            settings.transparent = false;
+        }
+        let identity = (kind == FileKind::Exr).then(|| {
+            let files = scene.files.iter().map(PathBuf::as_path).chain(environment_file);
+            Identity {
+                files: files.filter_map(checksum).collect(),
+                settings: inverse::sampling_flags(&scene, options, &settings),
+            }
+        });
+        Ok(Self { scene, settings, output, identity })
+    }
+}
+
+fn check_output(path: &Path, resume: bool) -> Result<FileKind> {
+    let kind = FileKind::of(path).map_err(|cause| Failure::Usage(cause.to_string()))?;
+    if resume && kind != FileKind::Exr {
+        return Err(Failure::Usage("--resume needs an output that ends in .exr".into()));
+    }
+    output::check_writable(path).map_err(|cause| Failure::cannot("write", path, cause))?;
+    Ok(kind)
+}
+
+/// The file that a voxel scene names, in the current folder.
+fn own_output(scene: &Scene) -> Result<PathBuf> {
+    let name = scene.voxels.as_ref().and_then(|voxels| bare_name(voxels.output_name.as_ref()?));
+    let name = name.ok_or_else(|| Failure::Usage("say where the picture goes: -o OUT".into()))?;
+    if name.is_symlink() {
+        return Err(Failure::cannot("write", &name, "a scene may not name a link; use -o"));
+    }
+    Ok(name)
+}
+
+/// A picture's name with no folder. The scene is a stranger's, so it cannot pick a hidden file or
+/// one that is not a picture: any other name gets the extension of the format's own renderer.
+fn bare_name(name: &str) -> Option<PathBuf> {
+    let name = name.rsplit(['/', '\\', ':']).next()?.replace(char::is_control, "");
+    let name = name.trim().trim_start_matches(['.', '-']);
+    let suffix = if FileKind::of(Path::new(name)).is_ok() { "" } else { ".ppm" };
+    (!name.is_empty()).then(|| format!("{name}{suffix}").into())
+}
+
+/// A file's bare name and its CRC-32, unless it was looked for in vain.
+fn checksum(path: &Path) -> Option<(String, u32)> {
+    let mut reader: Box<dyn BufRead> = match bundled::bytes(path) {
+        Some(bytes) => Box::new(bytes),
+        None if path.is_file() => Box::new(BufReader::new(File::open(path).ok()?)),
+        None => return None,
+    };
+    let mut hasher = crc32fast::Hasher::new();
+    while let block @ [_, ..] = reader.fill_buf().ok()? {
+        hasher.update(block);
+        let length = block.len();
+        reader.consume(length);
+    }
+    Some((path.file_name()?.to_string_lossy().into_owned(), hasher.finalize()))
+}
+
+static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+
+/// Runs the job with a progress bar, which only a terminal shows, and lets Ctrl-C end it early.
+fn watch(job: &Job) -> std::result::Result<Report, job::Error> {
+    const TICKS: f32 = 1000.0;
+    // With no handler Ctrl-C still ends the program, and the old file stays whole.
+    let _ = ctrlc::set_handler(|| {
+        if INTERRUPTED.swap(true, Ordering::Relaxed) {
+            process::exit(130);
+        }
+    });
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");
+    let bar = ProgressBar::new(TICKS as u64).with_style(style.expect("the template is valid"));
+    let report = job.run(&mut |status| {
+        bar.set_position((status.fraction * TICKS) as u64);
+        if INTERRUPTED.load(Ordering::Relaxed) {
+            bar.set_message("finishing; Ctrl-C again gives up");
+            return Flow::Finish;
+        }
+        bar.set_message(format!("{} spp", status.spp));
+        Flow::Continue
+    });
+    bar.finish_and_clear();
+    report
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_scene_names_only_a_visible_picture_in_the_current_folder() {
+        for (given, bare) in [
+            ("room.ppm", "room.ppm"),
+            ("../../up/room.png", "room.png"),
+            ("C:\\pictures\\room.ppm\r", "room.ppm"),
+            ("/home/me/.profile", "profile.ppm"),
+            ("Makefile", "Makefile.ppm"),
+        ] {
+            assert_eq!(bare_name(given), Some(bare.into()));
+        }
+        assert_eq!(bare_name("pictures/.."), None);
+    }
+}
