@@ -1,0 +1,157 @@
+//! Words and numbers, line by line, with nothing allocated.
+
+use std::fmt::Display;
+
+use glam::DVec3;
+
+use crate::scene::Location;
+use crate::source::{Diagnostic, Result, Source};
+
+/// A cursor in a file's text. `#` starts a comment, and `\` joins a line to the next.
+#[derive(Clone)]
+pub struct Fields<'a> {
+    pub source: &'a Source,
+    text: &'a str,
+    at: usize,
+    /// The offset of the last word read, which messages point at.
+    pub start: usize,
+    /// Words run on over lines.
+    pub free_form: bool,
+    /// A minus sign after a digit starts a new word, as in Fortran's fixed columns.
+    pub run_together: bool,
+}
+
+impl<'a> Fields<'a> {
+    pub fn new(source: &'a Source) -> Self {
+        Self { source, text: source.text(), at: 0, start: 0, free_form: false, run_together: false }
+    }
+
+    pub fn free_form(source: &'a Source) -> Self {
+        Self { free_form: true, ..Self::new(source) }
+    }
+
+    /// Only the lines at the file's start, which is enough to recognise it.
+    pub fn opening(source: &'a Source) -> Self {
+        let text = source.text();
+        Self { text: &text[..text.floor_char_boundary(1 << 16)], ..Self::new(source) }
+    }
+
+    /// The next word on this line.
+    pub fn word_on_line(&mut self) -> Option<&'a str> {
+        let bytes = self.text.as_bytes();
+        loop {
+            match bytes[self.at..] {
+                [] | [b'\n' | b'#', ..] => return None,
+                [b'\\', b'\n', ..] => self.at += 2,
+                [..=b' ', ..] => self.at += 1,
+                _ => break,
+            }
+        }
+        self.start = self.at;
+        self.at += 1;
+        while let Some(&byte) = bytes.get(self.at) {
+            match byte {
+                ..=b' ' | b'#' => break,
+                b'\\' if bytes.get(self.at + 1) == Some(&b'\n') => break,
+                b'-' if self.run_together && bytes[self.at - 1].is_ascii_digit() => break,
+                _ => self.at += 1,
+            }
+        }
+        Some(&self.text[self.start..self.at])
+    }
+
+    /// The next word, on this line or a later one.
+    pub fn any_word(&mut self) -> Option<&'a str> {
+        while self.at < self.text.len() {
+            if let Some(word) = self.word_on_line() {
+                return Some(word);
+            }
+            self.rest();
+            self.at = self.text.len().min(self.at + 1);
+        }
+        None
+    }
+
+    /// The first word of the next line that has one.
+    pub fn statement(&mut self) -> Option<&'a str> {
+        if self.at > 0 {
+            while self.word_on_line().is_some() {}
+        }
+        self.any_word()
+    }
+
+    /// Goes back to the start of the last word.
+    pub fn unread(&mut self) {
+        self.at = self.start;
+    }
+
+    /// The rest of the line, trimmed. It may hold `#`, as names do.
+    pub fn rest(&mut self) -> &'a str {
+        let tail = &self.text[self.at..];
+        let line = &tail[..tail.find('\n').unwrap_or(tail.len())];
+        self.at += line.len();
+        line.trim()
+    }
+
+    /// How many words are left on this line, counting no further than `most`.
+    pub fn left_on_line(&self, most: usize) -> usize {
+        let mut ahead = self.clone();
+        std::iter::from_fn(|| ahead.word_on_line()).take(most).count()
+    }
+
+    /// The next word, which must be there. `what` names it in the message.
+    pub fn word(&mut self, what: &str) -> Result<&'a str> {
+        let word = if self.free_form { self.any_word() } else { self.word_on_line() };
+        word.ok_or_else(|| {
+            let ended = if self.free_form { "file" } else { "line" };
+            self.error(format!("expected {what}, but the {ended} ends"))
+        })
+    }
+
+    /// It may be infinite or NaN.
+    pub fn number(&mut self) -> Result<f64> {
+        let word = self.word("a number")?;
+        parse_number(word).ok_or_else(|| self.error(not_a_number(word)))
+    }
+
+    pub fn vector(&mut self) -> Result<DVec3> {
+        Ok(DVec3::new(self.number()?, self.number()?, self.number()?))
+    }
+
+    /// A whole number of type `T`.
+    pub fn whole<T: std::str::FromStr>(&mut self, what: &str) -> Result<T> {
+        let word = self.word(what)?;
+        word.parse().map_err(|_| self.error(format!("expected {what}, found `{word}`")))
+    }
+
+    pub fn error(&self, message: impl Display) -> Diagnostic {
+        self.source.at(self.start, message)
+    }
+
+    pub fn location(&self) -> Location {
+        self.source.location(self.start)
+    }
+}
+
+/// Also takes Fortran's `1D3`, and the `-nan(ind)` that Microsoft's C library prints.
+pub fn parse_number(word: &str) -> Option<f64> {
+    word.parse()
+        .ok()
+        .or_else(|| word.replace(['d', 'D'], "e").parse().ok())
+        .or_else(|| word.trim_start_matches('-').starts_with("nan(").then_some(f64::NAN))
+}
+
+pub fn not_a_number(word: &str) -> String {
+    let comma = word.contains(',') && parse_number(&word.replace(',', ".")).is_some();
+    let cause = if comma { "; write a decimal point, not a decimal comma" } else { "" };
+    format!("expected a number, found `{word}`{cause}")
+}
+
+/// The word in lower case, copied only if it is not already.
+pub fn lower(word: &str) -> std::borrow::Cow<'_, str> {
+    if word.bytes().any(|b| b.is_ascii_uppercase()) {
+        word.to_ascii_lowercase().into()
+    } else {
+        word.into()
+    }
+}

@@ -1,0 +1,301 @@
+//! What the mesh formats have in common: tables of vertex data, and faces that index them.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use glam::{DAffine3, DVec3, Vec2, Vec3};
+
+use crate::limits::{self, Exceeded, Limit};
+use crate::scene::{Builder, Content, Location, Material, MaterialId, Mesh, Node, Shape};
+use crate::source::{Diagnostic, Loader, Result, Source};
+
+/// As many as the most triangles have when they share none.
+const VERTICES: Limit = Limit::new(3 * limits::TRIANGLES.most, "vertices in a mesh file");
+
+/// An index that is past the end of any table.
+pub const NONE: u32 = u32::MAX;
+
+/// The colour of whatever a file leaves without one.
+pub const GREY: Vec3 = Vec3::splat(0.8);
+
+/// Indices into the tables of a [`Model`]. Only `position` must be in range.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Corner {
+    pub position: u32,
+    pub normal: u32,
+    pub uv: u32,
+    pub color: u32,
+}
+
+impl Corner {
+    /// For formats in which one index stands for all of a vertex's data.
+    pub fn at(index: u32) -> Self {
+        Self { position: index, normal: index, uv: index, color: index }
+    }
+}
+
+/// Faces with one name and one material. A face of two corners is a line, and of one a point.
+#[derive(Debug, Default)]
+pub struct Part {
+    pub name: String,
+    pub location: Location,
+    /// `None` for the plain material.
+    pub material: Option<MaterialId>,
+    pub corners: Vec<Corner>,
+    /// Where each face ends in `corners`.
+    ends: Vec<usize>,
+}
+
+impl Part {
+    pub fn new(name: &str, location: Location) -> Self {
+        Self { name: name.to_owned(), location, ..Self::default() }
+    }
+
+    pub fn faces(&self) -> impl Iterator<Item = &[Corner]> {
+        let starts = std::iter::once(&0).chain(&self.ends);
+        starts.zip(&self.ends).map(|(&start, &end)| &self.corners[start..end])
+    }
+}
+
+/// A shape, its transform, and the colour of a point or a line that has its own.
+pub type Piece = (Shape, DAffine3, Option<Vec3>);
+
+#[derive(Debug, Default)]
+pub struct Model {
+    pub positions: Vec<DVec3>,
+    pub normals: Vec<Vec3>,
+    pub uvs: Vec<Vec2>,
+    pub colors: Vec<Vec3>,
+    pub parts: Vec<Part>,
+    triangles: usize,
+    points_and_lines: usize,
+    /// Faces left out because a coordinate is not finite.
+    dropped: usize,
+}
+
+impl Model {
+    /// A model with one part, which stands for the whole file.
+    pub fn whole(source: &Source) -> Self {
+        let part = Part::new("", Location { file: source.file, line: 0 });
+        Self { parts: vec![part], ..Self::default() }
+    }
+
+    pub fn vertex(&mut self, position: DVec3) -> Result<Corner, Exceeded> {
+        VERTICES.check(self.positions.len() + 1)?;
+        self.positions.push(position);
+        Ok(Corner::at(self.positions.len() as u32 - 1))
+    }
+
+    /// The position that a file calls `index`, when it counts from `base`.
+    pub fn index(&self, index: i64, base: i64) -> Result<Corner, String> {
+        let count = self.positions.len() as i64;
+        if (base..base + count).contains(&index) {
+            Ok(Corner::at((index - base) as u32))
+        } else {
+            Err(format!("there is no vertex {index}: there are {count}, counted from {base}"))
+        }
+    }
+
+    /// Gives a face a colour in place of its vertices'. All vertices must have been read.
+    pub fn paint(&mut self, face: &mut [Corner], color: Vec3) {
+        if self.colors.len() <= self.positions.len() || self.colors.last() != Some(&color) {
+            self.colors.resize(self.colors.len().max(self.positions.len()), Vec3::NAN);
+            self.colors.push(color);
+        }
+        for corner in face {
+            corner.color = self.colors.len() as u32 - 1;
+        }
+    }
+
+    /// Files write colours from 0 to 1 or from 0 to 255, and do not say which.
+    pub fn rescale_colors(&mut self) {
+        if self.colors.iter().any(|color| color.max_element() >= 2.0) {
+            self.colors.iter_mut().for_each(|color| *color /= 255.0);
+        }
+    }
+
+    pub fn face(&mut self, part: usize, corners: &[Corner]) -> Result<(), Exceeded> {
+        match corners.len() {
+            0 => return Ok(()),
+            1 | 2 => self.points_and_lines += 1,
+            count => self.triangles += count - 2,
+        }
+        limits::NODES.check(self.points_and_lines)?;
+        limits::TRIANGLES.check(self.triangles)?;
+        // The GPU works in single precision.
+        if corners.iter().all(|c| self.positions[c.position as usize].as_vec3().is_finite()) {
+            let part = &mut self.parts[part];
+            part.corners.extend(corners);
+            part.ends.push(part.corners.len());
+        } else {
+            self.dropped += 1;
+        }
+        Ok(())
+    }
+
+    /// Adds a line between each two neighbours.
+    pub fn polyline(&mut self, part: usize, corners: &[Corner]) -> Result<(), Exceeded> {
+        corners.windows(2).try_for_each(|ends| self.face(part, ends))
+    }
+
+    /// The shapes of each part.
+    pub fn pieces(&self, loader: &mut Loader, source: &Source) -> Vec<Vec<Piece>> {
+        if self.dropped > 0 {
+            let message = format!("left out {} faces with NaN or infinite numbers", self.dropped);
+            loader.warnings.push(Diagnostic::about(&source.path, message));
+        }
+        let mut welder = Welder::new(self);
+        self.parts.iter().map(|part| self.pieces_of(part, &mut welder)).collect()
+    }
+
+    fn pieces_of(&self, part: &Part, welder: &mut Welder) -> Vec<Piece> {
+        let at = |corner: &Corner| self.positions[corner.position as usize];
+        let mut pieces = Vec::new();
+        let mut mesh = Mesh::default();
+        let mut indices = Vec::new();
+        for face in part.faces() {
+            let (shape, transform) = match face {
+                [a, b] if at(a) != at(b) => Shape::segment(at(a), at(b)),
+                [a] | [a, _] => Shape::point(at(a)),
+                _ => {
+                    indices.clear();
+                    indices.extend(face.iter().map(|&corner| welder.index(corner, &mut mesh)));
+                    mesh.add_face(&indices);
+                    continue;
+                }
+            };
+            pieces.push((shape, transform, self.color(&face[0])));
+        }
+        let corners = welder.take();
+        if !mesh.triangles.is_empty() {
+            let normal = |c: &Corner| self.normals.get(c.normal as usize)?.try_normalize();
+            let uv = |c: &Corner| self.uvs.get(c.uv as usize).copied().filter(|uv| uv.is_finite());
+            mesh.normals = attribute(&corners, normal, Vec3::ZERO);
+            mesh.uvs = attribute(&corners, uv, Vec2::ZERO);
+            mesh.colors = attribute(&corners, |corner| self.color(corner), GREY);
+            pieces.push((Shape::Mesh(Arc::new(mesh)), DAffine3::IDENTITY, None));
+        }
+        pieces
+    }
+
+    fn color(&self, corner: &Corner) -> Option<Vec3> {
+        let color = self.colors.get(corner.color as usize).filter(|color| color.is_finite())?;
+        Some(color.clamp(Vec3::ZERO, Vec3::ONE))
+    }
+
+    /// Adds a node for each part to `scene`. A file with no face at all is a cloud of points.
+    pub fn finish(
+        mut self,
+        mut scene: Builder,
+        loader: &mut Loader,
+        source: &Source,
+    ) -> Result<Builder> {
+        let over = |limit| Diagnostic::about(&source.path, limit);
+        if self.triangles + self.points_and_lines == 0 {
+            for index in 0..self.positions.len() {
+                self.face(0, &[Corner::at(index as u32)]).map_err(over)?;
+            }
+        }
+        let mut palette = Palette::default();
+        for (part, pieces) in self.parts.iter().zip(self.pieces(loader, source)) {
+            place(&mut scene, &mut palette, part, pieces).map_err(over)?;
+        }
+        Ok(scene)
+    }
+}
+
+/// A value for each corner, or none if no corner has one.
+fn attribute<T: Copy>(corners: &[Corner], of: impl Fn(&Corner) -> Option<T>, lacking: T) -> Vec<T> {
+    if corners.iter().all(|corner| of(corner).is_none()) {
+        return Vec::new();
+    }
+    corners.iter().map(|corner| of(corner).unwrap_or(lacking)).collect()
+}
+
+fn place(
+    scene: &mut Builder,
+    palette: &mut Palette,
+    part: &Part,
+    pieces: Vec<Piece>,
+) -> Result<(), Exceeded> {
+    let mut children = Vec::new();
+    for (shape, transform, color) in pieces {
+        let painted = matches!(&shape, Shape::Mesh(mesh) if !mesh.colors.is_empty());
+        let material = match (color, part.material) {
+            // 32 levels a channel keep a scan of a million points from having a material for each.
+            (Some(color), _) => palette.material(scene, (color * 31.0).round() / 31.0),
+            (None, Some(material)) => material,
+            (None, None) => palette.material(scene, if painted { Vec3::ONE } else { GREY }),
+        };
+        children.push(scene.shape((shape, transform), material, part.location)?);
+    }
+    let id = match children[..] {
+        [] => return Ok(()),
+        [only] => only,
+        _ => scene.node(group(children, part.location, DAffine3::IDENTITY))?,
+    };
+    scene.nodes[id].name.clone_from(&part.name);
+    scene.top.push(id);
+    Ok(())
+}
+
+pub fn group(children: Vec<usize>, location: Location, transform: DAffine3) -> Node {
+    Node { name: String::new(), location, transform, content: Content::Group(children) }
+}
+
+/// One plain material for each colour.
+#[derive(Default)]
+pub struct Palette(HashMap<[u32; 3], MaterialId>);
+
+impl Palette {
+    pub fn material(&mut self, scene: &mut Builder, color: Vec3) -> MaterialId {
+        *self.0.entry(color.to_array().map(f32::to_bits)).or_insert_with(|| {
+            let (highlight, shininess) = (Vec3::splat(0.15), 30.0);
+            scene.material(Material { color, highlight, shininess, ..Material::default() })
+        })
+    }
+}
+
+/// Gives each distinct corner of a part one vertex of its mesh.
+struct Welder<'a> {
+    model: &'a Model,
+    /// The corner that each of the mesh's vertices stands for.
+    corners: Vec<Corner>,
+    /// For each position, its first vertex. Most have no other, and need no hashing.
+    first: Vec<u32>,
+    others: HashMap<Corner, u32>,
+}
+
+impl<'a> Welder<'a> {
+    fn new(model: &'a Model) -> Self {
+        let first = vec![NONE; model.positions.len()];
+        Self { model, corners: Vec::new(), first, others: HashMap::new() }
+    }
+
+    fn index(&mut self, corner: Corner, mesh: &mut Mesh) -> u32 {
+        let fresh = self.corners.len() as u32;
+        let first = &mut self.first[corner.position as usize];
+        let index = match self.corners.get(*first as usize) {
+            Some(&known) if known == corner => *first,
+            Some(_) => *self.others.entry(corner).or_insert(fresh),
+            None => {
+                *first = fresh;
+                fresh
+            }
+        };
+        if index == fresh {
+            self.corners.push(corner);
+            mesh.positions.push(self.model.positions[corner.position as usize]);
+        }
+        index
+    }
+
+    /// Ends a part, and returns its corners.
+    fn take(&mut self) -> Vec<Corner> {
+        for corner in &self.corners {
+            self.first[corner.position as usize] = NONE;
+        }
+        self.others = HashMap::new();
+        std::mem::take(&mut self.corners)
+    }
+}

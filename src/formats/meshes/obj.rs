@@ -1,0 +1,279 @@
+//! Wavefront OBJ. The errors of the `tobj` crate carry no line, so this is its own parser.
+
+use std::collections::{HashMap, HashSet};
+
+use glam::{Vec2, Vec3};
+
+use super::fields::{Fields, lower};
+use super::model::{Corner, Model, NONE, Part};
+use super::mtl::Library;
+use crate::formats::{Format, Likeness};
+use crate::limits;
+use crate::scene::Builder;
+use crate::source::{Diagnostic, Loader, Result, Source, suggestion};
+
+pub const FORMAT: Format = Format {
+    name: "obj",
+    title: "Wavefront OBJ",
+    extensions: &["obj"],
+    recognise,
+    read: |loader, source| read(loader, source, Some(Library::default())),
+    write_camera: None,
+};
+
+const STATEMENTS: &[&str] = &["v", "vt", "vn", "f", "l", "p", "o", "g", "s", "usemtl", "mtllib"];
+const FREE_FORM: &[&str] = &["curv", "curv2", "surf"];
+/// What only describes a free-form shape, or is a hint to another renderer.
+const IGNORED: &str = "vp cstype deg bmat step parm trim hole scrv sp end con mg bevel c_interp \
+    d_interp lod shadow_obj trace_obj ctech stech maplib usemap";
+
+/// How many vertices may be unreadable, so long as nothing uses them.
+const PATIENCE: usize = 20;
+/// Marks a corner's `normal` as the number of a smoothing group.
+const SMOOTH: u32 = 1 << 31;
+
+fn recognise(source: &Source) -> Likeness {
+    let mut fields = Fields::opening(source);
+    let (mut vertices, mut foreign) = (0, 0);
+    while let Some(word) = fields.statement() {
+        match &*lower(word) {
+            "v" if fields.left_on_line(3) == 3 => vertices += 1,
+            word if STATEMENTS.contains(&word) => {}
+            _ => foreign += 1,
+        }
+    }
+    if vertices > foreign { Likeness::Likely } else { Likeness::None }
+}
+
+/// Reads the shapes and leaves the material libraries unopened.
+pub fn read_bare(loader: &mut Loader, source: &Source) -> Result<Builder> {
+    read(loader, source, None)
+}
+
+fn read(loader: &mut Loader, source: &Source, library: Option<Library>) -> Result<Builder> {
+    let mut reader = Reader {
+        loader,
+        fields: Fields::new(source),
+        model: Model::whole(source),
+        library,
+        name: "",
+        material: None,
+        smoothing: NONE,
+        part: None,
+        parts: HashMap::new(),
+        materials: vec![None],
+        face: Vec::new(),
+        unreadable: Vec::new(),
+        reported: HashSet::new(),
+    };
+    while let Some(word) = reader.fields.statement() {
+        reader.statement(&lower(word))?;
+    }
+    reader.finish()
+}
+
+struct Reader<'a> {
+    loader: &'a mut Loader,
+    fields: Fields<'a>,
+    model: Model,
+    library: Option<Library>,
+    /// The current object or group.
+    name: &'a str,
+    /// The current material's name, and the offset of its `usemtl`.
+    material: Option<(&'a str, usize)>,
+    /// The `normal` of corners that name none.
+    smoothing: u32,
+    /// The part for `name` and `material`, once a face has needed it.
+    part: Option<usize>,
+    parts: HashMap<(&'a str, Option<&'a str>), usize>,
+    /// Each part's `material`.
+    materials: Vec<Option<(&'a str, usize)>>,
+    face: Vec<Corner>,
+    unreadable: Vec<(u32, Diagnostic)>,
+    /// The statements that have had their warning.
+    reported: HashSet<String>,
+}
+
+impl Reader<'_> {
+    fn statement(&mut self, keyword: &str) -> Result<()> {
+        match keyword {
+            "v" => self.vertex()?,
+            "vn" => self.model.normals.push(self.fields.vector()?.as_vec3()),
+            "vt" => {
+                let u = self.fields.number()?;
+                let v = if self.fields.left_on_line(1) > 0 { self.fields.number()? } else { 0.0 };
+                self.model.uvs.push(Vec2::new(u as f32, v as f32));
+            }
+            "f" | "fo" | "l" | "p" => self.element(keyword)?,
+            "o" | "g" => (self.name, self.part) = (self.fields.rest(), None),
+            "s" => {
+                self.smoothing = match self.fields.word_on_line().map(lower).as_deref() {
+                    None | Some("off" | "0" | "null") => NONE,
+                    Some(group) => SMOOTH | (group.parse().unwrap_or(1) % (SMOOTH - 1)),
+                }
+            }
+            "usemtl" => {
+                (self.material, self.part) = (Some((self.fields.rest(), self.fields.start)), None);
+            }
+            "mtllib" => {
+                let (names, offset) = (self.fields.rest(), self.fields.start);
+                if let Some(library) = &mut self.library {
+                    library.open(self.loader, names, self.fields.source, offset)?;
+                }
+            }
+            _ => self.skip(keyword),
+        }
+        Ok(())
+    }
+
+    fn skip(&mut self, keyword: &str) {
+        if IGNORED.split(' ').any(|known| known == keyword)
+            || !self.reported.insert(keyword.to_owned())
+        {
+            return;
+        }
+        let message = if FREE_FORM.contains(&keyword) {
+            "free-form curves and surfaces are left out".to_owned()
+        } else {
+            let hint = suggestion(keyword, STATEMENTS.iter().copied().filter(|s| s.len() > 2));
+            format!("skipped the unknown statement `{keyword}`{hint}")
+        };
+        self.loader.warn(self.fields.source, self.fields.start, message);
+    }
+
+    /// `v x y z`, then a weight, which only free-form shapes use, or a colour.
+    fn vertex(&mut self) -> Result<()> {
+        let index = self.model.positions.len();
+        let position = match self.fields.vector() {
+            Ok(position) => position,
+            Err(error) => {
+                self.unreadable.push((index as u32, error));
+                if self.unreadable.len() > PATIENCE {
+                    return Err(self.unreadable.swap_remove(0).1);
+                }
+                Default::default()
+            }
+        };
+        self.model.vertex(position).map_err(|limit| self.fields.error(limit))?;
+        if self.fields.left_on_line(3) == 3 {
+            self.model.colors.resize(index, Vec3::NAN);
+            self.model.colors.push(self.fields.vector()?.as_vec3());
+        }
+        Ok(())
+    }
+
+    fn element(&mut self, keyword: &str) -> Result<()> {
+        self.face.clear();
+        while let Some(word) = self.fields.word_on_line() {
+            let corner = self.corner(word).map_err(|cause| self.fields.error(cause))?;
+            self.face.push(corner);
+        }
+        if self.face.is_empty() {
+            return Err(self.fields.error(format!("`{keyword}` names no vertex")));
+        }
+        let part = self.part()?;
+        match keyword {
+            "l" => self.model.polyline(part, &self.face),
+            "p" => self.face.chunks(1).try_for_each(|point| self.model.face(part, point)),
+            _ => self.model.face(part, &self.face),
+        }
+        .map_err(|limit| self.fields.error(limit))
+    }
+
+    /// `v`, `v/vt`, `v//vn` or `v/vt/vn`.
+    fn corner(&self, word: &str) -> Result<Corner, String> {
+        let model = &self.model;
+        let mut indices = word.as_bytes().split(|&b| b == b'/');
+        let mut at = 0;
+        let mut next = |count: usize, what: &str| {
+            let length = indices.next().map_or(0, <[u8]>::len);
+            at += length + 1;
+            // Exporters write indices for tables that they then leave out.
+            if what != "vertex" && (length == 0 || count == 0) {
+                return Ok(None);
+            }
+            resolve(&word[at - 1 - length..at - 1], count, what).map(Some)
+        };
+        let position = next(model.positions.len(), "vertex")?.unwrap_or(NONE);
+        let uv = next(model.uvs.len(), "texture vertex")?.unwrap_or(NONE);
+        let normal = next(model.normals.len(), "normal")?.unwrap_or(self.smoothing);
+        Ok(Corner { position, normal, uv, color: position })
+    }
+
+    fn part(&mut self) -> Result<usize> {
+        if let Some(part) = self.part {
+            return Ok(part);
+        }
+        let fresh = self.model.parts.len();
+        limits::NODES.check(fresh).map_err(|limit| self.fields.error(limit))?;
+        let key = (self.name, self.material.map(|(name, _)| name));
+        let part = *self.parts.entry(key).or_insert(fresh);
+        if part == fresh {
+            self.model.parts.push(Part::new(self.name, self.fields.location()));
+            self.materials.push(self.material);
+        }
+        Ok(*self.part.insert(part))
+    }
+
+    fn finish(mut self) -> Result<Builder> {
+        let source = self.fields.source;
+        if self.model.positions.is_empty() && !self.reported.is_empty() {
+            return Err(Diagnostic::about(&source.path, "this is not OBJ: it has no vertex"));
+        }
+        for (vertex, error) in self.unreadable {
+            let mut corners = self.model.parts.iter().flat_map(|part| &part.corners);
+            if self.parts.is_empty() || corners.any(|corner| corner.position == vertex) {
+                return Err(error);
+            }
+            let message = format!("{}; nothing uses this vertex", error.message);
+            self.loader.warnings.push(Diagnostic { message, ..error });
+        }
+        let mut scene = Builder::default();
+        if let Some(library) = &mut self.library {
+            for (part, material) in self.model.parts.iter_mut().zip(self.materials) {
+                let Some((name, offset)) = material else { continue };
+                part.material = library.find(name, &mut scene, self.loader, source, offset);
+            }
+        }
+        smooth(&mut self.model);
+        self.model.rescale_colors();
+        self.model.finish(scene, self.loader, source)
+    }
+}
+
+/// An index counts from 1, or back from the latest entry if it is negative.
+fn resolve(word: &str, count: usize, what: &str) -> Result<u32, String> {
+    let index: i64 =
+        word.parse().map_err(|_| format!("expected the number of a {what}, found `{word}`"))?;
+    let place = if index < 0 { count as i64 + index } else { index - 1 };
+    if (0..count as i64).contains(&place) {
+        Ok(place as u32)
+    } else {
+        Err(format!("there is no {what} {index}: there are {count} so far, counted from 1"))
+    }
+}
+
+/// Gives the corners of each smoothing group the area-weighted normal of the faces that meet there.
+fn smooth(model: &mut Model) {
+    let in_group = |corner: &Corner| corner.normal >= SMOOTH && corner.normal != NONE;
+    let mut slots: HashMap<(u32, u32), u32> = HashMap::new();
+    for part in &model.parts {
+        for face in part.faces().filter(|face| face.iter().any(in_group)) {
+            let at = |i: usize| model.positions[face[i].position as usize];
+            let fan = (2..face.len()).map(|i| (at(i - 1) - at(0)).cross(at(i) - at(0)));
+            let area = fan.sum::<glam::DVec3>().as_vec3();
+            for corner in face.iter().filter(|corner| in_group(corner)) {
+                let slot = *slots.entry((corner.position, corner.normal)).or_insert_with(|| {
+                    model.normals.push(Vec3::ZERO);
+                    model.normals.len() as u32 - 1
+                });
+                model.normals[slot as usize] += area;
+            }
+        }
+    }
+    for corner in model.parts.iter_mut().flat_map(|part| &mut part.corners) {
+        if in_group(corner) {
+            corner.normal = slots[&(corner.position, corner.normal)];
+        }
+    }
+}

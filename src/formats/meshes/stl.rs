@@ -1,0 +1,111 @@
+//! STL, as text or binary. The `stl_io` crate gives no lines, reads only a file's first solid,
+//! and takes a binary file for text when its header starts with "solid", as many do.
+
+use glam::{DVec3, Vec3};
+
+use super::fields::{Fields, lower};
+use super::model::{Corner, Model, Part};
+use crate::formats::{Format, Likeness};
+use crate::limits::{self, Exceeded};
+use crate::scene::Builder;
+use crate::source::{Diagnostic, Loader, Result, Source, suggestion};
+
+pub const FORMAT: Format =
+    Format { name: "stl", title: "STL", extensions: &["stl"], recognise, read, write_camera: None };
+
+/// A binary file's comment and its count of triangles.
+const HEADER: usize = 84;
+/// A normal, three corners and two spare bytes.
+const RECORD: usize = 50;
+
+const KEYWORDS: [&str; 7] =
+    ["solid", "facet", "outer", "vertex", "endloop", "endfacet", "endsolid"];
+
+/// How many triangles a binary file claims, and how many it has room for.
+fn counts(source: &Source) -> Option<(usize, usize)> {
+    let claimed = source.bytes.get(HEADER - 4..)?.first_chunk()?;
+    Some((u32::from_le_bytes(*claimed) as usize, (source.bytes.len() - HEADER) / RECORD))
+}
+
+fn fits_binary(source: &Source) -> bool {
+    counts(source).is_some_and(|(claimed, room)| claimed == room && room > 0)
+}
+
+fn is_text(source: &Source) -> bool {
+    let mut fields = Fields::opening(source);
+    let mut next = || fields.statement().map(lower).unwrap_or_default();
+    next() == "solid" && matches!(&*next(), "facet" | "endsolid" | "color")
+}
+
+fn recognise(source: &Source) -> Likeness {
+    if fits_binary(source) || is_text(source) { Likeness::Certain } else { Likeness::None }
+}
+
+fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
+    let mut model = Model::whole(source);
+    // A count within the limit has a zero byte, which text has only in UTF-16.
+    let plausible = counts(source).filter(|&(claimed, _)| claimed < 1 << 24);
+    match plausible {
+        Some((claimed, room)) if claimed == room || !is_text(source) => {
+            if claimed > room {
+                let message = format!("the file claims {claimed} triangles, but holds {room}");
+                return Err(Diagnostic::about(&source.path, message));
+            }
+            let records = &source.bytes[HEADER..HEADER + claimed * RECORD];
+            binary(&mut model, records).map_err(|limit| Diagnostic::about(&source.path, limit))?;
+        }
+        _ => text(&mut model, source)?,
+    }
+    let mut scene = Builder::default();
+    scene.conventions.up = DVec3::Z;
+    model.finish(scene, loader, source)
+}
+
+/// The stored normals are often wrong, so the order of the corners decides.
+fn binary(model: &mut Model, records: &[u8]) -> Result<(), Exceeded> {
+    limits::TRIANGLES.check(records.len() / RECORD)?;
+    for record in records.as_chunks::<RECORD>().0 {
+        let numbers: &[[u8; 4]] = record.as_chunks().0;
+        let mut corner = |first: usize| {
+            let xyz = std::array::from_fn(|axis| f32::from_le_bytes(numbers[first + axis]));
+            model.vertex(Vec3::from_array(xyz).as_dvec3())
+        };
+        let face = [corner(3)?, corner(6)?, corner(9)?];
+        model.face(0, &face)?;
+    }
+    Ok(())
+}
+
+fn text(model: &mut Model, source: &Source) -> Result<()> {
+    let mut fields = Fields::free_form(source);
+    let mut face: Vec<Corner> = Vec::new();
+    let mut in_facet = false;
+    while let Some(word) = fields.any_word() {
+        let part = model.parts.len() - 1;
+        match &*lower(word) {
+            "solid" => {
+                limits::NODES.check(part).map_err(|limit| fields.error(limit))?;
+                model.parts.push(Part::new(fields.rest(), fields.location()));
+            }
+            "endsolid" | "color" => _ = fields.rest(),
+            "facet" => in_facet = true,
+            "normal" => (0..3).for_each(|_| _ = fields.word_on_line()),
+            "outer" | "loop" => {}
+            "vertex" => face.push(model.vertex(fields.vector()?).map_err(|e| fields.error(e))?),
+            "endloop" if face.len() < 3 => return Err(fields.error("a facet needs 3 vertices")),
+            "endloop" | "endfacet" => {
+                model.face(part, &face).map_err(|limit| fields.error(limit))?;
+                face.clear();
+                in_facet = false;
+            }
+            _ => {
+                let hint = suggestion(word, KEYWORDS);
+                return Err(fields.error(format!("unknown keyword `{word}`{hint}")));
+            }
+        }
+    }
+    if in_facet || !face.is_empty() {
+        return Err(fields.error("the file ends inside a facet"));
+    }
+    Ok(())
+}
