@@ -40,3 +40,5 @@ pub const TEXTURE_SIDE: Limit = Limit::new(16_384, "texels along a texture's sid
 pub const TEXELS: Limit = Limit::new(128 << 20, "texels in a scene's textures");
 pub const IMAGE_SIDE: Limit = Limit::new(32_768, "pixels along a picture's side");
 pub const IMAGE_PIXELS: Limit = Limit::new(128 << 20, "pixels in a picture");
+pub const VOXEL_TERMS: Limit = Limit::new(32_768, "variables and operators in a voxel scene");
+pub const VOXEL_WORK: Limit = Limit::new(3_000_000_000, "steps to fill a voxel scene's volumes");
