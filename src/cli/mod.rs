@@ -8,6 +8,8 @@ mod info;
 mod inverse;
 mod render;
 mod terminal;
+#[cfg(test)]
+mod tests;
 mod values;
 
 use std::ffi::OsString;
