@@ -1,0 +1,1 @@
+"""Measures scenelens beside Mitsuba and POV-Ray. `scripts/bench` runs it."""

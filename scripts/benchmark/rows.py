@@ -1,0 +1,226 @@
+"""The rows of the table. Each one's first line of documentation is its help."""
+
+import json
+import statistics
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from . import scenes
+from .pictures import error, noise
+from .programs import Bench, Render, run, warm
+from .window import answer_times
+
+ASSETS = Path(__file__).resolve().parents[2] / "assets"
+PHYSICS = {"box": scenes.box, "lamps": scenes.lamps, "ajar": scenes.ajar}
+# Millions of samples a second that the voxel format's own renderer draws on one core.
+ORIGINAL_VOXEL_RATE = 0.1
+
+
+@dataclass
+class Line:
+    work: str
+    ours: str
+    against: str = ""
+    ratio: str = ""
+    target: str = ""
+    met: bool | None = None
+
+    def cells(self) -> list[str]:
+        verdict = "" if self.met is None else "yes" if self.met else "**no**"
+        return [self.work, self.ours, self.against, self.ratio, self.target, verdict]
+
+
+Lines = Iterator[Line]
+
+
+def figure(value: float, unit: str = "") -> str:
+    digits = np.format_float_positional(value, 3, fractional=False, trim="-")
+    return f"{digits} {unit}".strip()
+
+
+def within(work: str, value: float, unit: str, most: float) -> Line:
+    return Line(work, figure(value, unit), target=f"≤ {figure(most, unit)}", met=value <= most)
+
+
+def versus(
+    work: str,
+    ours: float,
+    peer: tuple[str, float],
+    unit: str = "",
+    *,
+    most: float | None = None,
+    least: float | None = None,
+) -> Line:
+    """Our figure over the peer's, with a ceiling or a floor on that ratio."""
+    name, theirs = peer
+    ratio = ours / theirs
+    line = Line(work, figure(ours, unit), f"{name}: {figure(theirs, unit)}", figure(ratio))
+    if most is not None:
+        line.target, line.met = f"≤ {most}", ratio <= most
+    if least is not None:
+        line.target, line.met = f"≥ {least}", ratio >= least
+    return line
+
+
+def physics(bench: Bench, *names: str) -> Iterator[Path]:
+    for name in names:
+        yield bench.scene(f"{name}.scene", PHYSICS[name]())
+        yield from bench.from_corpus(f"physics/{name}.scene")
+
+
+def flake(bench: Bench, levels: int) -> Path:
+    return bench.scene(f"flake{levels}.xml", scenes.flake(3 if bench.tiny else levels))
+
+
+def timed_error(bench: Bench, scene: Path, render: Render) -> float:
+    """A render's last batch runs past the time, so its error is scaled to exactly that time."""
+    return error(render.picture, bench.references(scene)) * render.seconds / bench.seconds
+
+
+def mode_errors(bench: Bench, scene: Path) -> dict[str, float]:
+    renders = {mode: bench.ours(scene, mode, "--time", bench.seconds) for mode in ("path", "mlt")}
+    return {mode: timed_error(bench, scene, render) for mode, render in renders.items()}
+
+
+def equal_time(bench: Bench) -> Lines:
+    """Error in equal time, against Mitsuba"""
+    for scene in physics(bench, *PHYSICS):
+        mode, ours = min(mode_errors(bench, scene).items(), key=lambda item: item[1])
+        theirs = timed_error(bench, scene, bench.mitsuba(scene, "--time", bench.seconds))
+        work = f"error after {bench.seconds:g} s, {bench.label(scene)}, `{mode}`"
+        yield versus(work, ours, ("Mitsuba", theirs), most=1)
+
+
+def equal_samples(bench: Bench) -> Lines:
+    """Error at equal samples, against Mitsuba"""
+    spp = 2 if bench.tiny else 64
+    for name, most in ("box", 0.7), ("lamps", 0.3):
+        for scene in physics(bench, name):
+            renders = bench.ours(scene, "path", "--spp", spp), bench.mitsuba(scene, "--spp", spp)
+            ours, theirs = (error(render.picture, bench.references(scene)) for render in renders)
+            work = f"error at {spp} spp, {bench.label(scene)}"
+            yield versus(work, ours, ("Mitsuba", theirs), most=most)
+
+
+def metropolis(bench: Bench) -> Lines:
+    """Error of mlt against path in equal time"""
+    for scene in physics(bench, "ajar"):
+        errors = mode_errors(bench, scene)
+        work = f"`mlt` error after {bench.seconds:g} s, {bench.label(scene)}"
+        yield versus(work, errors["mlt"], ("`path`", errors["path"]), most=0.5)
+    for scene in bench.from_corpus("voxel/otherroom.scene"):
+        flags = "--size", "128x96", "--time", bench.seconds, "--seed"
+        mlt, path = (
+            [bench.ours(scene, mode, *flags, seed).picture for seed in (1, 2)]
+            for mode in ("mlt", "path")
+        )
+        rough = np.mean(mlt + path, axis=0)
+        work = f"`mlt` noise after {bench.seconds:g} s, {bench.label(scene)}"
+        yield versus(work, noise(mlt, rough), ("`path`", noise(path, rough)), most=1)
+
+
+def denoiser(bench: Bench) -> Lines:
+    """Error with the denoiser and without, at 16 samples"""
+    for scene in physics(bench, "box"):
+        clean, noisy = (
+            error(bench.ours(scene, "path", "--spp", 16, *flags).picture, bench.references(scene))
+            for flags in (["--denoise"], [])
+        )
+        work = f"denoised error at 16 spp, {bench.label(scene)}"
+        yield versus(work, clean, ("not denoised", noisy), most=0.2)
+
+
+def speed(bench: Bench) -> Lines:
+    """Samples a second, against Mitsuba"""
+    mesh = bench.scene("mesh200k.scene", scenes.mesh_in_box(200 if bench.tiny else 200_000))
+    for scene in *physics(bench, "box"), mesh:
+        ours = bench.ours(scene, "path", "--time", bench.seconds).rate
+        theirs = bench.mitsuba(scene, "--time", bench.seconds).rate
+        work = f"samples a second, {bench.label(scene)}"
+        yield versus(work, ours, ("Mitsuba", theirs), "M", least=0.5)
+
+
+def ray(bench: Bench) -> Lines:
+    """Ray mode from start to exit, against POV-Ray"""
+    width, height = (64, 48) if bench.tiny else (1024, 768)
+    course = bench.from_corpus(
+        "cs123/test_fun/chess.xml",
+        "cs123/test_take_forever/ray_killer.xml",
+        "cs123/test_take_forever/recursiveSpheres6.xml",
+    )
+    for scene in flake(bench, 6), ASSETS / "still-life.xml", *course:
+        ours = bench.whole(scene, "--mode", "ray", "--spp", 1, "--size", f"{width}x{height}")
+        theirs = bench.povray(scene, width, height)
+        work = f"ray mode at {width}x{height}, {bench.label(scene)}"
+        yield versus(work, ours.seconds, ("POV-Ray", theirs.seconds), "s", most=1)
+
+
+def voxel(bench: Bench) -> Lines:
+    """Loading time and samples a second of voxel scenes"""
+
+    def is_voxel(path: Path) -> bool:
+        return bool(json.loads(run(bench.program, "info", path, "--json").output).get("volumes"))
+
+    bundled = [path for path in sorted(ASSETS.iterdir()) if path.is_file() and is_voxel(path)]
+    for scene in bundled + bench.from_corpus("voxel/example.markdown", "voxel/old_default.scene"):
+        name = bench.label(scene)
+        yield within(f"voxel load, {name}", warm(bench.program, "info", scene).seconds, "s", 1)
+        size = "32x24" if bench.tiny else "320x240"
+        rate = bench.ours(scene, "mlt", "--size", size, "--time", bench.seconds).rate
+        original = "the original, as recorded", ORIGINAL_VOXEL_RATE
+        yield versus(f"voxel samples a second, {name}", rate, original, "M", least=10)
+
+
+def first_preview(bench: Bench) -> Lines:
+    """From start to a preview on disk"""
+    for scene in ASSETS / "still-life.xml", *bench.from_corpus("cs123/test_fun/chess.xml"):
+        seconds = bench.whole(scene, "--mode", "preview").seconds
+        yield within(f"first preview, {bench.label(scene)}", seconds, "s", 1)
+
+
+def large_mesh(bench: Bench) -> Lines:
+    """Time and memory to the first traced picture of a million triangles"""
+    small, large = (
+        bench.whole(bench.scene("mesh.obj", scenes.mesh_as_obj(count)), "--mode", "ray", "--spp", 1)
+        for count in ((100, 1000) if bench.tiny else (100_000, 1_000_000))
+    )
+    work = "first traced picture, 1 million triangles"
+    yield within(work, large.seconds, "s", 3)
+    yield within(f"{work}, memory", large.megabytes, "MB", 700)
+    yield versus(f"{work}, growth", large.seconds, ("100,000", small.seconds), "s", most=12)
+
+
+def instances(bench: Bench) -> Lines:
+    """Memory for millions of instanced spheres"""
+    course = bench.from_corpus("cs123/test_take_forever/recursiveSpheres10.xml")
+    for scene in flake(bench, 10), *course:
+        megabytes = bench.whole(scene, "--mode", "ray", "--spp", 1).megabytes
+        yield within(f"memory in ray mode, {bench.label(scene)}", megabytes, "MB", 400)
+
+
+def window(bench: Bench) -> Lines:
+    """The window's answer to keys and drags while it is path tracing"""
+    times = answer_times(bench, ASSETS / "still-life.xml")
+    for name, pick in ("median", statistics.median(times)), ("slowest", max(times)):
+        yield within(f"the window's answer, {name} of {len(times)}", pick, "ms", 100)
+
+
+ROWS: dict[str, Callable[[Bench], Lines]] = {
+    row.__name__.replace("_", "-"): row
+    for row in (
+        equal_time,
+        equal_samples,
+        metropolis,
+        denoiser,
+        speed,
+        ray,
+        voxel,
+        first_preview,
+        large_mesh,
+        instances,
+        window,
+    )
+}
