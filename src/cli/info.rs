@@ -1,6 +1,6 @@
 //! `scenelens info`
 
-use serde_json::{Map, Value, json};
+use serde_json::{Value, json};
 
 use super::arguments::Info;
 use super::edits::Editable;
@@ -38,7 +38,7 @@ fn json(Loaded { scene, format, warnings }: &Loaded) -> Value {
         "warnings": warnings.iter().map(warning).collect::<Value>(),
     });
     if let Some(voxels) = &scene.voxels {
-        facts["volumes"] = voxels.volumes.iter().map(|cells| census(cells)).collect();
+        facts["volumes"] = json!(voxels.histograms());
     }
     facts
 }
@@ -46,14 +46,6 @@ fn json(Loaded { scene, format, warnings }: &Loaded) -> Value {
 /// The default rig's lights are not the file's.
 fn own_lights(scene: &Scene) -> usize {
     scene.look.lights.iter().filter(|light| light.location.is_some()).count()
-}
-
-/// How many cells hold each value.
-fn census(cells: &[u8]) -> Map<String, Value> {
-    let mut counts = [0_u32; 256];
-    cells.iter().for_each(|&cell| counts[usize::from(cell)] += 1);
-    let present = counts.into_iter().enumerate().filter(|&(_, count)| count > 0);
-    present.map(|(value, count)| (value.to_string(), count.into())).collect()
 }
 
 fn summary(Loaded { scene, format, warnings }: &Loaded) -> Vec<String> {
