@@ -36,6 +36,7 @@ pub const SHAPES: Limit = Limit::new(10_000_000_000, "shapes after instancing");
 pub const TRIANGLES: Limit = Limit::new(12_000_000, "stored triangles");
 pub const TESSELLATION: Limit = Limit::new(1_000_000, "facets in one generated shape");
 pub const LIGHTS: Limit = Limit::new(65_536, "lights");
+pub const TEXTURE_CHAIN: Limit = Limit::new(32, "textures on one object");
 pub const TEXTURE_SIDE: Limit = Limit::new(16_384, "texels along a texture's side");
 pub const TEXELS: Limit = Limit::new(128 << 20, "texels in a scene's textures");
 pub const IMAGE_SIDE: Limit = Limit::new(32_768, "pixels along a picture's side");

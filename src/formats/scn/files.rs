@@ -1,0 +1,97 @@
+//! The files of one scene, and messages about places in them.
+
+use std::collections::HashMap;
+use std::fmt::Display;
+use std::rc::Rc;
+
+use crate::limits::Limit;
+use crate::scene::{ImageId, Location};
+use crate::source::{Diagnostic, Loader, Result, Source};
+
+/// 0 is the scene's own file.
+pub type FileId = usize;
+
+/// An offset into a file's text.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Spot {
+    pub file: FileId,
+    pub offset: usize,
+}
+
+pub struct Files<'a> {
+    pub loader: &'a mut Loader,
+    root: &'a Source,
+    /// File `i` is at index `i - 1`.
+    others: Vec<Source>,
+    /// What a name, as written in a file, has turned out to mean.
+    by_name: HashMap<(FileId, Rc<str>), FileId>,
+    by_path: HashMap<std::path::PathBuf, FileId>,
+}
+
+impl<'a> Files<'a> {
+    pub fn new(loader: &'a mut Loader, root: &'a Source) -> Self {
+        Self { loader, root, others: Vec::new(), by_name: HashMap::new(), by_path: HashMap::new() }
+    }
+
+    pub fn source(&self, file: FileId) -> &Source {
+        file.checked_sub(1).map_or(self.root, |index| &self.others[index])
+    }
+
+    pub fn add(&mut self, source: Source) -> FileId {
+        self.others.push(source);
+        self.others.len()
+    }
+
+    /// The file that is named at `spot`. Each file is kept once.
+    pub fn open(&mut self, name: &Rc<str>, spot: Spot) -> Result<FileId> {
+        let key = (spot.file, name.clone());
+        if let Some(&file) = self.by_name.get(&key) {
+            return Ok(file);
+        }
+        let (loader, from) = self.loader_and(spot.file);
+        let source = loader.open(name, from, spot.offset)?;
+        let file = match self.by_path.get(&source.path) {
+            Some(&file) => file,
+            None => {
+                self.by_path.insert(source.path.clone(), self.others.len() + 1);
+                self.add(source)
+            }
+        };
+        self.by_name.insert(key, file);
+        Ok(file)
+    }
+
+    pub fn image(&mut self, name: &str, spot: Spot) -> Result<Option<ImageId>> {
+        let (loader, from) = self.loader_and(spot.file);
+        loader.image(name, from, spot.offset)
+    }
+
+    pub fn location(&self, spot: Spot) -> Location {
+        self.source(spot.file).location(spot.offset)
+    }
+
+    pub fn error(&self, spot: Spot, message: impl Display) -> Diagnostic {
+        self.source(spot.file).at(spot.offset, message)
+    }
+
+    pub fn warn(&mut self, spot: Spot, message: impl Display) {
+        let (loader, source) = self.loader_and(spot.file);
+        loader.warn(source, spot.offset, message);
+    }
+
+    pub fn check(&self, spot: Spot, limit: Limit, count: usize) -> Result<()> {
+        limit.check(count).map_err(|exceeded| self.error(spot, exceeded))
+    }
+
+    fn loader_and(&mut self, file: FileId) -> (&mut Loader, &Source) {
+        (self.loader, file.checked_sub(1).map_or(self.root, |index| &self.others[index]))
+    }
+}
+
+/// `text` in backticks, cut short if it is long.
+pub fn quote(text: &str) -> String {
+    match text.char_indices().nth(40) {
+        Some((end, _)) => format!("`{}…`", &text[..end]),
+        None => format!("`{text}`"),
+    }
+}

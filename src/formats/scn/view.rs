@@ -1,0 +1,99 @@
+//! The camera.
+
+use glam::{DVec2, DVec3};
+
+use super::files::Spot;
+use super::input::Input;
+use crate::scene::{Builder, Camera, Projection};
+use crate::source::Result;
+
+/// The half angles that the format allows, in degrees.
+const NARROWEST: f64 = 0.5;
+const WIDEST: f64 = 89.5;
+
+pub struct View {
+    eye: DVec3,
+    look: DVec3,
+    up: DVec3,
+    /// From the middle of the picture to its side and to its top, in degrees.
+    half_angles: DVec2,
+    /// The last command that turned the camera.
+    spot: Spot,
+}
+
+impl Default for View {
+    fn default() -> Self {
+        Self {
+            eye: 5.0 * DVec3::X,
+            look: DVec3::ZERO,
+            up: DVec3::Y,
+            half_angles: DVec2::splat(22.5),
+            spot: Spot::default(),
+        }
+    }
+}
+
+impl View {
+    /// What follows `eye`, `look`, `up` or `fov`.
+    pub fn read(&mut self, command: &str, spot: Spot, input: &mut Input) -> Result<()> {
+        match command {
+            "eye" => self.eye = input.finite(Input::point)?,
+            "look" => self.look = input.finite(look_point)?,
+            "up" => self.up = input.finite(Input::vector)?,
+            _ => {
+                let angle = |input: &mut Input| {
+                    input.within("`fov`, which is half the angle of view,", NARROWEST..=WIDEST)
+                };
+                let across = angle(input)?;
+                let up = if input.sees_number() { angle(input)? } else { across };
+                self.half_angles = DVec2::new(across, up);
+                return Ok(());
+            }
+        }
+        self.spot = spot;
+        Ok(())
+    }
+
+    pub fn distance(&self) -> f64 {
+        self.eye.distance(self.look)
+    }
+
+    pub fn finish(&self, builder: &mut Builder, input: &mut Input) -> Result<()> {
+        let Some(ahead) = (self.look - self.eye).try_normalize() else {
+            return Err(input.error(self.spot, "the eye and the look point are the same"));
+        };
+        if ahead.cross(self.up.normalize()).length() < 1e-9 {
+            input.files().warn(self.spot, "the up vector lies along the view; another is used");
+        }
+        let slopes = self.half_angles.map(|angle| angle.to_radians().tan());
+        builder.aspect = Some(slopes.x / slopes.y);
+        builder.camera = Some(Camera::new(self.eye, self.look, self.up, 2.0 * self.half_angles.y));
+        let steepest = self.up.abs().max_position();
+        builder.conventions.up = DVec3::AXES[steepest] * self.up[steepest].signum();
+        Ok(())
+    }
+}
+
+/// The manual's own example says `at 0 0`, and people paste it.
+fn look_point(input: &mut Input) -> Result<DVec3> {
+    let spot = input.spot();
+    let Some(x) = input.optional_number()? else { return input.point() };
+    let (y, z) = (input.number()?, input.optional_number()?);
+    if z.is_none() {
+        input.files().warn(spot, "the look point has only two numbers; z is taken as 0");
+    }
+    Ok(DVec3::new(x, y, z.unwrap_or(0.0)))
+}
+
+/// SCN has no parallel view, so one becomes the perspective that shows as much at the target.
+pub fn write_camera(camera: &Camera, [width, height]: [u32; 2]) -> String {
+    let slope = match camera.projection {
+        Projection::Perspective { fov } => (fov.to_radians() / 2.0).tan(),
+        Projection::Orthographic { height } => height / 2.0 / camera.distance(),
+    };
+    let angle = |slope: f64| slope.atan().to_degrees().clamp(NARROWEST, WIDEST) as f32;
+    let (across, up) = (angle(slope * f64::from(width) / f64::from(height)), angle(slope));
+    let point = |p: DVec3| p.as_vec3().to_array().map(|v| (v + 0.0).to_string()).join(" ");
+    let (eye, look, upward) = (point(camera.eye), point(camera.target), point(camera.up));
+    format!("eye {eye}\nlook {look}\nup {upward}\nfov {across} {up}\n")
+}
