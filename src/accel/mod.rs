@@ -1,9 +1,72 @@
-//! Shapes as a bounding volume hierarchy.
+//! Shapes as a bounding volume hierarchy, in the tables that `shaders/trace/` reads.
+//!
+//! Instances nest to any depth in a scene, but a ray changes space at most once: [`plan`] cuts the
+//! graph into a top tree and shared trees. A fractal of n shapes takes about √n records.
 
-pub struct Accel;
+mod csg;
+mod flatten;
+mod plan;
+mod record;
+#[cfg(test)]
+mod tests;
+mod wide;
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use glam::DVec3;
+
+use crate::limits::Exceeded;
+use crate::scene::{NodeId, Scene, Shape};
+pub use record::{Kind, NONE, Record};
+pub use wide::{Child, WideTree};
+
+#[derive(Default)]
+pub struct Accel {
+    /// Tree nodes and primitives. The first is the top tree's root.
+    pub records: Vec<Record>,
+    /// Vertex attributes and CSG programs, which records point into.
+    pub details: Vec<[u32; 4]>,
+    /// Where each record's primitive came from.
+    pub sources: Vec<Source>,
+    /// The records of the top tree, without its root.
+    pub top: Range<usize>,
+    /// The records of each shared tree, its root first.
+    pub shared: Vec<Range<usize>>,
+    /// The most nodes that a ray can be inside at once.
+    pub depth: usize,
+    /// The `@if` flags for what occurs.
+    pub features: BTreeSet<&'static str>,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Source {
+    /// How many shapes a depth-first walk of its tree's subgraph meets before it.
+    pub ordinal: u64,
+    /// A quad's first triangle in its mesh; an instance's index into [`Accel::shared`].
+    pub index: u32,
+}
 
 impl Accel {
-    pub fn build(_scene: &crate::scene::Scene) -> Result<Self, crate::limits::Exceeded> {
-        Ok(Self)
+    /// `origin` is the world point that becomes the tables' origin.
+    pub fn build(scene: &Scene, origin: DVec3) -> Result<Self, Exceeded> {
+        flatten::build(scene, origin, plan::SMALL)
     }
+}
+
+/// The nodes from the root down to the shape with this [`Source::ordinal`].
+pub fn path_to(scene: &Scene, mut ordinal: u64) -> Vec<NodeId> {
+    let counts = shape_counts(scene);
+    let below = |&node: &NodeId| {
+        scene.nodes[node].children().iter().copied().find(|&child| {
+            let within = ordinal < counts[child];
+            ordinal -= if within { 0 } else { counts[child] };
+            within
+        })
+    };
+    std::iter::successors(Some(scene.root), below).collect()
+}
+
+fn shape_counts(scene: &Scene) -> Vec<u64> {
+    scene.totals(|_: &Shape| 1)
 }

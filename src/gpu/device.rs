@@ -24,6 +24,13 @@ pub enum Error {
     Device(String),
     #[error("a shader did not compile: {0}")]
     Shader(String),
+    #[error(
+        "one ray of this scene takes more steps than the graphics driver allows a shader \
+         (65,535 on lavapipe 22); use a newer Mesa, a GPU, or a lower --max-depth"
+    )]
+    LoopsCut,
+    #[error("the saved samples {0}")]
+    Checkpoint(&'static str),
     #[error("{0}")]
     TooBig(String),
     #[error("the scene is {0}")]

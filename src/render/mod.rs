@@ -1,7 +1,9 @@
 //! From a scene and settings to a picture. The window and the command line share all of it.
 
+mod checkpoint;
 mod denoise;
 mod environment;
+mod film;
 mod ggx;
 pub mod job;
 mod patterns;
@@ -10,8 +12,12 @@ mod renderer;
 mod settings;
 mod shading;
 mod stage;
+mod trace;
+mod voxel;
 
-pub use renderer::{Checkpoint, Picture, Probe, Progress, Renderer};
+pub use checkpoint::Checkpoint;
+pub use film::Picture;
+pub use renderer::{Probe, Progress, Renderer};
 pub use settings::{
     Channel, Environment, Finish, Metropolis, Mode, Settings, Terms, Tile, ToneMap,
 };

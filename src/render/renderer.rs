@@ -1,20 +1,18 @@
-//! The renderer's interface.
+//! The renderer's interface, over the rasterizer and the tracers.
 
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use glam::{DVec3, Vec2};
 
-use super::Settings;
-use crate::gpu::{Gpu, Result};
+use super::denoise::{Denoiser, Noisy};
+use super::film::{self, Film};
+use super::raster::Raster;
+use super::stage::Stage;
+use super::trace::{self, Context, Guides, Sampler, World};
+use super::{Checkpoint, Mode, Picture, Settings};
+use crate::gpu::{Error, Gpu, Result};
 use crate::scene::{MaterialId, NodeId, Scene};
-
-/// Linear RGBA with premultiplied alpha, the top row first.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Picture {
-    pub size: [u32; 2],
-    pub pixels: Vec<[f32; 4]>,
-}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Progress {
@@ -33,21 +31,52 @@ pub struct Probe {
     pub triangle: Option<u32>,
     pub material: MaterialId,
     pub point: DVec3,
+    /// Outward.
     pub normal: DVec3,
     pub uv: Vec2,
 }
 
-/// The state of a traced render, from which it can go on exactly as it would have.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Checkpoint {
-    /// Their layout is the renderer's own, and starts with its version.
-    pub words: Vec<u32>,
+/// Renders one scene progressively. Every call blocks until its GPU work is done.
+///
+/// Each part is made when it is first needed, and kept until a setting outdates it.
+pub struct Renderer {
+    gpu: Gpu,
+    scene: Arc<Scene>,
+    settings: Settings,
+    stage: Option<Stage>,
+    raster: Option<Raster>,
+    world: Option<Box<dyn World>>,
+    denoiser: Denoiser,
+    take: Take,
 }
 
-/// Renders one scene progressively. Every call blocks until its GPU work is done.
-pub struct Renderer {
-    settings: Settings,
-    progress: Progress,
+/// All that belongs to one choice of settings.
+#[derive(Default)]
+struct Take {
+    stage_is_current: bool,
+    world_is_current: bool,
+    drawn: Option<wgpu::Texture>,
+    sampler: Option<Box<dyn Sampler>>,
+    guides: Option<Guides>,
+    film: Option<Film>,
+}
+
+/// The value in `slot`, which `make` puts there if there is none.
+fn filled<T>(slot: &mut Option<T>, make: impl FnOnce() -> Result<T>) -> Result<&mut T> {
+    match slot {
+        Some(value) => Ok(value),
+        None => Ok(slot.insert(make()?)),
+    }
+}
+
+/// A tracer's parts, borrowed together.
+struct Tracing<'a> {
+    context: Context<'a>,
+    sampler: &'a mut dyn Sampler,
+    /// There when the settings need them.
+    guides: Option<&'a mut Guides>,
+    film: &'a mut Option<Film>,
+    denoiser: &'a mut Denoiser,
 }
 
 impl Renderer {
@@ -57,8 +86,9 @@ impl Renderer {
     pub const MAX_SIDE: u32 = 8192;
 
     /// Does no work yet.
-    pub fn new(_gpu: &Gpu, _scene: Arc<Scene>, settings: Settings) -> Self {
-        Self { settings, progress: Progress::default() }
+    pub fn new(gpu: &Gpu, scene: Arc<Scene>, settings: Settings) -> Self {
+        let (stage, raster, world, denoiser, take) = Default::default();
+        Self { gpu: gpu.clone(), scene, settings, stage, raster, world, denoiser, take }
     }
 
     pub fn settings(&self) -> &Settings {
@@ -67,48 +97,177 @@ impl Renderer {
 
     /// Starts afresh, unless nothing but `finish` has changed. The geometry is never rebuilt.
     pub fn configure(&mut self, settings: Settings) {
-        self.settings = settings;
-        self.progress = Progress::default();
+        self.settings.finish.clone_from(&settings.finish);
+        if self.settings != settings {
+            self.settings = settings;
+            self.take = Take::default();
+        }
     }
 
     /// Builds and compiles what the mode needs, which may take seconds. `step` does so too.
     pub fn prepare(&mut self) -> Result<()> {
-        Ok(())
+        if self.settings.is_raster() {
+            self.with_raster(|raster, gpu, stage, settings| raster.prepare(gpu, stage, settings))
+        } else {
+            self.tracing().map(drop)
+        }
     }
 
     /// Adds samples for about `budget`, but none past `spp` a pixel.
-    pub fn step(&mut self, _budget: Duration, spp: u32) -> Result<Progress> {
-        self.progress.spp = if self.settings.is_raster() { 1 } else { spp };
-        Ok(self.progress)
+    pub fn step(&mut self, budget: Duration, spp: u32) -> Result<Progress> {
+        if self.settings.is_raster() {
+            self.linear()?;
+            self.gpu.wait()?;
+            return Ok(self.progress());
+        }
+        let Tracing { context, sampler, mut guides, .. } = self.tracing()?;
+        let start = Instant::now();
+        while sampler.progress().spp < spp {
+            let left = budget.saturating_sub(start.elapsed());
+            let wanted = (sampler.progress().spp + 1).min(Guides::SAMPLES);
+            match guides.as_deref_mut().filter(|guides| guides.done() < wanted) {
+                Some(guides) => guides.advance(&context, left, wanted)?,
+                None => sampler.advance(&context, left, spp)?,
+            }
+            // A dispatch in the last sliver of the budget would be mostly overhead.
+            if start.elapsed() >= budget.mul_f32(0.75) {
+                break;
+            }
+        }
+        Ok(self.progress())
     }
 
     pub fn progress(&self) -> Progress {
-        self.progress
+        match (&self.take.sampler, &self.take.drawn) {
+            (Some(sampler), _) => sampler.progress(),
+            (None, Some(_)) => Progress { spp: 1, samples: self.settings.region().pixels() },
+            (None, None) => Progress::default(),
+        }
     }
 
     /// The linear picture so far, denoised if the settings say so.
     pub fn picture(&mut self) -> Result<Picture> {
-        let region = self.settings.region();
-        Ok(Picture { size: region.size, pixels: vec![[0.5; 4]; region.pixels() as usize] })
+        let linear = self.linear()?;
+        film::read(&self.gpu, &linear)
     }
 
     /// The picture so far as it is shown: tone-mapped, with overlays, and with straight alpha.
     pub fn display(&mut self) -> Result<image::RgbaImage> {
-        let [width, height] = self.settings.region().size;
-        Ok(image::RgbaImage::from_pixel(width, height, image::Rgba([90, 90, 90, 255])))
+        let linear = self.linear()?;
+        let shown =
+            film::develop(&self.gpu, &linear, &self.settings, self.scene.conventions.curve)?;
+        let finish = &self.settings.finish;
+        if finish.edges || finish.grid || !finish.selection.is_empty() {
+            self.with_raster(|raster, gpu, stage, settings| {
+                raster.overlay(gpu, stage, settings, &shown)
+            })?;
+        }
+        let bytes = self.gpu.read_texture::<[u8; 4]>(&shown)?.into_flattened();
+        Ok(image::RgbaImage::from_raw(shown.width(), shown.height(), bytes).unwrap_or_default())
     }
 
     /// Looks along the ray through `pixel`, counted from the picture's top left.
-    pub fn probe(&mut self, _pixel: [u32; 2]) -> Result<Option<Probe>> {
-        Ok(None)
+    pub fn probe(&mut self, pixel: [u32; 2]) -> Result<Option<Probe>> {
+        self.context()?.0.probe(pixel)
     }
 
     pub fn checkpoint(&mut self) -> Result<Checkpoint> {
-        Ok(Checkpoint { words: Vec::new() })
+        if self.settings.is_raster() {
+            return Ok(Checkpoint { words: Vec::new() });
+        }
+        let Tracing { context, sampler, .. } = self.tracing()?;
+        Checkpoint::of(context.gpu, sampler)
     }
 
     /// Goes on from a checkpoint that was made with the same scene and settings.
-    pub fn resume(&mut self, _checkpoint: &Checkpoint) -> Result<()> {
+    pub fn resume(&mut self, checkpoint: &Checkpoint) -> Result<()> {
+        if self.settings.is_raster() {
+            return Ok(());
+        }
+        let Tracing { context, sampler, .. } = self.tracing()?;
+        checkpoint.restore(&context, sampler).inspect_err(|_| self.take = Take::default())
+    }
+
+    fn update_stage(&mut self) -> Result<()> {
+        let region = self.settings.region();
+        let fits = region.size.iter().all(|side| (1..=Self::MAX_SIDE).contains(side));
+        if !fits || region.pixels() > Self::MAX_PIXELS {
+            let [width, height] = region.size;
+            return Err(Error::TooBig(format!("{width}x{height} pixels do not fit in one pass")));
+        }
+        let stage = filled(&mut self.stage, || Stage::new(&self.gpu, Arc::clone(&self.scene)))?;
+        if !self.take.stage_is_current {
+            stage.update(&self.gpu, &self.settings)?;
+            self.take.stage_is_current = true;
+        }
         Ok(())
+    }
+
+    fn with_raster<T>(
+        &mut self,
+        act: impl FnOnce(&mut Raster, &Gpu, &Stage, &Settings) -> Result<T>,
+    ) -> Result<T> {
+        self.update_stage()?;
+        let stage = self.stage.as_ref().expect("just made");
+        act(
+            filled(&mut self.raster, || Raster::new(&self.gpu, stage))?,
+            &self.gpu,
+            stage,
+            &self.settings,
+        )
+    }
+
+    fn context(&mut self) -> Result<(Context<'_>, &mut Take, &mut Denoiser)> {
+        self.update_stage()?;
+        let Self { gpu, settings, take, denoiser, .. } = self;
+        let stage = self.stage.as_ref().expect("just made");
+        let world = filled(&mut self.world, || trace::new_world(gpu, stage))?;
+        if !take.world_is_current {
+            world.update(gpu, stage, settings)?;
+            take.world_is_current = true;
+        }
+        Ok((Context { gpu, stage, world: &**world, settings }, take, denoiser))
+    }
+
+    fn tracing(&mut self) -> Result<Tracing<'_>> {
+        let (context, take, denoiser) = self.context()?;
+        let sampler = &mut **filled(&mut take.sampler, || context.new_sampler())?;
+        // Chains visit pixels by their light, so they cannot tell how much of one is covered.
+        let Settings { finish, mode, transparent, .. } = context.settings;
+        let guided = finish.denoise || (*mode == Mode::Mlt && *transparent);
+        let guides =
+            guided.then(|| filled(&mut take.guides, || Guides::new(&context))).transpose()?;
+        Ok(Tracing { context, sampler, guides, film: &mut take.film, denoiser })
+    }
+
+    /// The linear picture so far, as a float texture.
+    fn linear(&mut self) -> Result<wgpu::Texture> {
+        if self.settings.is_raster() {
+            let drawn = match self.take.drawn.take() {
+                Some(drawn) => drawn,
+                None => self.with_raster(|raster, gpu, stage, settings| {
+                    raster.draw(gpu, stage, settings)
+                })?,
+            };
+            return Ok(self.take.drawn.insert(drawn).clone());
+        }
+        let Tracing { context, sampler, mut guides, film, denoiser } = self.tracing()?;
+        let Context { gpu, settings, .. } = context;
+        let spp = sampler.progress().spp;
+        let wanted = spp.min(Guides::SAMPLES);
+        while let Some(guides) = guides.as_deref_mut().filter(|guides| guides.done() < wanted) {
+            guides.advance(&context, Duration::MAX, wanted)?;
+        }
+        let film = film.get_or_insert_with(|| Film::new(gpu, settings.region().size));
+        let coverage =
+            guides.as_ref().filter(|_| settings.transparent).map(|guides| &guides.albedo);
+        sampler.resolve(&context, film, coverage)?;
+        match guides.filter(|_| settings.finish.denoise && spp > 0) {
+            None => Ok(film.color.clone()),
+            Some(Guides { albedo, geometry, .. }) => {
+                let Film { color, variance } = film;
+                denoiser.run(gpu, &Noisy { color, variance, albedo, geometry, spp })
+            }
+        }
     }
 }

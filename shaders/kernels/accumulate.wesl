@@ -1,0 +1,70 @@
+// Plain sampling of a path function, a lane to a pixel. A lane whose path ends starts its next
+// one at once, so short paths do not wait for long ones.
+
+import package::camera::film_at;
+import package::frame::frame;
+import package::kernels::sweep::{LANES, loops_are_whole, pixel_seed, sweep, swept_pixel, unfinished};
+import package::math::{finite_or_black, luminance};
+import package::sampler::{begin_sample, fractions, random4, sobol_pair};
+@if(voxels) import package::voxel::path::{Path, path_start, path_step};
+@if(whitted) import package::trace::whitted::{Path, light_slice, path_start, path_step};
+@if(!voxels && !whitted) import package::trace::path::{Path, path_start, path_step};
+
+// The sums of colour and alpha.
+@group(0) @binding(18) var<storage, read_write> sums: array<vec4f>;
+// The number of units, and the bits of the sum of their squared luminances.
+@group(0) @binding(19) var<storage, read_write> tallies: array<vec2u>;
+
+@compute @workgroup_size(LANES)
+fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let pixel = swept_pixel(workgroup, lane);
+    if any(pixel >= frame.tile_size) {
+        return;
+    }
+    let index = pixel.y * frame.tile_size.x + pixel.x;
+    let tally = tallies[index];
+    var done = tally.x;
+    if done >= sweep.goal {
+        return;
+    }
+    // Samples are added one by one in order, so the sums do not depend on how work is divided.
+    var sum = sums[index];
+    var squares = bitcast<f32>(tally.y);
+    let seed = pixel_seed(pixel);
+    var path: Path;
+    loop {
+        if !path.alive {
+            path = path_start(film_at(vec2f(pixel) + begin_unit(seed, done)));
+        }
+        path_step(&path);
+        if loops_are_whole() && !path.alive {
+            let color = finite_or_black(path.radiance);
+            sum += vec4f(color, path.alpha);
+            squares += luminance(color) * luminance(color);
+            done++;
+        }
+        continuing {
+            break if done == sweep.goal;
+        }
+    }
+    sums[index] = sum;
+    tallies[index] = vec2u(done, bitcast<u32>(squares));
+    if done < sweep.goal {
+        atomicStore(&unfinished, 1u);
+    }
+}
+
+// Returns the unit's place in its pixel.
+fn begin_unit(seed: u32, number: u32) -> vec2f {
+    @if(whitted) {
+        // Shifted so that the first sample is the pixel's centre.
+        let sample = number / sweep.slices;
+        light_slice = number - sample * sweep.slices;
+        begin_sample(seed, sample);
+        return fractions((sobol_pair(sample, 0u) - sobol_pair(0u, 0u) + 0x80000000u).xyxy).xy;
+    }
+    @else {
+        begin_sample(seed, number);
+        return random4(0u).xy;
+    }
+}

@@ -1,0 +1,51 @@
+// From a linear picture to the bytes that are shown.
+
+// Twin: `film::Development`.
+struct Development {
+    gain: f32,
+    curve: u32,
+}
+
+const LINEAR = 0u;
+const SQUARE_ROOT = 1u;
+const SRGB = 2u;
+const AGX = 3u;
+
+@group(0) @binding(0) var<uniform> development: Development;
+@group(0) @binding(1) var linear: texture_2d<f32>;
+@group(0) @binding(2) var shown: texture_storage_2d<rgba8unorm, write>;
+
+@compute @workgroup_size(8, 8)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    if any(id.xy >= textureDimensions(shown)) {
+        return;
+    }
+    let pixel = textureLoad(linear, id.xy, 0);
+    let color = max(pixel.rgb * development.gain / max(pixel.a, 1e-6), vec3f(0.0));
+    // The formats' own curves round down. The nudge keeps byte / 255 at its byte.
+    var bytes = floor(255.0 * saturate(color) + 1e-3);
+    if development.curve == SQUARE_ROOT {
+        bytes = floor(254.0 * sqrt(saturate(color)) + 1.0);
+    }
+    @if(tone_map)
+    if development.curve == AGX {
+        bytes = round(255.0 * agx(color));
+    } else {
+        bytes = round(255.0 * srgb(saturate(color)));
+    }
+    textureStore(shown, id.xy, vec4f(bytes / 255.0, saturate(pixel.a)));
+}
+
+fn srgb(color: vec3f) -> vec3f {
+    let curved = 1.055 * pow(max(color, vec3f(1e-6)), vec3f(1.0 / 2.4)) - 0.055;
+    return select(curved, 12.92 * color, color <= vec3f(0.0031308));
+}
+
+// Sobotka's AgX, with Wrensch's polynomial for its curve. The result is ready for display.
+fn agx(color: vec3f) -> vec3f {
+    let inset = mat3x3f(0.842479, 0.0423282, 0.0423757, 0.0784336, 0.878469, 0.0784336, 0.0792237, 0.0791661, 0.879143);
+    let outset = mat3x3f(1.196879, -0.0528969, -0.0529716, -0.0980209, 1.151903, -0.0980435, -0.0990297, -0.0989612, 1.151074);
+    let x = saturate((log2(max(inset * color, vec3f(1e-10))) + 12.47393) / 16.5);
+    let curve = (((((15.5 * x - 40.14) * x + 31.96) * x - 6.868) * x + 0.4298) * x + 0.1191) * x - 0.00232;
+    return saturate(outset * curve);
+}

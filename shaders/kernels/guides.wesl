@@ -1,0 +1,37 @@
+// Adds one sample to the guides of each pixel, at the place of the picture's own sample.
+
+import package::camera::film_at;
+import package::frame::frame;
+import package::kernels::features::Guide;
+import package::kernels::sweep::{LANES, loops_are_whole, pixel_seed, sweep, swept_pixel, unfinished};
+import package::math::finite_or_black;
+import package::sampler::{begin_sample, random4};
+@if(voxels) import package::voxel::guide::guide_at;
+@if(!voxels) import package::trace::guide::guide_at;
+
+// The means so far.
+@group(0) @binding(18) var<storage, read_write> guides: array<Guide>;
+@group(0) @binding(20) var albedo_out: texture_storage_2d<rgba32float, write>;
+@group(0) @binding(21) var geometry_out: texture_storage_2d<rgba32float, write>;
+
+@compute @workgroup_size(LANES)
+fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) lane: u32) {
+    let pixel = swept_pixel(workgroup, lane);
+    if any(pixel >= frame.tile_size) || sweep.goal == 0u {
+        return;
+    }
+    begin_sample(pixel_seed(pixel), sweep.goal - 1u);
+    let found = guide_at(film_at(vec2f(pixel) + random4(0u).xy));
+    if !loops_are_whole() {
+        atomicStore(&unfinished, 1u);
+        return;
+    }
+    let index = pixel.y * frame.tile_size.x + pixel.x;
+    let old = guides[index];
+    let share = 1.0 / f32(sweep.goal);
+    let albedo = mix(vec4f(old.albedo, old.coverage), vec4f(finite_or_black(found.albedo), found.coverage), share);
+    let geometry = mix(vec4f(old.normal, old.depth), vec4f(found.normal, found.depth), share);
+    guides[index] = Guide(albedo.rgb, albedo.a, geometry.xyz, geometry.w);
+    textureStore(albedo_out, pixel, albedo);
+    textureStore(geometry_out, pixel, geometry);
+}

@@ -1,0 +1,165 @@
+// Traversal of the four-wide hierarchy.
+//
+// Nodes and primitives are records of one size, so each turn of the loop fetches one record and
+// every lane makes progress, whatever it has reached.
+
+import package::constants::TREE_DEPTH;
+import package::math::{FAR, NONE};
+import package::trace::csg::cross_solid;
+import package::trace::records::{INSTANCE, NODE, QUAD, Record, SOLID, kind_of, load_record, point_into, vector_into};
+import package::trace::shapes::{Beam, Crossings, cross_exact, cross_quad, make_beam};
+
+// Flags beside a hit's part.
+const ON_SOLID = 4u;
+const ENTERS_SOLID = 8u;
+
+struct Hit {
+    t: f32,
+    // NONE for a miss.
+    record: u32,
+    part: u32,
+    // The instance record that the ray was inside, or NONE.
+    instance: u32,
+}
+
+// A queue holds a node's slots that are still to visit, two bits each and the nearest lowest,
+// under a leading 1. A waiting word holds the node's first child above such a queue.
+const EMPTY_QUEUE = 1u;
+const QUEUE_BITS = 7u;
+const QUEUE_MASK = 127u;
+
+var<private> stack: array<u32, TREE_DEPTH>;
+
+// The nearest hit within `reach`, or with `any_hit` the first one found.
+fn trace(origin: vec3f, direction: vec3f, reach: f32, any_hit: bool) -> Hit {
+    var hit = Hit(reach, NONE, 0u, NONE);
+    var beam = make_beam(origin, direction);
+    var at = 0u;
+    var waiting = EMPTY_QUEUE;
+    var depth = 0u;
+    var instance = NONE;
+    var instance_depth = 0u;
+    loop {
+        @if(csg) var solid: Record;
+        @if(csg) var solid_beam: Beam;
+        @if(csg) var solid_instance: u32;
+        var paused = false;
+        loop {
+            let record = load_record(at);
+            let kind = kind_of(record);
+            let found = record_crossings(record, beam);
+            let open = (found.t > vec2f(0.0)) & (found.t < vec2f(hit.t));
+            if any(open) {
+                let first = open.x && (!open.y || found.t.x <= found.t.y);
+                hit = Hit(select(found.t.y, found.t.x, first), at, select(found.part.y, found.part.x, first), instance);
+            }
+            @if(csg)
+            if kind == SOLID {
+                solid = record;
+                solid_beam = beam;
+                solid_instance = instance;
+                paused = true;
+            }
+
+            // Where to go next, and what to leave waiting there.
+            var below = NONE;
+            var queue = select(EMPTY_QUEUE, order_children(record, beam, hit.t), kind == NODE);
+            if queue != EMPTY_QUEUE {
+                below = record.a.w + (queue & 3u);
+                queue >>= 2u;
+            }
+            let enters = kind == INSTANCE;
+            if queue != EMPTY_QUEUE || enters {
+                if (waiting & QUEUE_MASK) != EMPTY_QUEUE {
+                    stack[depth] = waiting;
+                    depth++;
+                }
+                waiting = (record.a.w << QUEUE_BITS) | queue;
+            }
+            @if(instances) {
+                let leaves = below == NONE && (waiting & QUEUE_MASK) == EMPTY_QUEUE && depth == instance_depth;
+                if enters || leaves {
+                    beam = make_beam(
+                        select(origin, point_into(record, origin), enters),
+                        select(direction, vector_into(record, direction), enters),
+                    );
+                    instance = select(NONE, at, enters);
+                    instance_depth = select(0u, depth, enters);
+                    below = select(NONE, record.parameter, enters);
+                }
+            }
+            at = below;
+            if at == NONE {
+                if (waiting & QUEUE_MASK) == EMPTY_QUEUE && depth > 0u {
+                    depth--;
+                    waiting = stack[depth];
+                }
+                if (waiting & QUEUE_MASK) != EMPTY_QUEUE {
+                    at = (waiting >> QUEUE_BITS) + (waiting & 3u);
+                    waiting = (waiting & ~QUEUE_MASK) | ((waiting & QUEUE_MASK) >> 2u);
+                }
+            }
+            continuing {
+                break if paused || at == NONE || (any_hit && hit.record != NONE);
+            }
+        }
+        // Solids are slow, so the lanes that meet one wait for each other.
+        @if(csg)
+        if paused {
+            cross_solid(solid, solid_beam, &hit, solid_instance);
+        }
+        continuing {
+            break if !paused || at == NONE || (any_hit && hit.record != NONE);
+        }
+    }
+    return hit;
+}
+
+// Only a primitive has any.
+fn record_crossings(record: Record, beam: Beam) -> Crossings {
+    var found = Crossings(vec2f(-FAR), vec2u(0u));
+    @if(quads)
+    if kind_of(record) == QUAD {
+        found = cross_quad(record, beam);
+    }
+    @if(spheres || cubes || cones || rings)
+    if kind_of(record) < QUAD {
+        found = cross_exact(record, beam);
+    }
+    return found;
+}
+
+// The queue of a node's children that the ray meets within `reach`.
+fn order_children(node: Record, beam: Beam, reach: f32) -> u32 {
+    let base = (bitcast<vec3f>(node.a.xyz) - beam.origin) * beam.inverse;
+    let step = bitcast<vec3f>(vec3u(node.material, node.parameter, node.node)) * beam.inverse;
+    let backwards = beam.inverse < vec3f(0.0);
+    let front = select(node.b.xyz, node.c.xyz, backwards);
+    let back = select(node.c.xyz, node.b.xyz, backwards);
+    let enter = max(
+        max(bytes_of(front.x) * step.x + base.x, bytes_of(front.y) * step.y + base.y),
+        max(bytes_of(front.z) * step.z + base.z, vec4f(0.0)),
+    );
+    let leave = min(
+        min(bytes_of(back.x) * step.x + base.x, bytes_of(back.y) * step.y + base.y),
+        min(bytes_of(back.z) * step.z + base.z, vec4f(reach)),
+    );
+    let slots = vec4u(0u, 1u, 2u, 3u);
+    let met = (enter <= leave * 1.000001) & (slots < vec4u(node.b.w));
+
+    // Positive floats sort as their bits do, and the two lowest bits can carry the slot.
+    let keys = select(vec4u(NONE), (bitcast<vec4u>(enter) & vec4u(0x7ffffffcu)) | slots, met);
+    let low = min(keys.xy, keys.zw);
+    let high = max(keys.xy, keys.zw);
+    let middle = vec2u(max(low.x, low.y), min(high.x, high.y));
+    let sorted = vec4u(min(low.x, low.y), min(middle.x, middle.y), max(middle.x, middle.y), max(high.x, high.y));
+    var queue = EMPTY_QUEUE;
+    queue = select((queue << 2u) | (sorted.w & 3u), queue, sorted.w == NONE);
+    queue = select((queue << 2u) | (sorted.z & 3u), queue, sorted.z == NONE);
+    queue = select((queue << 2u) | (sorted.y & 3u), queue, sorted.y == NONE);
+    return select((queue << 2u) | (sorted.x & 3u), queue, sorted.x == NONE);
+}
+
+fn bytes_of(word: u32) -> vec4f {
+    return vec4f(vec4i((vec4u(word) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u)));
+}

@@ -1,0 +1,178 @@
+// From a hit to all that shading needs.
+
+import package::material::{Surface, blend_surfaces, finish_surface, load_surface};
+import package::math::{NONE, largest, unit};
+import package::surface::{Chart, Site, shape_chart, shape_plane};
+import package::trace::bvh::{ENTERS_SOLID, Hit, ON_SOLID};
+import package::trace::records::{
+    BLENDED, COLORED, QUAD, Record, columns_of, kind_of, last_column_of, load_detail, load_record, point_into,
+};
+
+// The rounding error of a coordinate, relative to the terms that made it, with room to spare.
+const ROUNDING = 6e-7;
+
+struct Contact {
+    point: vec3f,
+    // The true normal, on the side that the ray came from.
+    normal: vec3f,
+    // The ray came from outside.
+    front: bool,
+    // How far off the surface a ray must start, so as not to hit it again.
+    clearance: f32,
+    material: u32,
+    node: u32,
+    uv: vec2f,
+    surface: Surface,
+}
+
+// A primitive at one point, in some space.
+struct Patch {
+    // A function that is 0 on the surface and grows outwards: its gradient, value and error.
+    gradient: vec3f,
+    height: f32,
+    error: f32,
+    // Zero where there is none but the gradient.
+    smooth_normal: vec3f,
+    chart: Chart,
+    // The corners' colours or materials, and their weights.
+    corners: vec3u,
+    weights: vec3f,
+}
+
+// Where a ray in `direction` starts from a contact.
+fn departure(contact: Contact, direction: vec3f) -> vec3f {
+    let side = select(-contact.clearance, contact.clearance, dot(direction, contact.normal) > 0.0);
+    return contact.point + side * contact.normal;
+}
+
+fn make_contact(origin: vec3f, direction: vec3f, hit: Hit) -> Contact {
+    let rough_point = origin + hit.t * direction;
+    var record = load_record(hit.record);
+    var local = rough_point;
+    @if(instances) let instance = load_record(select(hit.instance, 0u, hit.instance == NONE));
+    @if(instances)
+    if hit.instance != NONE {
+        local = point_into(instance, rough_point);
+        if instance.material != NONE {
+            record.material = instance.material;
+            record.node = instance.node;
+        }
+    }
+    var here: Patch;
+    @if(quads)
+    if kind_of(record) == QUAD {
+        here = quad_patch(record, hit.part & 3u, local);
+    }
+    @if(spheres || cubes || cones || rings)
+    if kind_of(record) < QUAD {
+        here = exact_patch(record, hit.part & 3u, local);
+    }
+    @if(instances)
+    if hit.instance != NONE {
+        here = patch_out_of(instance, here, rough_point);
+    }
+
+    // One step of Newton's method takes out the error of the ray's length.
+    let per_length = inverseSqrt(max(dot(here.gradient, here.gradient), 1e-36));
+    let outward = here.gradient * per_length;
+    var contact: Contact;
+    contact.point = rough_point - outward * (here.height * per_length);
+    contact.front = dot(outward, direction) < 0.0;
+    contact.normal = select(-outward, outward, contact.front);
+    contact.clearance = ROUNDING * (here.error * per_length + 0.25 * largest(abs(rough_point)) + 0.01 * hit.t);
+    @if(csg)
+    if (hit.part & ON_SOLID) != 0u {
+        contact.front = (hit.part & ENTERS_SOLID) != 0u;
+        contact.clearance *= 4.0;
+    }
+    contact.material = record.material;
+    contact.node = record.node;
+    contact.uv = here.chart.uv;
+
+    var normal = contact.normal;
+    @if(attributes) {
+        let given = unit(here.smooth_normal);
+        let agreement = dot(given, normal);
+        normal = select(normal, given * sign(agreement), abs(agreement) > 1e-3);
+    }
+    var plain = load_surface(record.material, normal);
+    @if(blends)
+    if (record.tag & BLENDED) != 0u {
+        plain = blend_surfaces(here.corners, here.weights, normal);
+    }
+    @if(vertex_colors)
+    if (record.tag & COLORED) != 0u {
+        plain.color *= mat3x3f(color_of(here.corners.x), color_of(here.corners.y), color_of(here.corners.z)) * here.weights;
+    }
+    let site = Site(contact.point, normal, here.chart.uv, here.chart.u_gradient, here.chart.v_gradient);
+    contact.surface = finish_surface(plain, record.material, site);
+    return contact;
+}
+
+fn exact_patch(record: Record, part: u32, point: vec3f) -> Patch {
+    let p = point_into(record, point);
+    let plane = shape_plane(kind_of(record), bitcast<f32>(record.parameter), part, p);
+    var here: Patch;
+    here.gradient = plane.xyz;
+    here.height = plane.w;
+    here.error = 1.0;
+    here.chart = shape_chart(kind_of(record), part, p);
+    return patch_out_of(record, here, point);
+}
+
+// Takes a patch from a record's space to the one in which it lies at `point`.
+fn patch_out_of(record: Record, inner: Patch, point: vec3f) -> Patch {
+    let m = columns_of(record);
+    let terms = abs(point) * mat3x3f(abs(m[0]), abs(m[1]), abs(m[2])) + abs(last_column_of(record));
+    var outer = inner;
+    outer.gradient = m * inner.gradient;
+    outer.error += 0.5 * dot(abs(inner.gradient), terms);
+    outer.smooth_normal = m * inner.smooth_normal;
+    outer.chart.u_gradient = m * inner.chart.u_gradient;
+    outer.chart.v_gradient = m * inner.chart.v_gradient;
+    return outer;
+}
+
+fn quad_patch(record: Record, half: u32, point: vec3f) -> Patch {
+    let abc = columns_of(record);
+    let a = abc[0];
+    let b = select(abc[1], abc[2], half == 1u);
+    let c = select(abc[2], last_column_of(record), half == 1u);
+    let across = cross(b - a, c - a);
+    // Scaled first, so that the square of a tiny or huge area stays within range.
+    let shrink = 1.0 / max(largest(abs(across)), 1e-36);
+    var here: Patch;
+    here.gradient = unit(across * shrink);
+    here.height = dot(point - a, here.gradient);
+    here.error = dot(abs(here.gradient), max(abs(a), max(abs(b), abs(c))));
+    @if(attributes)
+    if record.parameter != NONE {
+        let per_area = shrink / dot(across * shrink, here.gradient);
+        let to_b = cross(c - a, here.gradient) * per_area;
+        let to_c = cross(here.gradient, b - a) * per_area;
+        let bc = saturate(vec2f(dot(point - a, to_b), dot(point - a, to_c)));
+        here.weights = vec3f(max(1.0 - bc.x - bc.y, 0.0), bc);
+        let at_a = load_detail(record.parameter);
+        let at_b = load_detail(record.parameter + 1u + half);
+        let at_c = load_detail(record.parameter + 2u + half);
+        here.smooth_normal = mat3x3f(normal_of(at_a.x), normal_of(at_b.x), normal_of(at_c.x)) * here.weights;
+        let uv = bitcast<vec2f>(at_a.yz);
+        let along = mat2x2f(bitcast<vec2f>(at_b.yz) - uv, bitcast<vec2f>(at_c.yz) - uv);
+        here.chart = Chart(uv + along * bc, along[0].x * to_b + along[1].x * to_c, along[0].y * to_b + along[1].y * to_c);
+        here.corners = vec3u(at_a.w, at_b.w, at_c.w);
+    }
+    return here;
+}
+
+// Twin: `accel::record::octahedral`.
+fn normal_of(word: u32) -> vec3f {
+    let xy = vec2f(vec2i(vec2u(word & 0xffffu, word >> 16u))) / 32767.0 - 1.0;
+    let z = 1.0 - abs(xy.x) - abs(xy.y);
+    let unfolded = xy - sign(xy) * max(-z, 0.0);
+    return select(normalize(vec3f(unfolded, z)), vec3f(0.0), word == NONE);
+}
+
+fn color_of(word: u32) -> vec3f {
+    let root = vec3f(vec3i((vec3u(word) >> vec3u(0u, 10u, 20u)) & vec3u(1023u))) / 1023.0;
+    return root * root;
+}

@@ -1,0 +1,60 @@
+// What a classic scene shows the denoiser and the picker.
+
+import package::camera::camera_ray;
+import package::environment::backdrop;
+import package::kernels::features::{Guide, Sighting};
+import package::math::{FAR, NONE, largest};
+import package::sampler::random4;
+import package::trace::bvh::trace;
+import package::trace::contact::{departure, make_contact};
+
+// How many mirrors and panes of glass a guide looks through.
+const GUIDE_DEPTH = 4u;
+
+// Describes the first surface that is more matte than it is a mirror or glass.
+fn guide_at(film: vec2f) -> Guide {
+    var ray = camera_ray(film, random4(0u).zw);
+    var guide: Guide;
+    var tint = vec3f(1.0);
+    var left = GUIDE_DEPTH;
+    loop {
+        let hit = trace(ray.origin, ray.direction, FAR, false);
+        var onward = false;
+        guide.albedo = tint * backdrop(ray.direction);
+        if hit.record != NONE {
+            let contact = make_contact(ray.origin, ray.direction, hit);
+            let s = contact.surface;
+            guide.albedo = tint * (max(s.diffuse, s.ambient * 0.25) + s.mirror + s.transmission + s.emission);
+            guide.normal = s.normal;
+            guide.depth += hit.t;
+            guide.coverage = 1.0;
+            @if(mirrors || transmission) {
+                let bent = refract(ray.direction, s.normal, select(s.ior, 1.0 / s.ior, contact.front));
+                let through = largest(s.transmission) > largest(s.mirror) && any(bent != vec3f(0.0));
+                let sharp = s.mirror + s.transmission;
+                onward = s.roughness < 0.1 && largest(sharp) > 2.0 * largest(s.diffuse + s.emission);
+                tint *= sharp;
+                ray.direction = select(reflect(ray.direction, s.normal), bent, through);
+                ray.origin = departure(contact, ray.direction);
+            }
+        }
+        left--;
+        continuing {
+            break if !onward || left == 0u;
+        }
+    }
+    return guide;
+}
+
+fn sighting_at(film: vec2f) -> Sighting {
+    let ray = camera_ray(film, vec2f(0.0));
+    let hit = trace(ray.origin, ray.direction, FAR, false);
+    var seen: Sighting;
+    seen.material = NONE;
+    if hit.record != NONE {
+        let contact = make_contact(ray.origin, ray.direction, hit);
+        let normal = select(-contact.surface.normal, contact.surface.normal, contact.front);
+        seen = Sighting(contact.point, contact.material, normal, hit.part & 3u, contact.uv, hit.record, hit.instance);
+    }
+    return seen;
+}

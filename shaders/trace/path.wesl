@@ -1,0 +1,119 @@
+// The path function of classic scenes, for `path` and `mlt`. `docs/rendering.md` gives its rules.
+
+import package::camera::camera_ray;
+import package::environment::{backdrop, environment_density, environment_place};
+import package::frame::frame;
+import package::math::{FAR, NONE, largest};
+import package::sampler::random4;
+import package::trace::bsdf::{Bsdf, make_bsdf, power_heuristic, sample_bsdf};
+import package::trace::bvh::{Hit, trace};
+import package::trace::contact::{Contact, departure, make_contact};
+import package::trace::direct::{bounces_rival, gather_direct};
+import package::trace::emitters::{Receiver, emitter_density};
+
+// Russian roulette spares a path's first segments, and any path that carries this much.
+const SPARED_SEGMENTS = 3u;
+const SPARED_WEIGHT = 0.25;
+
+struct Path {
+    radiance: vec3f,
+    alpha: f32,
+    alive: bool,
+    origin: vec3f,
+    direction: vec3f,
+    // The segments so far, the one about to be traced included.
+    depth: u32,
+    throughput: vec3f,
+    // What the path gains if it escapes: the backdrop, or the last diffuse vertex's ambient term.
+    sky: vec3f,
+    // Radiance is denser inside glass by the square of its index. This undoes that for emitters;
+    // the sky is always in air.
+    medium: f32,
+    // The last vertex, and the density of the direction taken there; 0 after a sharp bounce.
+    receiver: Receiver,
+    density: f32,
+}
+
+fn path_start(film: vec2f) -> Path {
+    let ray = camera_ray(film, random4(0u).zw);
+    let one = vec3f(1.0);
+    return Path(vec3f(0.0), 1.0, true, ray.origin, ray.direction, 1u, one, frame.background, 1.0, Receiver(), 0.0);
+}
+
+fn path_step(path: ptr<function, Path>) {
+    let hit = trace((*path).origin, (*path).direction, FAR, false);
+    (*path).alive = false;
+    if hit.record == NONE {
+        (*path).alpha = select(1.0, frame.background_alpha, (*path).depth == 1u);
+        (*path).radiance += escape(*path) * (*path).alpha;
+    } else {
+        var contact = make_contact((*path).origin, (*path).direction, hit);
+        @if(emission) {
+            (*path).radiance += glow(*path, hit, contact);
+        }
+        if (*path).depth < frame.max_depth {
+            let to_eye = -(*path).direction;
+            let s = contact.surface;
+            let normal = select(contact.normal, s.normal, dot(s.normal, to_eye) > 1e-3);
+            let bsdf = make_bsdf(s, normal, to_eye, contact.front);
+            let two_sided = bsdf.glass_alpha > 0.0 && bsdf.chances.z > 0.0;
+            (*path).receiver = Receiver(contact.point, select(normal, vec3f(0.0), two_sided));
+            @if(transmission && !shade_exits)
+            if !contact.front && bsdf.chances.z > 0.0 {
+                contact.surface.diffuse = vec3f(0.0);
+                contact.surface.highlight = vec3f(0.0);
+            }
+            @if(lights || emitters || environment) {
+                let u = random4(2u * (*path).depth - 1u);
+                (*path).radiance += (*path).throughput * gather_direct(contact, bsdf, (*path).receiver, to_eye, (*path).medium, u);
+            }
+            bounce(path, contact, bsdf, random4(2u * (*path).depth));
+        }
+    }
+}
+
+// The weight of light that a bounce found, and that sampling finds with density `sampled`.
+fn found_by_bounce(path: Path, sampled: f32) -> f32 {
+    return select(bounces_rival() * power_heuristic(path.density, sampled), 1.0, path.density == 0.0 || sampled == 0.0);
+}
+
+fn escape(path: Path) -> vec3f {
+    @if(environment) {
+        let sampled = environment_density(environment_place(path.direction));
+        return path.throughput * backdrop(path.direction) * found_by_bounce(path, sampled);
+    }
+    @else {
+        return path.sky;
+    }
+}
+
+fn glow(path: Path, hit: Hit, contact: Contact) -> vec3f {
+    var weight = path.medium;
+    @if(emitters)
+    if path.density > 0.0 && largest(contact.surface.emission) > 0.0 {
+        weight *= found_by_bounce(path, emitter_density(path.receiver, hit, contact.point, contact.normal));
+    }
+    return path.throughput * contact.surface.emission * weight;
+}
+
+fn bounce(path: ptr<function, Path>, contact: Contact, bsdf: Bsdf, u: vec4f) {
+    let onward = sample_bsdf(bsdf, u.xyz);
+    let ambient = contact.surface.ambient * frame.ambient / max(bsdf.chances.x, 1e-20);
+    (*path).sky = select((*path).sky * onward.weight, (*path).throughput * ambient, onward.diffuse);
+    (*path).throughput *= onward.weight;
+    (*path).medium *= select(1.0, 1.0 / (bsdf.eta * bsdf.eta), onward.refracted);
+    (*path).density = onward.density;
+    (*path).direction = onward.direction;
+    (*path).origin = departure(contact, onward.direction);
+
+    var carried = largest((*path).throughput);
+    @if(ambient && !environment) {
+        carried = max(carried, largest((*path).sky) / max(largest(frame.ambient), 1e-20));
+    }
+    let survival = select(min(carried / SPARED_WEIGHT, 1.0), f32(carried > 0.0), (*path).depth < SPARED_SEGMENTS);
+    let right_side = (dot(onward.direction, contact.normal) < 0.0) == onward.refracted;
+    (*path).alive = u.w < survival && right_side;
+    (*path).throughput /= max(survival, 1e-20);
+    (*path).sky /= max(survival, 1e-20);
+    (*path).depth++;
+}

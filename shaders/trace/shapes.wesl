@@ -1,0 +1,135 @@
+// Where a ray crosses a primitive.
+
+import package::math::{FAR, largest, reciprocal, smallest};
+import package::surface::{CONE, CUBE, FACE_X, FACE_Y, FACE_Z, OPEN_CONE, RING, SIDE, SPHERE};
+import package::trace::records::{Record, columns_of, kind_of, last_column_of, point_into, vector_into};
+
+// A ray, with what every test needs of it. Its direction need not be a unit vector.
+struct Beam {
+    origin: vec3f,
+    direction: vec3f,
+    inverse: vec3f,
+    // They take a point to the plane in which the ray is the origin (Woop et al. 2013).
+    shear_x: vec3f,
+    shear_y: vec3f,
+}
+
+// Up to two crossings, and the part of the shape at each. A missing one is at -FAR.
+struct Crossings {
+    t: vec2f,
+    part: vec2u,
+}
+
+fn make_beam(origin: vec3f, direction: vec3f) -> Beam {
+    let inverse = reciprocal(direction);
+    let size = abs(direction);
+    let along_x = size.x >= size.y && size.x >= size.z;
+    let along_y = !along_x && size.y >= size.z;
+    let axis = vec3f(vec3<bool>(along_x, along_y, !along_x && !along_y));
+    let slope = direction * dot(axis, inverse);
+    let shear_x = axis.yzx - axis * dot(axis.yzx, slope);
+    let shear_y = axis.zxy - axis * dot(axis.zxy, slope);
+    return Beam(origin, direction, inverse, shear_x, shear_y);
+}
+
+fn seen_along(beam: Beam, offset: vec3f) -> vec2f {
+    return vec2f(dot(offset, beam.shear_x), dot(offset, beam.shear_y));
+}
+
+// Whether the ray passes to the left of an edge. The edge's other face gets the opposite answer
+// even in a tie, so a closed mesh has no cracks and no ray crosses it twice at one place. The
+// products are compared, not subtracted, because a fused multiply-add would spoil the symmetry.
+fn passes_left(a: vec2f, b: vec2f) -> bool {
+    let one = a.x * b.y;
+    let other = a.y * b.x;
+    return select(one > other, select(a.y > b.y, a.x < b.x, a.y == b.y), one == other);
+}
+
+// The parts are the quad's two triangles.
+fn cross_quad(record: Record, beam: Beam) -> Crossings {
+    let abc = columns_of(record);
+    let d = last_column_of(record);
+    let to_a = abc[0] - beam.origin;
+    let seen_a = seen_along(beam, to_a);
+    let seen_b = seen_along(beam, abc[1] - beam.origin);
+    let seen_c = seen_along(beam, abc[2] - beam.origin);
+    let seen_d = seen_along(beam, d - beam.origin);
+    let side = passes_left(seen_a, seen_c);
+    let within = vec2<bool>(
+        passes_left(seen_a, seen_b) != side && passes_left(seen_b, seen_c) != side,
+        passes_left(seen_c, seen_d) == side && passes_left(seen_d, seen_a) == side,
+    );
+    // The distance comes from the plane, which stays exact for a huge floor.
+    let diagonal = abc[2] - abc[0];
+    let first = cross(abc[1] - abc[0], diagonal);
+    let second = cross(diagonal, d - abc[0]);
+    let speed = vec2f(dot(first, beam.direction), dot(second, beam.direction));
+    let t = vec2f(dot(first, to_a), dot(second, to_a)) / speed;
+    let real = within & (speed != vec2f(0.0)) & vec2<bool>(true, any(d != abc[2]));
+    return Crossings(select(vec2f(-FAR), t, real), vec2u(0u, 1u));
+}
+
+// A sphere, cube, cone or ring. Any other kind is never crossed.
+fn cross_exact(record: Record, beam: Beam) -> Crossings {
+    let kind = kind_of(record);
+    let parameter = bitcast<f32>(record.parameter);
+    let start = point_into(record, beam.origin);
+    let d = vector_into(record, beam.direction);
+    // From its closest point to the shape's centre, a far ray loses no digits in the quadratics.
+    let per_square = 1.0 / dot(d, d);
+    let closest = -dot(start, d) * per_square;
+    let o = start + closest * d;
+    var span = Crossings(vec2f(FAR, -FAR), vec2u(SIDE));
+    @if(spheres)
+    if kind == SPHERE {
+        let square = (1.0 - dot(o, o)) * per_square;
+        span.t = select(span.t, closest + vec2f(-1.0, 1.0) * sqrt(max(square, 0.0)), square > 0.0);
+    }
+    @if(cubes || cones || rings) {
+        let inverse = reciprocal(d);
+        let low = min((-1.0 - start) * inverse, (1.0 - start) * inverse);
+        let high = max((-1.0 - start) * inverse, (1.0 - start) * inverse);
+        @if(cubes)
+        if kind == CUBE {
+            span.t = vec2f(largest(low), smallest(high));
+            let on_x = span.t == vec2f(low.x, high.x);
+            span.part = select(select(vec2u(FACE_Z), vec2u(FACE_X), on_x), vec2u(FACE_Y), span.t == vec2f(low.y, high.y));
+        }
+        @if(cones)
+        if kind == CONE || kind == OPEN_CONE {
+            let side = closest + inside_cone(o, d, parameter);
+            span.t = vec2f(max(side.x, low.y), min(side.y, high.y));
+            span.part = select(vec2u(FACE_Y), vec2u(SIDE), span.t == side);
+        }
+        @if(rings)
+        if kind == RING {
+            let t = -start.y * inverse.y;
+            let radius = length(start.xz + t * d.xz);
+            let within = parameter <= radius && radius <= 1.0;
+            span = Crossings(select(span.t, vec2f(-FAR, t), within), vec2u(FACE_Y));
+        }
+    }
+    let open_end = vec2<bool>(kind == OPEN_CONE) & (span.part == vec2u(FACE_Y));
+    span.t = select(span.t, vec2f(-FAR), open_end | vec2<bool>(!(span.t.x <= span.t.y)));
+    return span;
+}
+
+// The stretch of a ray that is inside the endless cone, on the nappe that holds the shape.
+fn inside_cone(o: vec3f, d: vec3f, top: f32) -> vec2f {
+    let slope = 0.5 * (top - 1.0);
+    let radius = 1.0 + slope * (o.y + 1.0);
+    let growth = slope * d.y;
+    let least = 1e-12 * dot(d, d);
+    let leading = dot(d.xz, d.xz) - growth * growth;
+    let a = select(leading, least, abs(leading) < least);
+    let b = dot(o.xz, d.xz) - radius * growth;
+    let c = dot(o.xz, o.xz) - radius * radius;
+    let discriminant = b * b - a * c;
+    let root = sqrt(max(discriminant, 1e-14 * least));
+    let q = -b - select(root, -root, b < 0.0);
+    let roots = vec2f(min(q / a, c / q), max(q / a, c / q));
+    if a < 0.0 {
+        return select(vec2f(-FAR, roots.x), vec2f(roots.y, FAR), growth > 0.0);
+    }
+    return select(vec2f(FAR, -FAR), roots, discriminant > 0.0);
+}

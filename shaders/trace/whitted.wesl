@@ -1,0 +1,134 @@
+// Ray mode's path function: Whitted's tree of mirror and refracted rays, one ray to a step.
+
+import package::camera::camera_ray;
+import package::environment::backdrop;
+import package::frame::frame;
+import package::kernels::sweep::sweep;
+import package::lights::{incidence, light_samples, phong, unlit};
+import package::material::NO_SHADOWS;
+import package::math::{FAR, NONE, largest};
+import package::sampler::{random4, sample_index, sobol_pair, fractions};
+import package::trace::bvh::trace;
+import package::trace::contact::{Contact, departure, make_contact};
+import package::trace::shadow::transmittance;
+
+// Twin: `stage::MOST_MIRRORS`.
+const BRANCHES = 32u;
+// A ray with less weight cannot change an 8-bit pixel.
+const FAINTEST = 1e-3;
+
+struct Branch {
+    origin: vec3f,
+    direction: vec3f,
+    weight: vec3f,
+    // The segments from the camera to this ray's end.
+    depth: u32,
+}
+
+struct Path {
+    radiance: vec3f,
+    alpha: f32,
+    alive: bool,
+    ray: Branch,
+    // How many of `branches` are still to trace.
+    waiting: u32,
+}
+
+var<private> branches: array<Branch, BRANCHES>;
+// With many lights a sample is done in `sweep.slices` parts, and this is the part in hand.
+var<private> light_slice: u32;
+
+fn path_start(film: vec2f) -> Path {
+    let ray = camera_ray(film, random4(0u).zw);
+    return Path(vec3f(0.0), 1.0, true, Branch(ray.origin, ray.direction, vec3f(1.0), 1u), 0u);
+}
+
+fn path_step(path: ptr<function, Path>) {
+    let ray = (*path).ray;
+    let hit = trace(ray.origin, ray.direction, FAR, false);
+    (*path).alive = false;
+    if hit.record == NONE {
+        (*path).alpha = select(1.0, frame.background_alpha, ray.depth == 1u);
+        (*path).radiance += ray.weight * backdrop(ray.direction) * (*path).alpha;
+    } else {
+        var contact = make_contact(ray.origin, ray.direction, hit);
+        var shaded = true;
+        @if(transmission && !shade_exits)
+        if !contact.front && largest(contact.surface.transmission) > 0.0 {
+            shaded = false;
+            contact.surface.mirror = vec3f(0.0);
+            contact.surface.transmission = vec3f(1.0);
+        }
+        if frame.max_depth == 1u {
+            (*path).radiance += contact.surface.emission;
+        } else if shaded {
+            (*path).radiance += ray.weight * (unlit(contact.surface, -ray.direction) + direct_light(contact, -ray.direction));
+        }
+        @if(mirrors || transmission)
+        if ray.depth + 1u < frame.max_depth {
+            branch_out(path, contact);
+        }
+    }
+    @if(mirrors && transmission)
+    if !(*path).alive && (*path).waiting > 0u {
+        (*path).waiting--;
+        (*path).ray = branches[(*path).waiting];
+        (*path).alive = true;
+    }
+}
+
+// Goes on with the refracted ray or the mirror ray; if there are both, the latter waits.
+fn branch_out(path: ptr<function, Path>, contact: Contact) {
+    let ray = (*path).ray;
+    let s = contact.surface;
+    let normal = select(contact.normal, s.normal, dot(s.normal, ray.direction) < 0.0);
+    let bent = refract(ray.direction, normal, select(s.ior, 1.0 / s.ior, contact.front));
+    let trapped = all(bent == vec3f(0.0));
+    let through = select(ray.weight * s.transmission, vec3f(0.0), trapped);
+    let back = ray.weight * select(s.mirror, s.mirror + s.transmission, trapped);
+    let mirrored = reflect(ray.direction, normal);
+    (*path).ray = Branch(departure(contact, mirrored), mirrored, back, ray.depth + 1u);
+    (*path).alive = largest(abs(back)) > FAINTEST;
+    @if(transmission)
+    if largest(abs(through)) > FAINTEST {
+        @if(mirrors)
+        if (*path).alive {
+            branches[(*path).waiting] = (*path).ray;
+            (*path).waiting++;
+        }
+        (*path).ray = Branch(departure(contact, bent), bent, through, ray.depth + 1u);
+        (*path).alive = true;
+    }
+}
+
+// This slice's lights, each weighted as if it stood for the other slices too.
+fn direct_light(contact: Contact, to_eye: vec3f) -> vec3f {
+    var sum = vec3f(0.0);
+    @if(lights) {
+        var light = light_slice;
+        var point = 0u;
+        loop {
+            let count = light_samples(light);
+            var u = vec2f(0.5);
+            @if(area_lights) {
+                u = fractions(sobol_pair(sample_index * count + point, 2u + light).xyxy).xy;
+            }
+            let arriving = incidence(light, contact.point, contact.node, u);
+            var color = arriving.color * phong(contact.surface, arriving.direction, to_eye) / f32(count);
+            @if(shadows)
+            if any(color != vec3f(0.0)) && (contact.surface.flags & NO_SHADOWS) == 0u {
+                color *= transmittance(departure(contact, arriving.direction), arriving.direction, 0.9999 * arriving.distance, true);
+            }
+            sum += color;
+            point++;
+            if point == count {
+                point = 0u;
+                light += sweep.slices;
+            }
+            continuing {
+                break if light >= frame.light_count;
+            }
+        }
+    }
+    return sum * f32(sweep.slices);
+}

@@ -1,0 +1,249 @@
+//! Compiles a CSG tree into a branching program that says whether a point of a ray is inside.
+//! Twin: `shaders/trace/csg.wesl`.
+//!
+//! Each step tests a box and perhaps a primitive, and jumps. Operands that cannot change the
+//! answer are never looked at, and those of a union sit in a tree of boxes, so a plate with
+//! hundreds of holes costs a ray a few steps. There is no stack, and so no limit on nesting.
+
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
+
+use glam::DAffine3;
+use obvhs::aabb::Aabb;
+
+use super::flatten::{Flattener, Primitives};
+use super::{Child, Kind, NONE, Record, Source, WideTree};
+use crate::scene::{Content, Mesh, NodeId, Operation, Shape};
+
+/// Jumps that end the program.
+const INSIDE: u32 = NONE;
+const OUTSIDE: u32 = NONE - 1;
+/// The step branches on whether the crossings counted since the last such step are odd.
+const DECIDES: u32 = 1;
+/// The step's box is tested against the whole ray, since all crossings must be counted.
+const COUNTS: u32 = 2;
+
+struct Solid {
+    bounds: Aabb,
+    form: Form,
+}
+
+enum Form {
+    /// Surfaces that together bound a volume.
+    Shell(Primitives),
+    Union(Vec<Solid>),
+    Intersection(Vec<Solid>),
+    Difference(Box<[Solid; 2]>),
+}
+
+/// Where to go on when a test passes, and when it fails.
+type Jumps = [u32; 2];
+
+impl Solid {
+    fn shell(surfaces: Primitives) -> Option<Self> {
+        let bounds = surfaces.boxes.iter().copied().reduce(|a, b| a.union(&b))?;
+        Some(Self { bounds, form: Form::Shell(surfaces) })
+    }
+
+    fn union(mut members: Vec<Self>) -> Option<Self> {
+        let bounds = members.iter().map(|m| m.bounds).reduce(|a, b| a.union(&b))?;
+        if members.len() == 1 {
+            members.pop()
+        } else {
+            Some(Self { bounds, form: Form::Union(members) })
+        }
+    }
+
+    /// The members of a union, or else the solid itself.
+    fn into_members(self) -> Vec<Self> {
+        match self.form {
+            Form::Union(members) => members,
+            _ => vec![self],
+        }
+    }
+
+    fn less(self, mut cutters: Vec<Self>) -> Self {
+        // (a - b) - c is a - (b + c), which puts all the holes into one tree.
+        let body = match self.form {
+            Form::Difference(pair) => {
+                let [body, earlier] = *pair;
+                cutters.extend(earlier.into_members());
+                body
+            }
+            _ => self,
+        };
+        match Self::union(cutters) {
+            Some(cut) => {
+                Self { bounds: body.bounds, form: Form::Difference(Box::new([body, cut])) }
+            }
+            None => body,
+        }
+    }
+}
+
+impl Flattener<'_> {
+    pub fn solid(&mut self, node: NodeId, place: &DAffine3, ordinal: u64, out: &mut Primitives) {
+        let Some(solid) = self.operand(node, place, ordinal) else { return };
+        let size = solid.bounds.min.abs().max(solid.bounds.max.abs()).max_element();
+        let start = self.compile(&solid, [INSIDE, OUTSIDE]);
+        let record = Record::new(Kind::Solid, [[size; 4]; 3], start);
+        self.add(record, solid.bounds, Source { ordinal, index: 0 }, out);
+    }
+
+    /// `None` for an operand that holds no volume.
+    fn operand(&mut self, node: NodeId, place: &DAffine3, ordinal: u64) -> Option<Solid> {
+        let Content::Csg(operation, children) = &self.scene.nodes[node].content else {
+            let (mut closed, mut open) = Default::default();
+            self.sort_members(node, place, ordinal, &mut closed, &mut open);
+            closed.extend(Solid::shell(open));
+            return Solid::union(closed);
+        };
+        let members = self.members(node, place, ordinal);
+        let complete = members.len() == children.len();
+        let has_body = members.first().map(|member| &member.0) == children.first();
+        let mut operands = members.iter().map(|(child, place, n)| self.operand(*child, place, *n));
+        match operation {
+            Operation::Union => {
+                Solid::union(operands.flatten().flat_map(Solid::into_members).collect())
+            }
+            Operation::Intersection => {
+                let all: Vec<Solid> = operands.collect::<Option<_>>().filter(|_| complete)?;
+                let bounds = all.iter().map(|s| s.bounds).reduce(|a, b| a.intersection(&b))?;
+                let meet = bounds.min.cmple(bounds.max).all();
+                meet.then_some(Solid { bounds, form: Form::Intersection(all) })
+            }
+            Operation::Difference => {
+                let body = operands.next().filter(|_| has_body)??;
+                Some(body.less(operands.flatten().flat_map(Solid::into_members).collect()))
+            }
+        }
+    }
+
+    /// Parts a group into solids, and open surfaces that bound one more together.
+    fn sort_members(
+        &mut self,
+        node: NodeId,
+        place: &DAffine3,
+        ordinal: u64,
+        closed: &mut Vec<Solid>,
+        open: &mut Primitives,
+    ) {
+        match &self.scene.nodes[node].content {
+            Content::Csg(..) => closed.extend(self.operand(node, place, ordinal)),
+            Content::Group(_) => {
+                for (child, place, ordinal) in self.members(node, place, ordinal) {
+                    self.sort_members(child, &place, ordinal, closed, open);
+                }
+            }
+            // An open cone is closed at its rims, which stands for any discs and rings there,
+            // and is also right when a sphere plugs its end.
+            Content::Shape(Shape::Ring { .. }, _) => {}
+            Content::Shape(Shape::Cone { capped: false, .. }, _) => {
+                self.shape(node, place, ordinal, false, open);
+                for record in
+                    open.records.last_mut().into_iter().filter(|r| r.kind() == Kind::OpenCone)
+                {
+                    record.tag = Kind::Cone as u32;
+                }
+            }
+            Content::Shape(Shape::Mesh(mesh), _) if !is_closed(mesh) => {
+                self.shape(node, place, ordinal, false, open);
+            }
+            Content::Shape(..) => {
+                let mut surfaces = Primitives::default();
+                self.shape(node, place, ordinal, false, &mut surfaces);
+                closed.extend(Solid::shell(surfaces));
+            }
+        }
+    }
+
+    /// Writes the steps from the last to the first, and returns where they start.
+    fn compile(&mut self, solid: &Solid, [inside, outside]: Jumps) -> u32 {
+        match &solid.form {
+            Form::Shell(surfaces) if surfaces.records.len() == 1 => {
+                let record = self.keep(surfaces, 0);
+                self.step(solid.bounds, record, DECIDES, [inside, outside])
+            }
+            Form::Shell(surfaces) => {
+                let decide = self.step(solid.bounds, NONE, DECIDES, [inside, outside]);
+                let count =
+                    self.over_tree(&surfaces.boxes, COUNTS, decide, &mut |this, item, next| {
+                        let record = this.keep(surfaces, item);
+                        this.step(surfaces.boxes[item], record, COUNTS, [next, next])
+                    });
+                self.step(solid.bounds, NONE, 0, [count, outside])
+            }
+            Form::Union(members) => {
+                let boxes: Vec<Aabb> = members.iter().map(|member| member.bounds).collect();
+                self.over_tree(&boxes, 0, outside, &mut |this, item, next| {
+                    this.compile(&members[item], [inside, next])
+                })
+            }
+            Form::Intersection(operands) => operands
+                .iter()
+                .rev()
+                .fold(inside, |next, operand| self.compile(operand, [next, outside])),
+            Form::Difference(pair) => {
+                let cut = self.compile(&pair[1], [outside, inside]);
+                self.compile(&pair[0], [cut, outside])
+            }
+        }
+    }
+
+    /// Steps that go through the items whose boxes the ray meets, and then on to `end`.
+    fn over_tree(
+        &mut self,
+        boxes: &[Aabb],
+        flags: u32,
+        end: u32,
+        item: &mut dyn FnMut(&mut Self, usize, u32) -> u32,
+    ) -> u32 {
+        let tree = WideTree::new(boxes);
+        let mut next = end;
+        // A child comes up twice: to be opened, and, with where to skip to, to get its box.
+        let mut waiting: Vec<(Child, Option<u32>)> = vec![(tree.root(), None)];
+        while let Some((child, skip)) = waiting.pop() {
+            match (child.item, skip) {
+                (Some(index), _) => next = item(self, index, next),
+                (None, Some(skip)) => next = self.step(child.bounds, NONE, flags, [next, skip]),
+                (None, None) => {
+                    waiting.push((child, Some(next)));
+                    waiting.extend(tree.children(child).into_iter().map(|child| (child, None)));
+                }
+            }
+        }
+        next
+    }
+
+    /// Stores a primitive outside every tree.
+    fn keep(&mut self, surfaces: &Primitives, item: usize) -> u32 {
+        let at = self.accel.reserve(1);
+        (self.accel.records[at], self.accel.sources[at]) =
+            (surfaces.records[item], surfaces.sources[item]);
+        if surfaces.records[item].kind() == Kind::Quad {
+            self.accel.features.insert("csg_triangles");
+        }
+        at as u32
+    }
+
+    fn step(&mut self, bounds: Aabb, record: u32, flags: u32, [pass, fail]: Jumps) -> u32 {
+        let slack = 1e-5 * bounds.min.abs().max(bounds.max.abs()).max_element();
+        let row = |v: glam::Vec3A, jump| [v.x.to_bits(), v.y.to_bits(), v.z.to_bits(), jump];
+        let rows =
+            [row(bounds.min - slack, pass), row(bounds.max + slack, fail), [record, flags, 0, 0]];
+        self.accel.details.extend(rows);
+        self.accel.details.len() as u32 - 3
+    }
+}
+
+/// Whether every edge is also there the other way round.
+fn is_closed(mesh: &Mesh) -> bool {
+    let hash = |a: glam::DVec3, b: glam::DVec3| {
+        let bits = [a, b].map(|p| (p.as_vec3() + 0.0).to_array().map(f32::to_bits));
+        BuildHasherDefault::<DefaultHasher>::default().hash_one(bits)
+    };
+    let edges = mesh.triangles.iter().flat_map(|&triangle| {
+        let [a, b, c] = mesh.corners(triangle);
+        [(a, b), (b, c), (c, a)]
+    });
+    edges.fold(0u64, |sum, (a, b)| sum.wrapping_add(hash(a, b)).wrapping_sub(hash(b, a))) == 0
+}

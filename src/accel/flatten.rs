@@ -1,0 +1,258 @@
+//! Walks the scene graph into primitives, and lays trees over them.
+
+use std::collections::{HashMap, HashSet};
+
+use bytemuck::Zeroable;
+use glam::{DAffine3, DMat3, DVec3, Vec3};
+use obvhs::aabb::Aabb;
+
+use super::plan::{self, Key};
+use super::record::{self, Kind, NONE, Record};
+use super::{Accel, Source, WideTree};
+use crate::limits::{self, Exceeded};
+use crate::scene::{Bounds, Content, Mesh, NodeId, Scene, Shape};
+
+/// What goes into one tree.
+#[derive(Default)]
+pub struct Primitives {
+    pub records: Vec<Record>,
+    pub boxes: Vec<Aabb>,
+    pub sources: Vec<Source>,
+}
+
+pub struct Flattener<'a> {
+    pub scene: &'a Scene,
+    pub accel: Accel,
+    /// The shapes below each node.
+    pub counts: Vec<u64>,
+    /// What is shared. It is empty while a shared tree is being built.
+    shared: HashSet<Key>,
+    /// Each shared tree's index into [`Accel::shared`], and its box.
+    built: HashMap<Key, (u32, Bounds)>,
+    /// In the units of the tree that is being built.
+    line_radius: f64,
+}
+
+pub fn build(scene: &Scene, origin: DVec3, small: u64) -> Result<Accel, Exceeded> {
+    let mut flattener = Flattener {
+        scene,
+        accel: Accel::default(),
+        counts: super::shape_counts(scene),
+        shared: plan::shared(scene, small)?,
+        built: HashMap::new(),
+        line_radius: scene.line_radius,
+    };
+    let root = flattener.accel.reserve(1);
+    let mut top = Primitives::default();
+    let place = DAffine3::from_translation(-origin) * scene.nodes[scene.root].transform;
+    flattener.gather(scene.root, &place, 0, &mut top);
+    let mut accel = flattener.accel;
+    let first = accel.records.len();
+    accel.depth += accel.lay_tree(root, top) + 1;
+    accel.top = first..accel.records.len();
+    limits::TREE_DEPTH.check(accel.depth)?;
+    Ok(accel)
+}
+
+impl Flattener<'_> {
+    /// Adds the content of `node`, whose own transform is already part of `place`.
+    fn gather(&mut self, node: NodeId, place: &DAffine3, ordinal: u64, out: &mut Primitives) {
+        let scene = self.scene;
+        if self.shared.contains(&Key::of(scene, node)) {
+            return self.instance(node, place, ordinal, out);
+        }
+        match &scene.nodes[node].content {
+            Content::Shape(..) => self.shape(node, place, ordinal, true, out),
+            Content::Csg(..) => self.solid(node, place, ordinal, out),
+            Content::Group(_) => {
+                for (child, place, ordinal) in self.members(node, place, ordinal) {
+                    self.gather(child, &place, ordinal, out);
+                }
+            }
+        }
+    }
+
+    /// The children that hold any shape, each with its place and ordinal.
+    pub fn members(
+        &self,
+        node: NodeId,
+        place: &DAffine3,
+        mut ordinal: u64,
+    ) -> Vec<(NodeId, DAffine3, u64)> {
+        let children = self.scene.nodes[node].children().iter();
+        let member = |&child: &NodeId| {
+            let first = ordinal;
+            ordinal += self.counts[child];
+            (child, *place * self.scene.nodes[child].transform, first)
+        };
+        children.filter(|&&child| self.counts[child] > 0).map(member).collect()
+    }
+
+    fn instance(&mut self, node: NodeId, place: &DAffine3, ordinal: u64, out: &mut Primitives) {
+        let Some(mut record) = Record::placed(Kind::Instance, place, NONE) else { return };
+        let key = Key::of(self.scene, node);
+        if !self.built.contains_key(&key) {
+            let tree = self.shared_tree(node, place.matrix3.determinant().abs().cbrt());
+            self.built.insert(key, tree);
+        }
+        let (index, bounds) = self.built[&key];
+        record.parameter = self.accel.shared[index as usize].start as u32;
+        if let Content::Shape(_, material) = self.scene.nodes[node].content {
+            (record.material, record.node) = (material as u32, node as u32);
+        }
+        self.add(record, record::aabb(bounds.transformed(place)), Source { ordinal, index }, out);
+    }
+
+    /// `scale` is that of the first instance, which sets the thickness of lines in them all.
+    fn shared_tree(&mut self, node: NodeId, scale: f64) -> (u32, Bounds) {
+        let shared = std::mem::take(&mut self.shared);
+        self.line_radius = self.scene.line_radius / scale;
+        let mut primitives = Primitives::default();
+        self.gather(node, &DAffine3::IDENTITY, 0, &mut primitives);
+        (self.shared, self.line_radius) = (shared, self.scene.line_radius);
+
+        let corners = primitives.boxes.iter().flat_map(|b| [b.min.as_dvec3(), b.max.as_dvec3()]);
+        let bounds = Bounds::of(corners);
+        let root = self.accel.reserve(1);
+        self.accel.depth = self.accel.lay_tree(root, primitives).max(self.accel.depth);
+        self.accel.shared.push(root..self.accel.records.len());
+        (self.accel.shared.len() as u32 - 1, bounds)
+    }
+
+    /// Adds a shape node. With `pair`, triangles that share an edge become one quad.
+    pub fn shape(
+        &mut self,
+        node: NodeId,
+        place: &DAffine3,
+        ordinal: u64,
+        pair: bool,
+        out: &mut Primitives,
+    ) {
+        let Content::Shape(shape, material) = &self.scene.nodes[node].content else { return };
+        let first = out.records.len();
+        if let Shape::Mesh(mesh) = shape {
+            self.mesh(mesh, place, ordinal, pair, out);
+        } else {
+            let (shape, place) = shape.thickened(place, self.line_radius);
+            if let Some(record) = Record::exact(&shape, &place) {
+                self.add(
+                    record,
+                    record::aabb(shape.bounds(&place)),
+                    Source { ordinal, index: 0 },
+                    out,
+                );
+            }
+        }
+        for record in &mut out.records[first..] {
+            (record.material, record.node) = (*material as u32, node as u32);
+        }
+    }
+
+    fn mesh(
+        &mut self,
+        mesh: &Mesh,
+        place: &DAffine3,
+        ordinal: u64,
+        pair: bool,
+        out: &mut Primitives,
+    ) {
+        let DMat3 { x_axis: x, y_axis: y, z_axis: z } = place.matrix3;
+        let mirrored = place.matrix3.determinant() < 0.0;
+        let normal_matrix = DMat3::from_cols(y.cross(z), z.cross(x), x.cross(y));
+        let flags = match (mesh.materials.is_empty(), mesh.colors.is_empty()) {
+            (false, _) => Some((Record::BLENDED, "blends")),
+            (_, false) => Some((Record::COLORED, "vertex_colors")),
+            _ => None,
+        };
+        let detailed = flags.is_some() || !mesh.normals.is_empty() || !mesh.uvs.is_empty();
+        self.accel
+            .features
+            .extend(flags.map(|f| f.1).into_iter().chain(detailed.then_some("attributes")));
+        let same = |a: u32, b: u32| {
+            a == b || (!detailed && mesh.positions[a as usize] == mesh.positions[b as usize])
+        };
+        let triangle = |index: usize| {
+            mesh.triangles.get(index).map(|&[a, b, c]| if mirrored { [a, c, b] } else { [a, b, c] })
+        };
+        let mut index = 0;
+        while let Some([a, b, c]) = triangle(index) {
+            let joined =
+                triangle(index + 1).filter(|_| pair).and_then(|next| join([a, b, c], next, same));
+            let vertices = joined.unwrap_or([a, b, c, c]).map(|vertex| vertex as usize);
+            let corners = vertices.map(|v| place.transform_point3(mesh.positions[v]).as_vec3());
+            let mut record = Record::quad(corners, NONE);
+            if detailed {
+                record.parameter = self.accel.details.len() as u32;
+                record.tag |= flags.map_or(0, |f| f.0);
+                self.accel
+                    .details
+                    .extend(vertices.map(|v| record::attributes(mesh, v, &normal_matrix)));
+            }
+            let extreme =
+                |pick: fn(Vec3, Vec3) -> Vec3| corners.into_iter().fold(corners[0], pick).into();
+            if corners.iter().all(|corner| corner.is_finite()) {
+                let source = Source { ordinal, index: index as u32 };
+                self.add(record, Aabb::new(extreme(Vec3::min), extreme(Vec3::max)), source, out);
+            }
+            index += 1 + usize::from(joined.is_some());
+        }
+    }
+
+    /// Leaves out a primitive whose box is empty, or too large for its area to be an `f32`.
+    pub fn add(&mut self, record: Record, bounds: Aabb, source: Source, out: &mut Primitives) {
+        let within = |v: glam::Vec3A| v.abs().cmplt(glam::Vec3A::splat(1e18)).all();
+        if bounds.min.cmple(bounds.max).all() && within(bounds.min) && within(bounds.max) {
+            if out.records.last().is_none_or(|last| last.kind() != record.kind()) {
+                self.accel.features.insert(record.kind().feature());
+            }
+            out.records.push(record);
+            out.boxes.push(bounds);
+            out.sources.push(source);
+        }
+    }
+}
+
+/// The quad (a, b, c, d) whose triangles (a, b, c) and (a, c, d) are these two, if they share an edge.
+fn join(first: [u32; 3], second: [u32; 3], same: impl Fn(u32, u32) -> bool) -> Option<[u32; 4]> {
+    let turns = |[a, b, c]: [u32; 3]| [[a, b, c], [b, c, a], [c, a, b]];
+    turns(first).into_iter().find_map(|[a, b, c]| {
+        let [_, _, d] = turns(second).into_iter().find(|&[p, q, _]| same(a, p) && same(c, q))?;
+        Some([a, b, c, d])
+    })
+}
+
+impl Accel {
+    /// Makes room for records, and returns the first one's index.
+    pub(super) fn reserve(&mut self, count: usize) -> usize {
+        let first = self.records.len();
+        self.records.resize(first + count, Record::zeroed());
+        self.sources.resize(first + count, Source::default());
+        first
+    }
+
+    /// Writes a tree whose root is the reserved record `root`, and returns its depth.
+    fn lay_tree(&mut self, root: usize, primitives: Primitives) -> usize {
+        if primitives.boxes.is_empty() {
+            self.records[root] = Record::new(Kind::Node, Default::default(), 0);
+            return 0;
+        }
+        let tree = WideTree::new(&primitives.boxes);
+        drop(primitives.boxes);
+        let mut deepest = 0;
+        let mut waiting = vec![(root, tree.root(), 0)];
+        while let Some((at, child, depth)) = waiting.pop() {
+            deepest = deepest.max(depth);
+            if let Some(item) = child.item {
+                (self.records[at], self.sources[at]) =
+                    (primitives.records[item], primitives.sources[item]);
+            } else {
+                let children = tree.children(child);
+                let first = self.reserve(children.len());
+                let boxes: Vec<Aabb> = children.iter().map(|child| child.bounds).collect();
+                self.records[at] = Record::node(&boxes, first as u32);
+                waiting.extend((first..).zip(children).map(|(at, child)| (at, child, depth + 1)));
+            }
+        }
+        deepest
+    }
+}

@@ -1,0 +1,168 @@
+//! The 64-byte record, which is a tree node or a primitive. Twin: `shaders/trace/records.wesl`.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DAffine3, DMat3, DVec3, Vec2, Vec3, Vec3A, Vec3Swizzles};
+use obvhs::aabb::Aabb;
+
+use crate::scene::{Bounds, Mesh, Shape};
+
+/// An index that refers to nothing.
+pub const NONE: u32 = u32::MAX;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    Sphere,
+    Cube,
+    Cone,
+    OpenCone,
+    Ring,
+    /// The triangles (a, b, c) and (a, c, d). For a lone triangle d is c.
+    Quad,
+    Node,
+    Instance,
+    Solid,
+}
+
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+pub struct Record {
+    /// For a quad, the corners a, b and c, with d down the last column. For an exact shape or an
+    /// instance, the rows of the transform into its space. For a node, see [`Record::node`].
+    pub rows: [[u32; 4]; 3],
+    /// An instance's replaces that of the shared tree's records, unless it is [`NONE`].
+    pub material: u32,
+    /// A cone's top or a ring's inner radius; a quad's attributes or a solid's program in
+    /// `details`; an instance's root.
+    pub parameter: u32,
+    /// The scene node, for the scope of lights.
+    pub node: u32,
+    /// The [`Kind`], and flags.
+    pub tag: u32,
+}
+
+impl Record {
+    /// The quad's attributes hold colours.
+    pub const COLORED: u32 = 1 << 8;
+    /// The quad's attributes hold materials.
+    pub const BLENDED: u32 = 1 << 9;
+
+    pub fn new(kind: Kind, rows: [[f32; 4]; 3], parameter: u32) -> Self {
+        Self { rows: bytemuck::cast(rows), material: NONE, parameter, node: NONE, tag: kind as u32 }
+    }
+
+    /// `None` if the transform has no inverse that `f32` can hold.
+    pub fn placed(kind: Kind, transform: &DAffine3, parameter: u32) -> Option<Self> {
+        let inverse = transform.matrix3.try_inverse()?;
+        let shift = -(inverse * transform.translation);
+        let rows = [0, 1, 2].map(|i| inverse.row(i).extend(shift[i]).as_vec4());
+        let sound = rows.iter().all(|row| row.is_finite() && row.abs().max_element() < 1e18);
+        sound.then(|| Self::new(kind, rows.map(Into::into), parameter))
+    }
+
+    /// A sphere, cube, cone or ring.
+    pub fn exact(shape: &Shape, transform: &DAffine3) -> Option<Self> {
+        let (kind, parameter) = match *shape {
+            Shape::Sphere => (Kind::Sphere, 0.0),
+            Shape::Cube => (Kind::Cube, 0.0),
+            Shape::Cone { top, capped } => (if capped { Kind::Cone } else { Kind::OpenCone }, top),
+            Shape::Ring { inner } => (Kind::Ring, inner),
+            Shape::Mesh(_) | Shape::Point | Shape::Segment => return None,
+        };
+        Self::placed(kind, transform, (parameter as f32).to_bits())
+    }
+
+    pub fn quad([a, b, c, d]: [Vec3; 4], attributes: u32) -> Self {
+        let rows = [a.extend(d.x), b.extend(d.y), c.extend(d.z)];
+        Self::new(Kind::Quad, rows.map(Into::into), attributes)
+    }
+
+    /// A node whose children are the records from `first` on. Their boxes are bytes on a grid:
+    /// the rows hold its origin and `first`, six words of bytes, and the count; the last row its
+    /// spacing.
+    pub fn node(children: &[Aabb], first: u32) -> Self {
+        let all = children.iter().fold(Aabb::empty(), |all, child| all.union(child));
+        // Room for the rounding of the shader's slab test.
+        let slack = 5e-7 * (all.min.abs().max(all.max.abs()) + all.diagonal().max_element());
+        let origin = all.min - slack;
+        let spacing = ((all.max + slack - origin) / 254.9).max(Vec3A::splat(1e-25));
+        let mut words = [0u32; 6];
+        for (slot, child) in children.iter().enumerate() {
+            let low = ((child.min - slack - origin) / spacing).floor().to_array();
+            let high = ((child.max + slack - origin) / spacing).ceil().to_array();
+            for (word, byte) in words.iter_mut().zip(low.into_iter().chain(high)) {
+                *word |= u32::from(byte as u8) << (8 * slot);
+            }
+        }
+        let [x, y, z] = origin.to_array().map(f32::to_bits);
+        let [material, parameter, node] = spacing.to_array().map(f32::to_bits);
+        let [a, b, c, d, e, f] = words;
+        let rows = [[x, y, z, first], [a, b, c, children.len() as u32], [d, e, f, 0]];
+        Self { rows, material, parameter, node, tag: Kind::Node as u32 }
+    }
+
+    pub fn kind(&self) -> Kind {
+        use Kind::{Cone, Cube, Instance, Node, OpenCone, Quad, Ring, Solid, Sphere};
+        [Sphere, Cube, Cone, OpenCone, Ring, Quad, Node, Instance, Solid][self.tag as usize & 0xff]
+    }
+
+    fn columns(&self) -> (DMat3, DVec3) {
+        let [a, b, c] = self.rows.map(|row| glam::Vec4::from(row.map(f32::from_bits)).as_dvec4());
+        (DMat3::from_cols(a.truncate(), b.truncate(), c.truncate()), DVec3::new(a.w, b.w, c.w))
+    }
+
+    /// A quad's corners.
+    pub fn corners(&self) -> [DVec3; 4] {
+        let (abc, d) = self.columns();
+        [abc.x_axis, abc.y_axis, abc.z_axis, d]
+    }
+
+    /// From an exact shape's or an instance's space to its tree's.
+    pub fn transform(&self) -> DAffine3 {
+        let (rows, shift) = self.columns();
+        DAffine3::from_mat3_translation(rows.transpose(), shift).inverse()
+    }
+}
+
+impl Kind {
+    /// The `@if` flag that compiles its intersection.
+    pub fn feature(self) -> &'static str {
+        match self {
+            Self::Sphere => "spheres",
+            Self::Cube => "cubes",
+            Self::Cone | Self::OpenCone => "cones",
+            Self::Ring => "rings",
+            Self::Quad => "quads",
+            Self::Node => "nodes",
+            Self::Instance => "instances",
+            Self::Solid => "csg",
+        }
+    }
+}
+
+/// The smallest `f32` box that holds `bounds`.
+pub fn aabb(bounds: Bounds) -> Aabb {
+    Aabb::new(bounds.min.as_vec3a().map(f32::next_down), bounds.max.as_vec3a().map(f32::next_up))
+}
+
+/// One corner's attributes: its normal, u, v, and its colour or material.
+pub fn attributes(mesh: &Mesh, vertex: usize, normal_matrix: &DMat3) -> [u32; 4] {
+    let normal = mesh.normals.get(vertex).map_or(DVec3::ZERO, |n| *normal_matrix * n.as_dvec3());
+    let uv = mesh.uvs.get(vertex).copied().unwrap_or_default();
+    let color = mesh.colors.get(vertex).map_or(u32::MAX, |color| {
+        // Ten bits of each square root, so that dark colours keep their shades.
+        let root = color.clamp(Vec3::ZERO, Vec3::ONE).map(f32::sqrt);
+        let [r, g, b] = (root * 1023.0).round().as_uvec3().to_array();
+        r | g << 10 | b << 20
+    });
+    let last = mesh.materials.get(vertex).map_or(color, |&material| material as u32);
+    [octahedral(normal), uv.x.to_bits(), uv.y.to_bits(), last]
+}
+
+/// A direction as two 16-bit fractions; [`NONE`] for no direction.
+fn octahedral(direction: DVec3) -> u32 {
+    let Some(unit) = direction.try_normalize().map(|d| d.as_vec3()) else { return NONE };
+    let p = unit / unit.abs().element_sum();
+    let folded = if p.z >= 0.0 { p.xy() } else { (Vec2::ONE - p.yx().abs()).copysign(p.xy()) };
+    let [x, y] = ((folded + 1.0) * 32767.0).round().as_uvec2().to_array();
+    x | y << 16
+}

@@ -1,0 +1,85 @@
+//! A scene of shapes as the tracers see it.
+
+use std::sync::Arc;
+
+use super::emitters::EmitterTables;
+use super::{Sighting, World};
+use crate::accel::{self, Accel, Kind, NONE};
+use crate::gpu::{Binding, Gpu, Program, Result, Table};
+use crate::render::stage::Stage;
+use crate::render::{Mode, Settings};
+use crate::scene::{Material, NodeId};
+
+pub struct ClassicWorld {
+    accel: Accel,
+    records: Table,
+    details: Table,
+    emitters: Option<Emitters>,
+}
+
+struct Emitters {
+    /// The materials that the tables were made for.
+    materials: Arc<Vec<Material>>,
+    table: Table,
+    index: Table,
+    features: Vec<&'static str>,
+}
+
+impl ClassicWorld {
+    pub fn new(gpu: &Gpu, stage: &Stage) -> Result<Self> {
+        let mut accel = Accel::build(&stage.scene, stage.origin)?;
+        let details = Table::quads(gpu, "vertex attributes", &std::mem::take(&mut accel.details))?;
+        let records = Table::quads(gpu, "shapes", bytemuck::cast_slice(&accel.records))?;
+        Ok(Self { accel, records, details, emitters: None })
+    }
+}
+
+impl World for ClassicWorld {
+    fn update(&mut self, gpu: &Gpu, stage: &Stage, settings: &Settings) -> Result<()> {
+        let materials = &settings.look.materials;
+        if !matches!(settings.mode, Mode::Path | Mode::Mlt)
+            || !stage.shading.features.contains("emission")
+        {
+            self.emitters = None;
+        } else if self.emitters.as_ref().is_none_or(|old| old.materials != *materials) {
+            let tables = EmitterTables::new(&self.accel, materials);
+            self.emitters = Some(Emitters {
+                materials: Arc::clone(materials),
+                table: Table::quads(gpu, "emitters", &tables.texels)?,
+                index: Table::words(gpu, "emitters", &tables.index)?,
+                features: tables.features,
+            });
+        }
+        Ok(())
+    }
+
+    fn specialise(&self, mut program: Program) -> Program {
+        program.features.extend(&self.accel.features);
+        program.features.extend(self.emitters.iter().flat_map(|emitters| &emitters.features));
+        // Rounded up, so that like scenes share a compiled shader.
+        let depth = self.accel.depth.next_multiple_of(16);
+        program.generate("constants", format!("const TREE_DEPTH = {depth}u;"))
+    }
+
+    fn bindings(&self) -> Vec<(&'static str, Binding<'_>)> {
+        let mut bindings =
+            vec![("records", self.records.binding()), ("details", self.details.binding())];
+        if let Some(Emitters { table, index, .. }) = &self.emitters {
+            bindings.extend([("emitters", table.binding()), ("emitter_index", index.binding())]);
+        }
+        bindings
+    }
+
+    fn random_groups(&self, stage: &Stage) -> u32 {
+        // One for the camera, and two for each vertex.
+        2 * stage.frame.max_depth.clamp(1, 12) - 1
+    }
+
+    fn locate(&self, stage: &Stage, sighting: &Sighting) -> (Vec<NodeId>, Option<u32>) {
+        let source = |record: u32| self.accel.sources[record as usize];
+        let base = if sighting.instance == NONE { 0 } else { source(sighting.instance).ordinal };
+        let path = accel::path_to(&stage.scene, base + source(sighting.record).ordinal);
+        let is_quad = self.accel.records[sighting.record as usize].kind() == Kind::Quad;
+        (path, is_quad.then(|| source(sighting.record).index + sighting.part))
+    }
+}

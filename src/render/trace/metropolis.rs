@@ -1,0 +1,230 @@
+//! Metropolis light transport with many chains side by side. Twin: `kernels/metropolis.wesl`.
+//!
+//! A bootstrap scores independent samples, and each chain starts at one of them, drawn in
+//! proportion to its brightness. The chains thus start in their stationary distribution, and
+//! nothing need be thrown away. The bootstrap and every later large step measure the picture's
+//! brightness, which the chains cannot know.
+
+use std::fmt::Write;
+use std::time::Duration;
+
+use bytemuck::{Pod, Zeroable};
+use glam::Vec3;
+
+use super::sweep::{RUN_LANES, Sweep};
+use super::{Context, Sampler};
+use crate::gpu::{Binding, Gpu, Program, Result};
+use crate::render::Progress;
+use crate::render::film::Film;
+
+/// Twin: `SPLAT_UNIT`.
+const SPLAT_UNIT: f64 = 1_048_576.0;
+/// The bootstrap's samples for each chain.
+const BOOTSTRAP: u32 = 32;
+/// Successive samples are alike, so a pixel is this many times noisier than its count suggests.
+const CORRELATION: f64 = 8.0;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Phase {
+    Bootstrap,
+    Start,
+    Run,
+}
+
+/// Twin: `Parameters`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Parameters {
+    pub phase: u32,
+    pub chains: u32,
+    pub perturbation: f32,
+    pub stratification: f32,
+}
+
+/// Twin: `Chain`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Chain {
+    pub color: Vec3,
+    pub pixel: u32,
+    pub done: u32,
+    pub start: u32,
+    pub large_steps: u32,
+    pub large_sum: f32,
+}
+
+pub struct Metropolis {
+    sweep: Sweep,
+    phase: Phase,
+    /// A power of two.
+    count: u32,
+    pixels: u64,
+    buffers: Buffers,
+}
+
+struct Buffers {
+    parameters: wgpu::Buffer,
+    chains: wgpu::Buffer,
+    points: wgpu::Buffer,
+    scores: wgpu::Buffer,
+    splats: wgpu::Buffer,
+}
+
+impl Buffers {
+    fn bindings(&self) -> [(&'static str, Binding<'_>); 5] {
+        [
+            ("parameters", &self.parameters),
+            ("chains", &self.chains),
+            ("points", &self.points),
+            ("scores", &self.scores),
+            ("splats", &self.splats),
+        ]
+        .map(|(name, buffer)| (name, Binding::Buffer(buffer)))
+    }
+}
+
+impl Metropolis {
+    const MOST_CHAINS: u32 = 1 << 17;
+
+    pub fn new(context: &Context) -> Result<Self> {
+        // Enough chains to fill the device, and few enough that each grows long.
+        let most = if context.gpu.is_software() { 1 << 13 } else { Self::MOST_CHAINS };
+        let wanted = (context.settings.region().pixels() as u32 / 4).next_power_of_two();
+        Self::with_chains(context, wanted.clamp(1 << 11, most))
+    }
+
+    fn with_chains(context: &Context, count: u32) -> Result<Self> {
+        let gpu = context.gpu;
+        let groups = context.world.random_groups(context.stage);
+        let program = context.program("kernels/metropolis").generate("groups", unrolled(groups));
+        let kernel =
+            gpu.kernel(&program.with("metropolis", true).with("glass_passes_light", true))?;
+        let pixels = context.settings.region().pixels();
+        let each = |label, bytes: usize| gpu.storage(label, u64::from(count) * bytes as u64);
+        let buffers = Buffers {
+            parameters: gpu.uniform("parameters", &Parameters::zeroed()),
+            chains: each("chains", size_of::<Chain>()),
+            points: each("points", 16 * groups as usize),
+            scores: each("scores", 4 * BOOTSTRAP as usize),
+            splats: gpu.storage("splats", 24 * pixels),
+        };
+        let sweep = Sweep::new(gpu, kernel, count / RUN_LANES, 128);
+        sweep.warm_up(context, &buffers.bindings())?;
+        Ok(Self { sweep, phase: Phase::Bootstrap, count, pixels, buffers })
+    }
+
+    fn enter(&mut self, gpu: &Gpu, phase: Phase) -> Result<()> {
+        let mut chains = gpu.read::<Chain>(&self.buffers.chains)?;
+        if phase == Phase::Start {
+            let starts = resample(&gpu.read(&self.buffers.scores)?, chains.len());
+            chains.iter_mut().zip(starts).for_each(|(chain, start)| chain.start = start);
+        }
+        chains.iter_mut().for_each(|chain| chain.done = 0);
+        gpu.write(&self.buffers.chains, &chains);
+        self.phase = phase;
+        self.sweep.restart(0, 1);
+        Ok(())
+    }
+}
+
+impl Sampler for Metropolis {
+    fn advance(&mut self, context: &Context, budget: Duration, spp: u32) -> Result<()> {
+        let crate::render::Metropolis { perturbation, stratification } =
+            context.settings.metropolis;
+        let parameters = Parameters {
+            phase: self.phase as u32,
+            chains: self.count,
+            // Without large steps a chain might never leave its corner of the scene.
+            perturbation: perturbation.min(0.99),
+            stratification,
+        };
+        context.gpu.write(&self.buffers.parameters, &[parameters]);
+        let mutations = (u64::from(spp) * self.pixels).div_ceil(self.count.into());
+        let (limit, next) = match self.phase {
+            Phase::Bootstrap => (BOOTSTRAP, Some(Phase::Start)),
+            Phase::Start => (1, Some(Phase::Run)),
+            Phase::Run => (mutations.try_into().unwrap_or(u32::MAX), None),
+        };
+        self.sweep.advance(context, &self.buffers.bindings(), budget, limit)?;
+        match next {
+            Some(phase) if self.sweep.done == limit => self.enter(context.gpu, phase),
+            _ => Ok(()),
+        }
+    }
+
+    fn progress(&self) -> Progress {
+        if self.phase != Phase::Run {
+            return Progress::default();
+        }
+        let whole = u64::from(self.sweep.done) * u64::from(self.count);
+        let samples = (self.sweep.mean_done() * f64::from(self.count)) as u64;
+        Progress { spp: (whole / self.pixels) as u32, samples }
+    }
+
+    fn resolve(
+        &self,
+        context: &Context,
+        film: &Film,
+        coverage: Option<&wgpu::TextureView>,
+    ) -> Result<()> {
+        let chains = context.gpu.read::<Chain>(&self.buffers.chains)?;
+        let total = |of: fn(&Chain) -> f64| chains.iter().map(of).sum::<f64>();
+        let brightness = total(|c| c.large_sum.into()) / total(|c| c.large_steps.into()).max(1.0);
+        let per_splat = brightness * self.pixels as f64 / total(|c| c.done.into()).max(1.0);
+        let scales = [per_splat / SPLAT_UNIT, per_splat * CORRELATION, 0.0, 0.0].map(|x| x as f32);
+        let scales = context.gpu.uniform("scales", &scales);
+        let mut bindings = vec![
+            ("splats", Binding::Buffer(&self.buffers.splats)),
+            ("scales", Binding::Buffer(&scales)),
+        ];
+        bindings.extend(coverage.map(|view| ("albedo", Binding::Texture(view))));
+        let program = Program::new("kernels/resolve").with("metropolis", true);
+        film.resolve(context, &program.with("coverage", coverage.is_some()), &bindings)
+    }
+
+    fn state(&self) -> (Vec<u32>, Vec<&wgpu::Buffer>) {
+        let Buffers { chains, points, scores, splats, .. } = &self.buffers;
+        let mut buffers = vec![chains, points, splats];
+        buffers.extend((self.phase == Phase::Bootstrap).then_some(scores));
+        (vec![self.sweep.done, self.phase as u32, self.count], buffers)
+    }
+
+    fn restore(&mut self, context: &Context, counters: &[u32]) -> bool {
+        let &[done, phase, count] = counters else { return false };
+        let phase = [Phase::Bootstrap, Phase::Start, Phase::Run].get(phase as usize);
+        let sound = count.is_power_of_two() && (RUN_LANES..=Self::MOST_CHAINS).contains(&count);
+        let Some(&phase) = phase.filter(|_| sound) else { return false };
+        let Ok(fresh) = Self::with_chains(context, count) else { return false };
+        *self = Self { phase, ..fresh };
+        self.sweep.restart(done, 1);
+        true
+    }
+}
+
+/// Systematic resampling: `count` indices, each in proportion to its score.
+fn resample(scores: &[f32], count: usize) -> Vec<u32> {
+    let spacing = scores.iter().map(|&score| f64::from(score)).sum::<f64>() / count as f64;
+    let mut picks = Vec::with_capacity(count);
+    let mut reached = 0.0;
+    for (index, &score) in scores.iter().enumerate() {
+        reached += f64::from(score);
+        while picks.len() < count && (picks.len() as f64 + 0.5) * spacing < reached {
+            picks.push(index as u32);
+        }
+    }
+    picks
+}
+
+/// The module `groups`: functions that do something to each group of a chain's point.
+fn unrolled(groups: u32) -> String {
+    let mut module = String::from(
+        "import package::kernels::metropolis::{accept_group, load_group, store_group};\n",
+    );
+    let _ = writeln!(module, "const CHAIN_GROUPS = {groups}u;");
+    for action in ["load", "accept", "store"] {
+        let calls: String =
+            (0..groups).map(|group| format!("{action}_group(id, {group}u); ")).collect();
+        let _ = writeln!(module, "fn {action}_groups(id: u32) {{ {calls}}}");
+    }
+    module
+}
