@@ -168,6 +168,7 @@ impl Flags {
         let image = self.environment_file().map(read).transpose()?.map(Arc::new);
         Ok(self.look.env.is_some().then(|| Environment {
             image,
+            path: self.environment_file().map(Path::to_owned),
             strength: single(self.look.env_strength).unwrap_or(1.0),
             rotation: single(self.look.env_rotation).unwrap_or(0.0),
         }))

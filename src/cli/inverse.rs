@@ -135,7 +135,7 @@ impl Line {
 
     fn look(&mut self, own: &Settings, wanted: &Settings) {
         if let Some(environment) = &wanted.environment {
-            self.value("env", if environment.image.is_some() { "FILE" } else { flags::SKY });
+            self.value("env", environment.path.as_deref().map_or(flags::SKY.into(), operand));
             self.changed("env-strength", 1.0, environment.strength);
             self.changed("env-rotation", 0.0, environment.rotation);
         }

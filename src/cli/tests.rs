@@ -50,7 +50,7 @@ fn edited(scene: &Scene) -> Settings {
         camera,
         depth_of_field: true,
         look,
-        environment: Some(Environment { image: None, strength: 0.3, rotation: -45.0 }),
+        environment: Some(Environment { image: None, path: None, strength: 0.3, rotation: -45.0 }),
         seed: u64::MAX,
         max_depth: Some(3),
         terms: Terms { shadows: false, reflections: false, refractions: false, textures: false },

@@ -1,6 +1,22 @@
-//! The denoiser.
+//! The denoiser: an edge-avoiding à-trous filter, steered by each pixel's variance.
+//!
+//! `shaders/denoise/prepare.wesl` packs the picture and its guides into one texel a pixel,
+//! `atrous.wesl` runs over that with ever wider taps, and `finish.wesl` makes a picture again.
 
-use crate::gpu::{Gpu, Result};
+#[cfg(test)]
+mod tests;
+
+use bytemuck::{Pod, Zeroable};
+use wgpu::{TextureFormat, TextureUsages};
+
+use super::film::{float_texture, view};
+use crate::gpu::{Binding, Gpu, Program, Result};
+
+/// The distance between a pass's taps, in pixels.
+const STRIDES: [u32; 5] = [1, 2, 4, 8, 16];
+
+/// How far from a pixel another can be and still change it.
+pub const REACH: u32 = 2 * STRIDES[STRIDES.len() - 1] + 2;
 
 /// A traced picture and its guides, all of one size.
 pub struct Noisy<'a> {
@@ -14,12 +30,61 @@ pub struct Noisy<'a> {
     pub spp: u32,
 }
 
+/// Twin: `Pass` in `denoise/texel.wesl`.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+struct Pass {
+    size: [u32; 2],
+    stride: u32,
+    spp: f32,
+}
+
+/// Keeps its textures from one picture to the next of the same size.
 #[derive(Default)]
-pub struct Denoiser {}
+pub struct Denoiser {
+    textures: Option<Textures>,
+}
+
+struct Textures {
+    /// Each pass reads one and writes the other.
+    packed: [wgpu::TextureView; 2],
+    clean: wgpu::Texture,
+}
+
+impl Textures {
+    fn new(gpu: &Gpu, size: [u32; 2]) -> Self {
+        let usage = TextureUsages::STORAGE_BINDING;
+        let packed = || view(&gpu.texture("denoising", size, TextureFormat::Rgba32Uint, usage));
+        Self { packed: [packed(), packed()], clean: float_texture(gpu, "denoised", size) }
+    }
+}
 
 impl Denoiser {
-    /// Returns an `Rgba32Float` texture that can be copied from.
-    pub fn run(&mut self, _gpu: &Gpu, noisy: &Noisy) -> Result<wgpu::Texture> {
-        Ok(noisy.color.clone())
+    /// Returns an `Rgba32Float` texture that can be copied from, and that the next run overwrites.
+    pub fn run(&mut self, gpu: &Gpu, noisy: &Noisy) -> Result<wgpu::Texture> {
+        let size = [noisy.color.width(), noisy.color.height()];
+        self.textures.take_if(|textures| textures.clean.size() != noisy.color.size());
+        let Textures { packed, clean } =
+            &*self.textures.get_or_insert_with(|| Textures::new(gpu, size));
+        let [color, variance, clean_out] = [noisy.color, noisy.variance, clean].map(view);
+
+        let filters = STRIDES.map(|stride| ("denoise/atrous", stride));
+        let passes = [&[("denoise/prepare", 0)][..], &filters, &[("denoise/finish", 0)]].concat();
+        for (index, (root, stride)) in passes.into_iter().enumerate() {
+            let pass = gpu.uniform("denoising", &Pass { size, stride, spp: noisy.spp as f32 });
+            let bindings = [
+                ("this_pass", Binding::Buffer(&pass)),
+                ("colors", Binding::Texture(&color)),
+                ("variances", Binding::Texture(&variance)),
+                ("albedos", Binding::Texture(noisy.albedo)),
+                ("geometries", Binding::Texture(noisy.geometry)),
+                ("packed_in", Binding::Texture(&packed[index % 2])),
+                ("packed_out", Binding::Texture(&packed[1 - index % 2])),
+                ("clean_out", Binding::Texture(&clean_out)),
+            ];
+            let groups = size.map(|side| side.div_ceil(8));
+            gpu.kernel(&Program::new(root))?.dispatch(gpu, &bindings, groups);
+        }
+        gpu.check().map(|()| clean.clone())
     }
 }

@@ -1,5 +1,6 @@
 //! Everything that decides a picture. Flags, keys and the panel all set this one struct.
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -59,6 +60,8 @@ pub struct Tile {
 pub struct Environment {
     /// A latitude-longitude map whose top row is straight up; `None` for the built-in sky.
     pub image: Option<Arc<Picture>>,
+    /// The file that `image` was read from.
+    pub path: Option<PathBuf>,
     pub strength: f32,
     /// About the up axis, in degrees.
     pub rotation: f32,

@@ -4,7 +4,7 @@ use image::RgbaImage;
 
 use super::FileKind;
 use crate::gpu;
-use crate::render::{Picture, Renderer, Settings, Tile};
+use crate::render::{Picture, Renderer, Settings, Tile, denoise};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Piece {
@@ -14,9 +14,6 @@ pub struct Piece {
     pub rendered: Tile,
 }
 
-/// How far the denoiser looks, in pixels.
-const DENOISE_MARGIN: u32 = 64;
-
 /// Pieces of nearly equal size that cover the settings' region once, row by row.
 pub fn split(settings: &Settings, side: Option<u32>) -> Vec<Piece> {
     let region = settings.region();
@@ -25,7 +22,7 @@ pub fn split(settings: &Settings, side: Option<u32>) -> Vec<Piece> {
     if fits && side.is_none() {
         return vec![Piece { kept: region, rendered: region }];
     }
-    let margin = if settings.finish.denoise { DENOISE_MARGIN } else { 0 };
+    let margin = if settings.finish.denoise { denoise::REACH } else { 0 };
     let side = side.unwrap_or(Renderer::MAX_PIXELS.isqrt() as u32 - 2 * margin);
     let [columns, rows] = [0, 1].map(|axis| cuts(region.origin[axis], region.size[axis], side));
     let piece = |x: &[u32], y: &[u32]| {
