@@ -10,8 +10,11 @@ pub struct Limit {
     pub most: u64,
 }
 
+/// How every message about a limit starts.
+pub const OVER: &str = "over the limit";
+
 #[derive(Clone, Copy, Debug, Error)]
-#[error("over the limit of {} {}", .0.most, .0.what)]
+#[error("{OVER} of {} {}", .0.most, .0.what)]
 pub struct Exceeded(pub Limit);
 
 impl Limit {
@@ -28,6 +31,12 @@ impl Limit {
 }
 
 pub const FILE_SIZE: Limit = Limit::new(512 << 20, "bytes in a file");
+pub const BYTES_READ: Limit = Limit::new(1 << 30, "bytes read for one scene");
+pub const FILES: Limit = Limit::new(16_384, "files named by a scene");
+pub const ELEMENTS: Limit = Limit::new(12_000_000, "XML elements or JSON values");
+pub const NUMBERS: Limit = Limit::new(24_000_000, "numbers in one command");
+pub const SAVED_STATES: Limit = Limit::new(65_536, "levels of nesting by push and gpush");
+pub const INHERITED_NAMES: Limit = Limit::new(8_000_000, "names passed to instanced files");
 pub const NESTING: Limit = Limit::new(256, "levels of nesting");
 pub const INCLUDE_DEPTH: Limit = Limit::new(32, "levels of included files");
 pub const MACRO_EXPANSION: Limit = Limit::new(8_000_000, "words made by macro expansion");
@@ -37,10 +46,12 @@ pub const TRIANGLES: Limit = Limit::new(12_000_000, "stored triangles");
 pub const PRIMITIVES: Limit = Limit::new(16_000_000, "traced primitives after sharing instances");
 pub const TREE_DEPTH: Limit = Limit::new(256, "levels in the bounding volume hierarchy");
 pub const TESSELLATION: Limit = Limit::new(1_000_000, "facets in one generated shape");
+pub const COORDINATE: Limit = Limit::new(1_000_000_000_000_000, "units from the origin");
 pub const LIGHTS: Limit = Limit::new(65_536, "lights");
 pub const TEXTURE_CHAIN: Limit = Limit::new(32, "textures on one object");
 pub const TEXTURE_SIDE: Limit = Limit::new(16_384, "texels along a texture's side");
 pub const TEXELS: Limit = Limit::new(128 << 20, "texels in a scene's textures");
+pub const TEXTURE_BYTES: Limit = Limit::new(768 << 20, "bytes in a decoded texture");
 pub const IMAGE_SIDE: Limit = Limit::new(32_768, "pixels along a picture's side");
 pub const IMAGE_PIXELS: Limit = Limit::new(128 << 20, "pixels in a picture");
 pub const VOXEL_TERMS: Limit = Limit::new(32_768, "variables and operators in a voxel scene");

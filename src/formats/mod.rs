@@ -2,15 +2,22 @@
 
 mod bourke;
 mod cs123;
+mod detect;
+mod extent;
 mod heckbert;
 mod meshes;
+mod numerals;
+mod palette;
+mod polygons;
+mod repair;
 mod scn;
 mod voxel;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::scene::{Builder, Camera, Scene};
 use crate::source::{Diagnostic, LoadOptions, Loader, Result, Source};
+pub use detect::is_scene;
 
 pub struct Format {
     /// What `--format` takes and `info` prints.
@@ -59,26 +66,31 @@ pub struct Loaded {
 }
 
 pub fn load(path: &Path, options: &LoadOptions) -> Result<Loaded> {
-    let mut loader = Loader { options: options.clone(), ..Loader::default() };
-    let source = loader.read(path)?;
-    read(loader, &source)
+    load_watched(path, options).0
+}
+
+/// Also lists the files that were read or looked for, whether or not the scene loads.
+pub fn load_watched(path: &Path, options: &LoadOptions) -> (Result<Loaded>, Vec<PathBuf>) {
+    let mut loader = Loader::new(options.clone());
+    let loaded = loader.read(path).and_then(|source| read(&mut loader, &source));
+    (loaded, loader.files)
 }
 
 /// Reads a scene from memory, as if it were the file `path`.
 pub fn load_bytes(path: &Path, bytes: &[u8], options: &LoadOptions) -> Result<Loaded> {
-    let files = vec![path.to_owned()];
-    let loader = Loader { options: options.clone(), files, ..Loader::default() };
-    read(loader, &Source::new(0, path.to_owned(), bytes.to_vec()))
+    let mut loader = Loader::new(options.clone());
+    let source = loader.adopt(path, bytes.to_vec());
+    read(&mut loader, &source)
 }
 
-fn read(mut loader: Loader, source: &Source) -> Result<Loaded> {
-    let format = match &loader.options.format {
-        Some(name) => FORMATS.iter().find(|format| format.name == name),
-        None => FORMATS.iter().rev().max_by_key(|format| (format.recognise)(source)),
-    };
-    let format = format.ok_or_else(|| Diagnostic::about(&source.path, "unknown format"))?;
-    let builder = (format.read)(&mut loader, source)?;
-    let scene = builder.finish(loader.files, loader.images);
-    let scene = scene.map_err(|limit| Diagnostic::about(&source.path, limit))?;
-    Ok(Loaded { scene, format, warnings: loader.warnings })
+fn read(loader: &mut Loader, source: &Source) -> Result<Loaded> {
+    let format = detect::format(source, loader.options.format.as_deref())?;
+    let mut builder = (format.read)(loader, source)?;
+    repair::scene(&mut builder, loader, source)?;
+    let scene = builder.finish(loader.files.clone(), std::mem::take(&mut loader.images));
+    let mut scene = scene.map_err(|limit| Diagnostic::about(&source.path, limit))?;
+    if let Some(radius) = loader.options.line_radius {
+        scene.line_radius = radius;
+    }
+    Ok(Loaded { scene, format, warnings: loader.take_warnings() })
 }

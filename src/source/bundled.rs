@@ -19,7 +19,15 @@ pub fn bytes(path: &Path) -> Option<&'static [u8]> {
     FILES.iter().find(|(name, _)| *name == wanted).map(|(_, bytes)| *bytes)
 }
 
+/// Whether `path` lies among the bundled files. Such a file can name only others of them.
+pub fn holds(path: &Path) -> bool {
+    path.to_str().is_some_and(|path| path.starts_with(PREFIX))
+}
+
 /// The path of the bundled file that the bundled file `from` calls `reference`.
 pub fn beside(from: &Path, reference: &str) -> Option<PathBuf> {
-    bytes(from).map(|_| PathBuf::from(format!("{PREFIX}{reference}")))
+    let from = from.to_str()?.strip_prefix(PREFIX)?;
+    let folder = &from[..from.rfind('/').map_or(0, |slash| slash + 1)];
+    let paths = [folder, ""].map(|folder| PathBuf::from(format!("{PREFIX}{folder}{reference}")));
+    paths.into_iter().find(|path| bytes(path).is_some())
 }

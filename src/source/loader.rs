@@ -1,11 +1,22 @@
 //! What one load shares between its readers: the files, the images and the warnings.
 
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
+use std::fs::{self, File};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::images::{self, Failure};
+use super::search::Search;
 use super::{Diagnostic, Result, Source, bundled};
-use crate::scene::{Image, ImageId};
+use crate::limits;
+use crate::scene::{Image, ImageId, Location};
+
+/// Warnings past this many are only counted.
+const WARNINGS_SHOWN: usize = 100;
+/// Opening a file takes about as long as reading this many bytes.
+const OPENING_COST: u64 = 4096;
 
 /// What the user says about how to read a file.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,28 +34,89 @@ pub struct LoadOptions {
 #[derive(Debug, Default)]
 pub struct Loader {
     pub options: LoadOptions,
+    /// Every file that was read or looked for, once each.
     pub files: Vec<PathBuf>,
     pub images: Vec<Arc<Image>>,
     pub warnings: Vec<Diagnostic>,
+    /// Indices into `files`, by the path with its links resolved.
+    identities: HashMap<PathBuf, u32>,
+    search: Search,
+    /// What each file meant by each name.
+    references: HashMap<(u32, String), Option<u32>>,
+    decoded: HashMap<u32, Option<ImageId>>,
+    texels: u64,
+    bytes_read: u64,
+    warned: HashSet<(u32, usize, String)>,
+    warnings_not_shown: usize,
 }
 
 impl Loader {
+    pub fn new(options: LoadOptions) -> Self {
+        Self { options, ..Self::default() }
+    }
+
+    /// Takes `bytes` as the content of the file `path`.
+    pub fn adopt(&mut self, path: &Path, bytes: Vec<u8>) -> Source {
+        Source::new(self.identify(path), path.to_owned(), bytes)
+    }
+
     /// Reads a regular or bundled file.
     pub fn read(&mut self, path: &Path) -> Result<Source> {
-        self.files.push(path.to_owned());
+        let file = self.identify(path);
         let bytes = match bundled::bytes(path) {
-            Some(bytes) => bytes.to_vec(),
-            None => std::fs::read(path).map_err(|cause| Diagnostic::about(path, cause))?,
+            Some(bytes) => self.spend(bytes.len() as u64).map(|()| bytes.to_vec()),
+            None => self.read_regular(path),
         };
-        Ok(Source::new(self.files.len() as u32 - 1, path.to_owned(), bytes))
+        let bytes = bytes.map_err(|cause| Diagnostic::about(path, plainly(&cause)))?;
+        Ok(Source::new(file, path.to_owned(), bytes))
+    }
+
+    /// The index in [`Self::files`] of the file that `from` names at `offset`, if it is there.
+    /// All names of one file give one index.
+    pub fn find(&mut self, reference: &str, from: &Source, offset: usize) -> Result<Option<u32>> {
+        let key = (from.file, reference.to_owned());
+        if let Some(&known) = self.references.get(&key) {
+            return Ok(known);
+        }
+        limits::FILES.check(self.references.len() + 1).map_err(|e| from.at(offset, e))?;
+        let found = if bundled::holds(&from.path) {
+            bundled::beside(&from.path, reference).map(|path| self.identify(&path))
+        } else {
+            let path = self.search.find(reference, &from.path);
+            // A missing file is listed too, so that the viewer notices when it appears.
+            let file = self.identify(path.as_ref().unwrap_or_else(|expected| expected));
+            path.is_ok_and(|path| path.is_file()).then_some(file)
+        };
+        self.references.insert(key, found);
+        Ok(found)
+    }
+
+    /// Reads a file that [`Self::find`] found.
+    pub fn reopen(&mut self, file: u32) -> Result<Source> {
+        self.read(&self.files[file as usize].clone())
     }
 
     /// Finds and reads the file that `from` names at `offset`. An error points there.
     pub fn open(&mut self, reference: &str, from: &Source, offset: usize) -> Result<Source> {
-        let path = bundled::beside(&from.path, reference)
-            .unwrap_or_else(|| from.path.with_file_name("").join(reference));
-        self.read(&path)
+        let found = self.find(reference, from, offset)?;
+        let file = found.ok_or_else(|| from.at(offset, missing(reference)))?;
+        self.reopen(file)
             .map_err(|e| from.at(offset, format!("cannot read `{reference}`: {}", e.message)))
+    }
+
+    /// Like [`Self::find`], for a file that the scene can do without: a missing one gets a
+    /// warning, the first time that `from` names it.
+    pub fn find_or_warn(
+        &mut self,
+        reference: &str,
+        from: &Source,
+        offset: usize,
+    ) -> Result<Option<u32>> {
+        let found = self.find(reference, from, offset)?;
+        if found.is_none() {
+            self.warn_once(from, offset, missing(reference));
+        }
+        Ok(found)
     }
 
     /// The image that `from` names at `offset`, decoded once. One that is missing or broken
@@ -55,26 +127,127 @@ impl Loader {
         from: &Source,
         offset: usize,
     ) -> Result<Option<ImageId>> {
-        let decoded = self
-            .open(reference, from, offset)
-            .ok()
-            .and_then(|file| image::load_from_memory(&file.bytes).ok());
-        let Some(decoded) = decoded.map(image::DynamicImage::into_rgba8) else {
-            self.warn(from, offset, format!("cannot read `{reference}`"));
-            return Ok(None);
+        let Some(file) = self.find_or_warn(reference, from, offset)? else { return Ok(None) };
+        if let Some(&known) = self.decoded.get(&file) {
+            return Ok(known);
+        }
+        let problem = |cause: &dyn Display| format!("cannot read the image `{reference}`: {cause}");
+        let decoded = match self.reopen(file) {
+            Ok(source) => images::decode(&source, reference, self.texels),
+            Err(unread) if unread.message.starts_with(limits::OVER) => {
+                return Err(from.at(offset, problem(&unread.message)));
+            }
+            Err(unread) => Err(Failure::Broken(io::Error::other(unread.message).into())),
         };
-        let size = decoded.dimensions().into();
-        let texels = decoded.pixels().map(|p| p.0).collect();
-        Ok(Some(self.add_image(Image { name: reference.to_owned(), size, texels })))
+        let image = match decoded {
+            Ok(image) => Some(self.add_image(image)),
+            Err(Failure::TooLarge(limit)) => return Err(from.at(offset, problem(&limit))),
+            Err(Failure::Broken(cause)) => {
+                self.warn(from, offset, problem(&cause));
+                None
+            }
+        };
+        self.decoded.insert(file, image);
+        Ok(image)
     }
 
     pub fn add_image(&mut self, image: Image) -> ImageId {
+        self.texels += image.texels.len() as u64;
         self.images.push(Arc::new(image));
         self.images.len() - 1
     }
 
     /// Records a warning at this offset into the text of `source`.
     pub fn warn(&mut self, source: &Source, offset: usize, message: impl Display) {
-        self.warnings.push(source.at(offset, message));
+        self.warn_unless_known(source, offset, offset, message);
     }
+
+    /// Records a warning, unless `source` has had one with the same words.
+    pub fn warn_once(&mut self, source: &Source, offset: usize, message: impl Display) {
+        self.warn_unless_known(source, offset, usize::MAX, message);
+    }
+
+    /// Records a warning about a line of any file.
+    pub fn warn_on_line(&mut self, main: &Source, location: Location, message: impl Display) {
+        if self.has_room() {
+            let warning = self.on_line(main, location, message);
+            if self.warnings.last() != Some(&warning) {
+                self.warnings.push(warning);
+            }
+        }
+    }
+
+    /// A message about a line of any file. It quotes the line if that is in `main`.
+    pub fn on_line(&self, main: &Source, location: Location, message: impl Display) -> Diagnostic {
+        let Location { file, line } = location;
+        if file == main.file && line > 0 {
+            return main.on_line(line, message);
+        }
+        let path = self.files.get(file as usize).unwrap_or(&main.path);
+        Diagnostic { line, column: line.min(1), ..Diagnostic::about(path, message) }
+    }
+
+    /// The warnings, with a last one that counts those left out.
+    pub fn take_warnings(&mut self) -> Vec<Diagnostic> {
+        let mut warnings = std::mem::take(&mut self.warnings);
+        let more = self.warnings_not_shown + warnings.len().saturating_sub(WARNINGS_SHOWN);
+        warnings.truncate(WARNINGS_SHOWN);
+        if let (1.., Some(main)) = (more, self.files.first()) {
+            warnings.push(Diagnostic::about(main, format!("{more} more warnings are not shown")));
+        }
+        warnings
+    }
+
+    fn warn_unless_known(&mut self, source: &Source, offset: usize, key: usize, say: impl Display) {
+        let key = (source.file, key, say.to_string());
+        if !self.warned.contains(&key) && self.has_room() {
+            self.warnings.push(source.at(offset, &key.2));
+            self.warned.insert(key);
+        }
+    }
+
+    /// Whether another warning is shown. If not, it is counted.
+    fn has_room(&mut self) -> bool {
+        let room = self.warnings.len() < WARNINGS_SHOWN;
+        self.warnings_not_shown += usize::from(!room);
+        room
+    }
+
+    fn identify(&mut self, path: &Path) -> u32 {
+        let identity = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        *self.identities.entry(identity).or_insert_with(|| {
+            self.files.push(path.to_owned());
+            self.files.len() as u32 - 1
+        })
+    }
+
+    fn spend(&mut self, bytes: u64) -> io::Result<()> {
+        limits::FILE_SIZE.check(bytes).map_err(io::Error::other)?;
+        self.bytes_read += bytes.max(OPENING_COST);
+        limits::BYTES_READ.check(self.bytes_read).map_err(io::Error::other)
+    }
+
+    fn read_regular(&mut self, path: &Path) -> io::Result<Vec<u8>> {
+        // Asked before opening, since opening a pipe waits for its other end.
+        let metadata = fs::metadata(path)?;
+        if !metadata.is_file() {
+            let kind = if metadata.is_dir() { "a folder" } else { "a device, pipe or socket" };
+            return Err(io::Error::other(format!("this is {kind}, not a regular file")));
+        }
+        self.spend(metadata.len())?;
+        let mut bytes = Vec::with_capacity(metadata.len() as usize);
+        // Files of the kernel that never end have length 0, so nothing is read from them.
+        File::open(path)?.take(metadata.len()).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+fn missing(reference: &str) -> String {
+    format!("cannot read `{reference}`: no regular file of that name was found")
+}
+
+/// An error's text without the system's number for it.
+fn plainly(error: &io::Error) -> String {
+    let text = error.to_string();
+    text.split(" (os error").next().unwrap_or_default().to_owned()
 }

@@ -1,10 +1,17 @@
 //! The layer under every reader: files, text, words and messages.
 
 pub mod bundled;
+mod decode;
 mod diagnostic;
+mod images;
 mod loader;
+mod number;
+mod search;
 mod text;
+mod words;
 
-pub use diagnostic::{Diagnostic, Result, suggestion};
+pub use diagnostic::{Diagnostic, Result, printable, suggestion};
 pub use loader::{LoadOptions, Loader};
+pub use number::{NotANumber, expected_number, parse_number};
 pub use text::Source;
+pub use words::{Comments, Word, Words};

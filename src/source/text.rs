@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use super::Diagnostic;
+use super::{Diagnostic, decode};
 use crate::scene::Location;
 
 #[derive(Debug)]
@@ -15,47 +15,85 @@ pub struct Source {
     /// Exactly as stored.
     pub bytes: Vec<u8>,
     text: OnceLock<String>,
-    line_starts: OnceLock<Vec<usize>>,
+    /// For each block of the text, the line ends before it. A table of lines could be larger
+    /// than the file.
+    lines_before: OnceLock<Vec<u32>>,
 }
+
+const BLOCK: usize = 128;
 
 impl Source {
     pub fn new(file: u32, path: PathBuf, bytes: Vec<u8>) -> Self {
-        Self { file, path, bytes, text: OnceLock::new(), line_starts: OnceLock::new() }
+        Self { file, path, bytes, text: OnceLock::new(), lines_before: OnceLock::new() }
     }
 
     /// The content decoded and tidied: lines end in `\n`, and spaces, minus signs and quotes
     /// are ASCII's.
     pub fn text(&self) -> &str {
-        self.text.get_or_init(|| String::from_utf8_lossy(&self.bytes).replace("\r\n", "\n"))
+        self.text.get_or_init(|| decode::text(&self.bytes))
+    }
+
+    /// Whether the file starts with bytes that no text has. It is quick on any file.
+    pub fn is_binary(&self) -> bool {
+        decode::is_binary(&self.bytes)
+    }
+
+    /// Where `part`, which is a slice of [`Self::text`], starts in it.
+    pub fn offset_of(&self, part: &str) -> usize {
+        part.as_ptr().addr().saturating_sub(self.text().as_ptr().addr())
     }
 
     /// The line that holds this offset into [`Self::text`].
     pub fn location(&self, offset: usize) -> Location {
-        let starts = self
-            .line_starts
-            .get_or_init(|| self.text().match_indices('\n').map(|(at, _)| at + 1).collect());
-        Location { file: self.file, line: starts.partition_point(|&at| at <= offset) as u32 + 1 }
+        let text = self.text().as_bytes();
+        let offset = offset.min(text.len());
+        let block = offset / BLOCK;
+        let line = self.lines_before()[block] + line_ends(&text[block * BLOCK..offset]) + 1;
+        Location { file: self.file, line }
     }
 
     /// A message that points at this offset into [`Self::text`].
     pub fn at(&self, offset: usize, message: impl Display) -> Diagnostic {
-        self.point_into(self.text().as_bytes(), offset, message)
+        let line = self.location(offset).line;
+        self.point_into(self.text().as_bytes(), offset, line, message)
     }
 
     /// A message that points at this offset into [`Self::bytes`].
     pub fn at_byte(&self, offset: usize, message: impl Display) -> Diagnostic {
-        self.point_into(&self.bytes, offset, message)
+        let line = line_ends(&self.bytes[..offset.min(self.bytes.len())]) + 1;
+        self.point_into(&self.bytes, offset, line, message)
     }
 
-    fn point_into(&self, content: &[u8], offset: usize, message: impl Display) -> Diagnostic {
-        let before = &content[..offset.min(content.len())];
-        let start = before.iter().rposition(|&b| b == b'\n').map_or(0, |at| at + 1);
-        let line = content[start..].split(|&b| b == b'\n').next().unwrap_or_default();
-        Diagnostic {
-            line: before.iter().filter(|&&b| b == b'\n').count() as u32 + 1,
-            column: String::from_utf8_lossy(&before[start..]).chars().count() as u32 + 1,
-            excerpt: String::from_utf8_lossy(line).into_owned(),
-            ..Diagnostic::about(&self.path, message)
+    /// A message that points at the first word of a line of [`Self::text`].
+    pub fn on_line(&self, line: u32, message: impl Display) -> Diagnostic {
+        let before = self.lines_before();
+        let block = before.partition_point(|&ends| ends + 1 < line).saturating_sub(1);
+        let text = self.text().as_bytes();
+        let (mut offset, mut reached) = ((block * BLOCK).min(text.len()), before[block] + 1);
+        while offset < text.len() && (reached < line || matches!(text[offset], b' ' | b'\t')) {
+            reached += u32::from(text[offset] == b'\n');
+            offset += 1;
         }
+        self.point_into(text, offset, line, message)
     }
+
+    fn lines_before(&self) -> &[u32] {
+        self.lines_before.get_or_init(|| {
+            let mut before = vec![0];
+            for block in self.text().as_bytes().chunks(BLOCK) {
+                before.push(before[before.len() - 1] + line_ends(block));
+            }
+            before
+        })
+    }
+
+    fn point_into(&self, all: &[u8], offset: usize, line: u32, say: impl Display) -> Diagnostic {
+        let (before, after) = all.split_at(offset.min(all.len()));
+        let start = before.iter().rposition(|&byte| byte == b'\n').map_or(0, |at| at + 1);
+        Diagnostic::about(&self.path, say).pointing(line, &before[start..], after)
+    }
+}
+
+fn line_ends(bytes: &[u8]) -> u32 {
+    bytes.iter().map(|&byte| u32::from(byte == b'\n')).sum()
 }

@@ -1,17 +1,30 @@
-use super::{Format, Likeness};
+//! The scenes of Brown University's graphics course: CS123's XML and its JSON successor.
+
+mod course;
+mod json;
+mod masters;
+mod model;
+#[cfg(test)]
+mod tests;
+mod write;
+mod xml;
+
+use super::Format;
+
 pub const XML: Format = Format {
     name: "cs123",
-    title: "cs123",
-    extensions: &[],
-    recognise: |_| Likeness::None,
-    read: |_, s| Err(crate::source::Diagnostic::about(&s.path, "not written yet")),
-    write_camera: None,
+    title: "CS123 XML",
+    extensions: &["xml"],
+    recognise: xml::recognise,
+    read: xml::read,
+    write_camera: Some(write::xml_camera),
 };
+
 pub const JSON: Format = Format {
     name: "cs1230-json",
-    title: "cs1230-json",
-    extensions: &[],
-    recognise: |_| Likeness::None,
-    read: |_, s| Err(crate::source::Diagnostic::about(&s.path, "not written yet")),
-    write_camera: None,
+    title: "CS1230 JSON",
+    extensions: &["json"],
+    recognise: json::recognise,
+    read: json::read,
+    write_camera: Some(write::json_camera),
 };

@@ -1,0 +1,153 @@
+//! An XML file as a tree of elements that know where they stand. No entity is ever expanded.
+
+use std::borrow::Cow;
+
+use quick_xml::events::attributes::{AttrError, Attributes};
+use quick_xml::events::{BytesStart, Event};
+use quick_xml::{Reader, escape};
+
+use crate::limits;
+use crate::source::{Loader, Result, Source};
+
+pub struct Element<'a> {
+    /// The start tag between its brackets, as a slice of the text.
+    tag: &'a str,
+    name_length: usize,
+    pub children: Box<[Element<'a>]>,
+}
+
+pub struct Attribute<'a> {
+    /// With XML's own escapes resolved.
+    pub value: Cow<'a, str>,
+    /// Of the value, into the text.
+    pub offset: usize,
+}
+
+impl<'a> Element<'a> {
+    pub fn name(&self) -> &'a str {
+        &self.tag[..self.name_length]
+    }
+
+    pub fn is(&self, name: &str) -> bool {
+        self.name().eq_ignore_ascii_case(name)
+    }
+
+    /// The first attribute with one of these names, in any letter case.
+    pub fn attribute(&self, source: &Source, names: &[&str]) -> Option<Attribute<'a>> {
+        let mut all = Attributes::new(self.tag, self.name_length);
+        let wanted = |key: &str| names.iter().any(|name| name.eq_ignore_ascii_case(key));
+        let found = all.with_checks(false).flatten().find(|attribute| wanted(attribute.key.0))?;
+        let Cow::Borrowed(raw) = found.value else { return None };
+        let value = escape::unescape(raw).unwrap_or(Cow::Borrowed(raw));
+        Some(Attribute { value, offset: source.offset_of(raw) })
+    }
+}
+
+/// The root element.
+pub fn parse<'a>(loader: &mut Loader, source: &'a Source) -> Result<Element<'a>> {
+    let text = source.text();
+    let mut reader = Reader::from_str(text);
+    let config = reader.config_mut();
+    // End tags are matched here, in any letter case.
+    (config.check_end_names, config.allow_unmatched_ends) = (false, true);
+    config.allow_dangling_amp = true;
+    let mut open: Vec<(Element, Vec<Element>)> = Vec::new();
+    let mut count = 0_usize;
+    loop {
+        let offset = reader.buffer_position() as usize;
+        let event = reader.read_event();
+        let complete = match event.map_err(|e| source.at(reader.error_position() as usize, e))? {
+            Event::Start(tag) => {
+                // A level of the scene takes two elements, and the outermost and innermost more.
+                limits::NESTING
+                    .check(open.len().saturating_sub(4) / 2)
+                    .map_err(|e| source.at(offset, e))?;
+                open.push((element(source, offset, &tag)?, Vec::new()));
+                continue;
+            }
+            Event::Empty(tag) => element(source, offset, &tag)?,
+            Event::End(tag) => match open.pop() {
+                Some((element, children)) if element.is(tag.name().0) => {
+                    Element { children: children.into(), ..element }
+                }
+                other => {
+                    return Err(unclosed(source, offset, other, &format!("`</{}>`", tag.name().0)));
+                }
+            },
+            Event::Eof => {
+                return Err(unclosed(
+                    source,
+                    text.trim_end().len(),
+                    open.pop(),
+                    "the end of the file",
+                ));
+            }
+            Event::Text(_) | Event::GeneralRef(_) | Event::CData(_) => {
+                let stray = text[offset..reader.buffer_position() as usize].trim_start();
+                if !stray.is_empty() {
+                    loader.warn(
+                        source,
+                        source.offset_of(stray),
+                        "text between elements is ignored",
+                    );
+                }
+                continue;
+            }
+            _ => continue,
+        };
+        count += 1;
+        limits::ELEMENTS.check(count).map_err(|limit| source.at(offset, limit))?;
+        let Some((_, siblings)) = open.last_mut() else {
+            if let Some(offset) = next_element(&mut reader) {
+                loader.warn(source, offset, "everything after the root element is ignored");
+            }
+            return Ok(complete);
+        };
+        siblings.push(complete);
+    }
+}
+
+/// The offset of the next start tag.
+pub fn next_element(reader: &mut Reader<&[u8]>) -> Option<usize> {
+    loop {
+        let offset = reader.buffer_position() as usize;
+        match reader.read_event().ok()? {
+            Event::Start(_) | Event::Empty(_) => return Some(offset),
+            Event::Eof => return None,
+            _ => {}
+        }
+    }
+}
+
+fn element<'a>(source: &'a Source, bracket: usize, tag: &BytesStart) -> Result<Element<'a>> {
+    let start = bracket + 1;
+    if let Some(error) = tag.attributes().find_map(Result::err) {
+        let (at, message) = match error {
+            AttrError::ExpectedEq(at) => (at, "expected `=` after an attribute's name, or `>`"),
+            AttrError::ExpectedValue(at) | AttrError::UnquotedValue(at) => {
+                (at, "expected a value in quotes")
+            }
+            AttrError::ExpectedQuote(at, _) => (at, "expected a closing quote"),
+            AttrError::Duplicated(at, _) => (at, "this attribute is given twice"),
+        };
+        return Err(source.at(start + at, message));
+    }
+    let name_length = tag.name().0.len();
+    let tag = source.text().get(start..start + name_length + tag.attributes_raw().len());
+    let tag = tag.filter(|tag| name_length > 0 && tag.is_char_boundary(name_length));
+    let tag = tag.ok_or_else(|| source.at(start, "expected an element's name"))?;
+    Ok(Element { tag, name_length, children: Box::default() })
+}
+
+fn unclosed(
+    source: &Source,
+    offset: usize,
+    open: Option<(Element, Vec<Element>)>,
+    found: &str,
+) -> crate::source::Diagnostic {
+    let expected = open.map_or("`<scenefile>`".to_owned(), |(element, _)| {
+        let line = source.location(source.offset_of(element.tag)).line;
+        format!("`</{}>` to close the element of line {line}", element.name())
+    });
+    source.at(offset, format!("expected {expected}, found {found}"))
+}

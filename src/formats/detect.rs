@@ -1,0 +1,72 @@
+//! Telling a file's format.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use super::{FORMATS, Format, Likeness};
+use crate::source::{Diagnostic, Result, Source, bundled, suggestion};
+
+/// The format called `name`, or else the one that the content is most like.
+pub fn format(source: &Source, name: Option<&str>) -> Result<&'static Format> {
+    let names = || FORMATS.iter().map(|format| format.name);
+    let all = || names().collect::<Vec<_>>().join(", ");
+    let refusal = |message| Diagnostic::about(&source.path, message);
+    if source.bytes.iter().all(u8::is_ascii_whitespace) {
+        return Err(refusal("the file is empty: it holds no command of any format".to_owned()));
+    }
+    let Some(name) = name else {
+        return best_match(source).map(|best| best.1).ok_or_else(|| {
+            refusal(format!(
+                "unknown format: found no command or signature of {}; \
+                 `--format NAME` overrides this test",
+                all()
+            ))
+        });
+    };
+    FORMATS.iter().copied().find(|format| format.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
+        refusal(format!("`{name}` is none of the formats {}{}", all(), suggestion(name, names())))
+    })
+}
+
+/// Whether a file is worth opening as a scene, judged by its start.
+pub fn is_scene(path: &Path) -> bool {
+    const BYTES_READ: usize = 1 << 20;
+    let mut start = bundled::bytes(path).unwrap_or_default().to_vec();
+    if path.is_file() {
+        let file = File::open(path).map(|file| file.take(BYTES_READ as u64));
+        if file.and_then(|mut file| file.read_to_end(&mut start)).is_err() {
+            return false;
+        }
+    }
+    let is_cut = start.len() == BYTES_READ;
+    match best_match(&Source::new(0, path.to_owned(), start)) {
+        Some((Likeness::Likely | Likeness::Certain, _)) => true,
+        Some((Likeness::Possible, format)) => claims(format, path),
+        // Binary STL is known by its length.
+        _ => is_cut && FORMATS.iter().any(|format| claims(format, path)),
+    }
+}
+
+fn claims(format: &Format, path: &Path) -> bool {
+    let extension = path.extension().unwrap_or_default();
+    format.extensions.iter().any(|own| extension.eq_ignore_ascii_case(own))
+}
+
+/// Ties go to the formats that claim the extension, and then to the table's order. Content that
+/// is like nothing goes to the only format with its extension, whose reader says what is wrong.
+fn best_match(source: &Source) -> Option<(Likeness, &'static Format)> {
+    let (named, others): (Vec<_>, Vec<_>) =
+        FORMATS.iter().copied().partition(|format| claims(format, &source.path));
+    let mut best = (named.len() == 1).then(|| (Likeness::None, named[0]));
+    for format in named.into_iter().chain(others) {
+        let likeness = (format.recognise)(source);
+        if likeness > best.map_or(Likeness::None, |best| best.0) {
+            best = Some((likeness, format));
+        }
+        if likeness == Likeness::Certain {
+            break;
+        }
+    }
+    best
+}

@@ -1,0 +1,41 @@
+//! Decoding textures, within limits.
+
+use std::io::Cursor;
+
+use image::{DynamicImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Limits};
+
+use super::Source;
+use crate::limits::{self, Exceeded};
+use crate::scene::Image;
+
+pub enum Failure {
+    Broken(ImageError),
+    TooLarge(Exceeded),
+}
+
+/// Decodes `file`, whatever its extension says, for a scene that holds `texels` already.
+pub fn decode(file: &Source, name: &str, texels: u64) -> Result<Image, Failure> {
+    let format = image::guess_format(&file.bytes).or_else(|unknown| {
+        // Targa has no signature, but few values are legal in its second and third bytes.
+        let targa = matches!(file.bytes[..], [_, 0 | 1, 1..=3 | 9..=11, ..]);
+        if targa { Ok(ImageFormat::Tga) } else { Err(Failure::Broken(unknown)) }
+    })?;
+    let mut reader = ImageReader::with_format(Cursor::new(&file.bytes), format);
+    let mut memory = Limits::default();
+    memory.max_alloc = Some(limits::TEXTURE_BYTES.most);
+    reader.limits(memory);
+    let decoder = reader.into_decoder().map_err(Failure::Broken)?;
+    let (width, height) = decoder.dimensions();
+    limits::TEXTURE_SIDE
+        .check(width.max(height))
+        .and_then(|()| limits::TEXELS.check(texels + u64::from(width) * u64::from(height)))
+        .and_then(|()| limits::TEXTURE_BYTES.check(decoder.total_bytes()))
+        .map_err(Failure::TooLarge)?;
+    if width == 0 || height == 0 {
+        return Err(Failure::Broken(std::io::Error::other("the image has no pixels").into()));
+    }
+    let rgba = DynamicImage::from_decoder(decoder).map_err(Failure::Broken)?.into_rgba8();
+    let texels = bytemuck::try_cast_vec(rgba.into_raw())
+        .unwrap_or_else(|(_, bytes)| bytes.as_chunks().0.to_vec());
+    Ok(Image { name: name.to_owned(), size: [width, height], texels })
+}

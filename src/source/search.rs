@@ -1,0 +1,93 @@
+//! Finding the file that a scene means, though the name was written on another machine.
+
+use std::collections::HashMap;
+use std::ffi::OsString;
+use std::fs;
+use std::path::{self, Path, PathBuf};
+
+use super::decode;
+
+/// How many folders above a scene's own are searched.
+const LEVELS_ABOVE: usize = 6;
+/// Where courses keep what their scenes use.
+const ASSET_FOLDERS: [&str; 6] = ["image", "images", "textures", "texture", "mesh", "meshes"];
+/// No file system takes a longer path.
+const LONGEST_PATH: usize = 4096;
+
+#[derive(Debug, Default)]
+pub struct Search {
+    /// The entries of each folder that was listed, by their folded names.
+    listings: HashMap<PathBuf, HashMap<String, OsString>>,
+}
+
+impl Search {
+    /// What the file `from` means by `reference`. If that is not there, the error is the path
+    /// at which it was expected.
+    pub fn find(&mut self, reference: &str, from: &Path) -> Result<PathBuf, PathBuf> {
+        let reference = reference.trim();
+        let reference = reference.strip_prefix("file:").unwrap_or(reference);
+        let reference = &reference[..reference.floor_char_boundary(LONGEST_PATH)];
+        let parts: Vec<_> =
+            reference.split(['/', '\\']).filter(|part| !matches!(*part, "" | ".")).collect();
+        let home = from.parent().unwrap_or(Path::new(""));
+        let Some(&name) = parts.last() else { return Err(home.to_owned()) };
+
+        // Joining the parts anew keeps `\\host\share` from reaching the network.
+        let has_drive = parts[0].len() == 2 && parts[0].ends_with(':');
+        let (start, below) = match has_drive {
+            true if cfg!(windows) => (PathBuf::from(format!("{}\\", parts[0])), &parts[1..]),
+            true => (home.to_owned(), &parts[1..]),
+            false if reference.starts_with(['/', '\\']) => (PathBuf::from("/"), &parts[..]),
+            false => (home.to_owned(), &parts[..]),
+        };
+        if let Some(found) = self.follow(&start, below).filter(|path| !path.is_dir()) {
+            return Ok(found);
+        }
+
+        let whole = path::absolute(from).unwrap_or_else(|_| from.to_owned());
+        let whole = whole.parent().and_then(|folder| folder.canonicalize().ok());
+        let above = whole.iter().flat_map(|folder| folder.ancestors().skip(1).take(LEVELS_ABOVE));
+        let folders: Vec<&Path> = [home].into_iter().chain(above).collect();
+        let tail = |length: usize| parts[parts.len().saturating_sub(length)..].to_vec();
+        let mut guesses = Vec::new();
+        for route in [below.to_vec(), tail(3), tail(2)] {
+            guesses.extend(folders.iter().map(|&folder| (folder, route.clone())));
+        }
+        guesses.push((home, vec![name]));
+        for &folder in &folders {
+            guesses.extend(ASSET_FOLDERS.map(|assets| (folder, vec![assets, name])));
+        }
+        // A guess that leads back to the scene itself is never what it meant.
+        let own = from.canonicalize().ok();
+        guesses
+            .into_iter()
+            .filter_map(|(folder, route)| self.follow(folder, &route))
+            .find(|path| path.is_file() && path.canonicalize().ok() != own)
+            .ok_or_else(|| below.iter().fold(start, |path, part| path.join(part)))
+    }
+
+    /// Goes down from `folder`, taking at each step the entry of that name or one that differs
+    /// only in letter case, encoding or typography.
+    fn follow(&mut self, folder: &Path, route: &[&str]) -> Option<PathBuf> {
+        route.iter().try_fold(folder.to_owned(), |path, part| {
+            let exact = path.join(part);
+            if exact.exists() {
+                return Some(exact);
+            }
+            let listing = self.listings.entry(path.clone()).or_insert_with(|| list(&path));
+            listing.get(&folded(part.as_bytes())).map(|name| path.join(name))
+        })
+    }
+}
+
+fn list(folder: &Path) -> HashMap<String, OsString> {
+    let entries = fs::read_dir(Path::new(".").join(folder)).into_iter().flatten().flatten();
+    let mut names: Vec<_> = entries.map(|entry| entry.file_name()).collect();
+    // Of names that fold alike, the same one wins on every machine.
+    names.sort();
+    names.into_iter().map(|name| (folded(name.as_encoded_bytes()), name)).collect()
+}
+
+fn folded(name: &[u8]) -> String {
+    decode::text(name).to_lowercase()
+}
