@@ -1,4 +1,20 @@
 //! The window.
+//!
+//! `app` holds the state and obeys commands, and draws nothing. `ui` draws it and turns input into
+//! commands. `window` ties both to the screen. All that is slow runs on other threads.
+
+mod app;
+mod comparison;
+mod document;
+mod folder;
+mod gallery;
+mod keys;
+mod pictures;
+mod screenshot;
+mod tasks;
+mod ui;
+mod watch;
+mod window;
 
 use std::path::PathBuf;
 
@@ -19,7 +35,7 @@ pub struct Launch {
     pub render_command: fn(&crate::scene::Scene, &LoadOptions, &Settings, u32) -> String,
 }
 
-/// Runs until the user quits.
-pub fn run(_launch: Launch) -> Result<(), Box<dyn std::error::Error>> {
-    Ok(())
+/// Runs until the user quits. A broken scene opens, to be mended.
+pub fn run(launch: Launch) -> Result<(), Box<dyn std::error::Error>> {
+    window::run(launch)
 }

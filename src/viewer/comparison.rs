@@ -1,0 +1,81 @@
+//! A picture from another renderer, held against ours.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use egui::{Color32, ColorImage};
+
+use super::pictures;
+use crate::render::{Picture, job};
+
+/// What the difference view multiplies by, so that small errors show.
+pub const GAIN: f32 = 4.0;
+
+pub struct Comparison {
+    pub path: PathBuf,
+    pub theirs: Arc<ColorImage>,
+    pub layout: Layout,
+    /// How much of the width, from the left, shows their picture.
+    pub wipe: f32,
+    /// Against our latest finished picture.
+    pub verdict: Option<Verdict>,
+}
+
+pub struct Verdict {
+    ours: Arc<ColorImage>,
+    pub psnr: f64,
+    pub difference: Arc<ColorImage>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Layout {
+    Wipe,
+    Difference,
+    Theirs,
+    Ours,
+}
+
+impl Comparison {
+    pub fn read(path: &Path) -> Result<Self, String> {
+        let Picture { size, pixels } =
+            job::read_picture(path).map_err(|cause| cause.to_string())?;
+        if pictures::renderable(size) != size {
+            return Err("it is too large for the window; use `scenelens compare`".to_owned());
+        }
+        let to_bytes = |pixel: &[f32; 4]| {
+            let [r, g, b, _] = pixel.map(|value| (value * 255.0).round() as u8);
+            Color32::from_rgb(r, g, b)
+        };
+        let theirs =
+            ColorImage::new(size.map(|side| side as usize), pixels.iter().map(to_bytes).collect());
+        Ok(Self {
+            path: path.to_owned(),
+            theirs: Arc::new(theirs),
+            layout: Layout::Wipe,
+            wipe: 0.5,
+            verdict: None,
+        })
+    }
+
+    /// The size at which ours must be rendered.
+    pub fn size(&self) -> [u32; 2] {
+        self.theirs.size.map(|side| side as u32)
+    }
+
+    /// Brings the verdict up to date. `None` while there is no finished picture of the view.
+    pub fn judge(&mut self, ours: Option<&Arc<ColorImage>>) {
+        let ours = ours.filter(|ours| ours.size == self.theirs.size);
+        if ours.map(Arc::as_ptr) == self.verdict.as_ref().map(|verdict| Arc::as_ptr(&verdict.ours))
+        {
+            return;
+        }
+        self.verdict = ours.map(|ours| {
+            let [a, b] = [ours, &self.theirs].map(|image| Picture {
+                size: self.size(),
+                pixels: image.pixels.iter().map(|pixel| pixel.to_normalized_gamma_f32()).collect(),
+            });
+            let difference = Arc::new(pictures::for_screen(&job::difference(&a, &b, GAIN)));
+            Verdict { ours: Arc::clone(ours), psnr: job::psnr(&a, &b), difference }
+        });
+    }
+}

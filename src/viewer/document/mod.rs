@@ -1,0 +1,235 @@
+//! The open scene, with all that the user has done to it.
+
+pub mod navigate;
+pub mod outline;
+#[cfg(test)]
+mod tests;
+mod visibility;
+
+use std::sync::Arc;
+
+use glam::{DAffine3, Vec3};
+
+use self::outline::Outline;
+use self::visibility::Shown;
+pub use self::visibility::Visibility;
+use crate::formats::{Format, Loaded};
+use crate::render::{Mode, Probe, Settings};
+use crate::scene::voxels::Cell;
+use crate::scene::{Content, Location, Look, MaterialId, NodeId, Projection, Scene, Voxels};
+use crate::source::Diagnostic;
+
+pub struct Document {
+    /// As the file has it.
+    pub scene: Arc<Scene>,
+    pub format: &'static Format,
+    pub warnings: Vec<Diagnostic>,
+    /// Its size is the one for saved renders; [`Document::view`] puts the window's in its place.
+    pub settings: Settings,
+    pub selection: Option<Selection>,
+    /// The material and the light that are in the editors.
+    pub material: MaterialId,
+    pub light: usize,
+    pub outline: Outline,
+    pub shape_count: u64,
+    /// For each volume of a voxel scene.
+    pub filled_cells: Vec<usize>,
+    visibility: Visibility,
+    shown: Shown,
+    /// The field of view to which an orthographic camera returns.
+    fov: f64,
+}
+
+pub struct Selection {
+    /// The nodes from the root down to the instance.
+    pub path: Vec<NodeId>,
+    /// Where it was clicked; `None` if it was chosen in the outliner.
+    pub hit: Option<Probe>,
+    /// The linear colour of the clicked pixel.
+    pub color: Option<Vec3>,
+}
+
+impl Document {
+    pub fn new(Loaded { scene, format, warnings }: Loaded, settings: Settings) -> Self {
+        let (scene, visibility) = (Arc::new(scene), Visibility::default());
+        Self {
+            format,
+            warnings,
+            settings: Settings { mode: settings.mode.on(&scene), ..settings },
+            selection: None,
+            material: 0,
+            light: 0,
+            outline: Outline::new(&scene),
+            shape_count: scene.shape_count(),
+            filled_cells: scene.voxels.as_deref().map(filled_cells).unwrap_or_default(),
+            shown: visibility.apply(&scene),
+            visibility,
+            fov: 40.0,
+            scene,
+        }
+    }
+
+    /// Takes a new version of the file. What the user has changed stays, unless the file has
+    /// changed the same thing; a camera that the user has moved always stays.
+    pub fn reload(&mut self, loaded: Loaded) {
+        let (old, new) = (&*self.scene, &loaded.scene);
+        let mut settings = self.settings.clone();
+        if settings.camera == old.camera && !frames_itself(new) {
+            settings.camera = new.camera;
+        }
+        settings.look = merge_looks(&old.look, &settings.look, &new.look);
+        settings.size = merge(&old.size, &settings.size, &new.size);
+        let [before, after] = [old, new].map(|scene| Settings::for_scene(scene).metropolis);
+        settings.metropolis = merge(&before, &settings.metropolis, &after);
+
+        let same_graph =
+            old.nodes.iter().map(|n| n.children()).eq(new.nodes.iter().map(|n| n.children()));
+        let previous = std::mem::replace(self, Self::new(loaded, settings));
+        self.fov = previous.fov;
+        self.material = previous.material.min(self.scene.look.materials.len().saturating_sub(1));
+        self.light = previous.light.min(self.scene.look.lights.len().saturating_sub(1));
+        if same_graph {
+            self.outline = previous.outline;
+            self.selection = previous.selection.map(|old| Selection::of(old.path));
+            self.change_visibility(|visibility| *visibility = previous.visibility);
+        }
+    }
+
+    /// The scene without what is hidden.
+    pub fn shown(&self) -> &Arc<Scene> {
+        &self.shown.scene
+    }
+
+    /// The settings of a picture of this view, with nothing outlined.
+    pub fn view(&self, size: [u32; 2]) -> Settings {
+        let mut settings = Settings { size, ..self.settings.clone() };
+        settings.finish.denoise &= matches!(settings.mode, Mode::Path | Mode::Mlt);
+        settings
+    }
+
+    /// The selection's path in the shown scene; empty if there is none to outline.
+    pub fn outlined(&self) -> Vec<NodeId> {
+        let selection = self.selection.as_ref().filter(|selection| selection.path.len() > 1);
+        selection.and_then(|selection| self.shown.find(&selection.path)).unwrap_or_default()
+    }
+
+    pub fn visibility(&self) -> &Visibility {
+        &self.visibility
+    }
+
+    /// A voxel scene is traced from its volumes, which the graph has no say in.
+    pub fn can_hide(&self) -> bool {
+        self.scene.voxels.is_none()
+    }
+
+    pub fn change_visibility(&mut self, change: impl FnOnce(&mut Visibility)) {
+        let before = self.visibility.clone();
+        if self.can_hide() {
+            change(&mut self.visibility);
+        }
+        if self.visibility != before {
+            self.shown = self.visibility.apply(&self.scene);
+        }
+    }
+
+    pub fn select(&mut self, path: Vec<NodeId>) {
+        if let Some(Content::Shape(_, material)) =
+            path.last().map(|&n| &self.scene.nodes[n].content)
+        {
+            self.material = *material;
+        }
+        self.selection = Some(Selection::of(path));
+    }
+
+    /// Selects what a click met in the shown scene.
+    pub fn select_hit(&mut self, hit: Probe) {
+        let path: Vec<_> = hit.path.iter().map(|&node| self.shown.original(node)).collect();
+        self.outline.reveal(&self.scene, &path);
+        self.material = hit.material;
+        self.selection = Some(Selection { hit: Some(hit), ..Selection::of(path) });
+    }
+
+    /// Fills the view with the selection, or with all that is shown.
+    pub fn frame(&mut self, aspect: f64) {
+        let bounds = match self.selection.as_ref().and_then(|s| s.path.split_last()) {
+            Some((&node, above)) => {
+                let parent: DAffine3 =
+                    above.iter().map(|&n| &self.scene.nodes[n].transform).product();
+                self.scene.bounds_of(node, &parent)
+            }
+            None => self.shown().bounds_of(self.shown().root, &DAffine3::IDENTITY),
+        };
+        self.settings.camera.frame(bounds, aspect);
+    }
+
+    pub fn toggle_projection(&mut self) {
+        if let Projection::Perspective { fov } = self.settings.camera.projection {
+            self.fov = fov;
+        }
+        navigate::toggle_projection(&mut self.settings.camera, self.fov);
+    }
+
+    /// The modes that differ on this scene.
+    pub fn modes(&self) -> impl Iterator<Item = Mode> + Clone {
+        Mode::ALL.into_iter().filter(|&mode| mode.on(&self.scene) == mode)
+    }
+
+    /// A length that is typical of the scene; never 0.
+    pub fn scale(&self) -> f64 {
+        Some(self.scene.bounds.diagonal()).filter(|&diagonal| diagonal > 0.0).unwrap_or(1.0)
+    }
+
+    /// Such as `chess.xml:31`.
+    pub fn place(&self, location: Location) -> String {
+        let file = self.scene.files.get(location.file as usize);
+        let name = file.map(|file| super::folder::name(file)).unwrap_or_default();
+        if location.line == 0 { name } else { format!("{name}:{}", location.line) }
+    }
+}
+
+impl Selection {
+    fn of(path: Vec<NodeId>) -> Self {
+        Self { path, hit: None, color: None }
+    }
+}
+
+fn filled_cells(voxels: &Voxels) -> Vec<usize> {
+    let count = |(volume, cells): (usize, &Vec<u8>)| {
+        let legend = voxels.legend(volume);
+        cells.iter().filter(|&&value| legend[usize::from(value)] != Cell::Empty).count()
+    };
+    voxels.volumes.iter().enumerate().map(count).collect()
+}
+
+/// Whether the camera was fitted to the bounds, and so would jump with every edit.
+fn frames_itself(scene: &Scene) -> bool {
+    let mut fitted = scene.camera;
+    fitted.frame(scene.bounds, f64::from(scene.size[0]) / f64::from(scene.size[1]));
+    fitted.eye.distance(scene.camera.eye) <= 1e-9 * fitted.distance()
+}
+
+/// The user's value while the file's stays as it was, and the file's once that changes.
+fn merge<T: Clone + PartialEq>(old: &T, edited: &T, new: &T) -> T {
+    if old == new { edited } else { new }.clone()
+}
+
+fn merge_looks(old: &Look, edited: &Look, new: &Look) -> Look {
+    let mut look = Look {
+        ambient: merge(&old.ambient, &edited.ambient, &new.ambient),
+        background: merge(&old.background, &edited.background, &new.background),
+        ..new.clone()
+    };
+    // Materials and lights are known by their places, which mean nothing once one comes or goes.
+    if old.materials.len() == new.materials.len() {
+        for (i, material) in Arc::make_mut(&mut look.materials).iter_mut().enumerate() {
+            *material = merge(&old.materials[i], &edited.materials[i], material);
+        }
+    }
+    if old.lights.len() == new.lights.len() {
+        for (i, light) in Arc::make_mut(&mut look.lights).iter_mut().enumerate() {
+            light.color = merge(&old.lights[i].color, &edited.lights[i].color, &light.color);
+            (light.strength, light.enabled) = (edited.lights[i].strength, edited.lights[i].enabled);
+        }
+    }
+    look
+}

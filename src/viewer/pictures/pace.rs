@@ -1,0 +1,56 @@
+//! How often, and how large, pictures are made.
+
+use std::time::Duration;
+
+/// The view counts as still after this long without a change. Slow work waits for that.
+pub const STILL: Duration = Duration::from_millis(200);
+/// A picture that takes no longer than this can follow a drag.
+pub const SMOOTH: Duration = Duration::from_millis(33);
+
+/// The pause between traced pictures. It grows with their `age`, as they change less and less,
+/// and keeps the `cost` of showing them to a fifth of the time.
+pub fn refresh(age: Duration, cost: Duration) -> Duration {
+    (age / 8).clamp(SMOOTH, Duration::from_secs(2)).max(4 * cost)
+}
+
+/// How much smaller the pictures are that follow a drag.
+pub struct Draft {
+    divisor: u32,
+}
+
+impl Default for Draft {
+    fn default() -> Self {
+        Self { divisor: 1 }
+    }
+}
+
+impl Draft {
+    const COARSEST: u32 = 4;
+
+    pub fn size(&self, full: [u32; 2]) -> [u32; 2] {
+        full.map(|side| side.div_ceil(self.divisor))
+    }
+
+    /// Adapts to the time that a picture of the present size took.
+    pub fn learn(&mut self, cost: Duration) {
+        let full_cost = cost * self.divisor.pow(2);
+        let smooth = |divisor: &u32| full_cost <= SMOOTH * divisor.pow(2);
+        self.divisor = (1..Self::COARSEST).find(smooth).unwrap_or(Self::COARSEST);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn drafts_shrink_until_they_are_smooth_and_grow_back() {
+        let mut draft = Draft::default();
+        draft.learn(Duration::from_millis(100));
+        assert_eq!(draft.size([800, 601]), [400, 301]);
+        draft.learn(Duration::from_millis(25));
+        assert_eq!(draft.size([800, 600]), [400, 300]);
+        draft.learn(Duration::from_millis(2));
+        assert_eq!(draft.size([800, 600]), [800, 600]);
+    }
+}

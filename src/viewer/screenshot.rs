@@ -1,0 +1,53 @@
+//! Numbered screenshots, which appear whole and never replace a file.
+
+use std::fs::File;
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use image::{DynamicImage, ImageFormat, RgbaImage};
+
+/// Writes `STEM-001.png`, or the number after the highest that is there.
+pub fn save(folder: &Path, stem: &str, image: RgbaImage) -> io::Result<PathBuf> {
+    std::fs::create_dir_all(folder)?;
+    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
+    let opaque = image.pixels().all(|pixel| pixel[3] == 255);
+    let image = DynamicImage::from(image);
+    let image = if opaque { image.into_rgb8().into() } else { image };
+    let mut writer = BufWriter::new(file.as_file());
+    image.write_to(&mut writer, ImageFormat::Png).map_err(io::Error::other)?;
+    writer.flush()?;
+    drop(writer);
+
+    let number_of = |name: String| -> Option<u32> {
+        name.strip_prefix(stem)?.strip_prefix('-')?.strip_suffix(".png")?.parse().ok()
+    };
+    let names =
+        folder.read_dir()?.flatten().filter_map(|entry| entry.file_name().into_string().ok());
+    let mut number = u64::from(names.filter_map(number_of).max().unwrap_or(0));
+    loop {
+        number += 1;
+        let path = folder.join(format!("{stem}-{number:03}.png"));
+        match file.persist_noclobber(&path) {
+            Ok(_) => return Ok(path),
+            Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists => file = taken.file,
+            Err(failed) => return Err(failed.error),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_go_on_from_the_highest_and_nothing_is_replaced() {
+        let folder = tempfile::tempdir().unwrap();
+        let old = folder.path().join("box-007.png");
+        std::fs::write(&old, "mine").unwrap();
+        let path = save(folder.path(), "box", RgbaImage::new(3, 2)).unwrap();
+        assert_eq!(path, folder.path().join("box-008.png"));
+        assert_eq!(image::image_dimensions(path).unwrap(), (3, 2));
+        assert_eq!(std::fs::read(old).unwrap(), b"mine");
+        assert_eq!(folder.path().read_dir().unwrap().count(), 2);
+    }
+}

@@ -1,0 +1,72 @@
+//! The threads behind the window, and how they report to it.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::{Arc, mpsc};
+use std::time::{Duration, Instant};
+
+use super::app::Event;
+
+/// Starts threads, and carries their events to the window.
+#[derive(Clone)]
+pub struct Tasks {
+    events: mpsc::Sender<Event>,
+    wake: Arc<dyn Fn() + Send + Sync>,
+}
+
+pub struct Inbox(mpsc::Receiver<Event>);
+
+/// `wake` is called, on any thread, after each event.
+pub fn channel(wake: impl Fn() + Send + Sync + 'static) -> (Tasks, Inbox) {
+    let (events, inbox) = mpsc::channel();
+    (Tasks { events, wake: Arc::new(wake) }, Inbox(inbox))
+}
+
+impl Tasks {
+    pub fn send(&self, event: Event) {
+        if self.events.send(event).is_ok() {
+            (self.wake)();
+        }
+    }
+
+    pub fn spawn(&self, work: impl FnOnce(&Self) + Send + 'static) {
+        let tasks = self.clone();
+        std::thread::Builder::new()
+            // As much as a main thread has: the same code runs there for the command line.
+            .stack_size(8 << 20)
+            .spawn(move || work(&tasks))
+            .expect("the system can start a thread");
+    }
+
+    /// Runs `work` on a thread of its own, and sends what `report` makes of the outcome.
+    pub fn run<T>(
+        &self,
+        work: impl FnOnce(&Self) -> Result<T, String> + Send + 'static,
+        report: impl FnOnce(Result<T, String>) -> Event + Send + 'static,
+    ) {
+        self.spawn(|tasks| tasks.send(report(guarded(|| work(tasks)).flatten())));
+    }
+}
+
+impl Inbox {
+    pub fn next(&self) -> Option<Event> {
+        self.0.try_recv().ok()
+    }
+
+    /// Waits for the last [`Tasks`] to be dropped, and says whether it was.
+    pub fn wait_for_silence(&self, patience: Duration) -> bool {
+        let deadline = Instant::now() + patience;
+        loop {
+            if let Err(cause) =
+                self.0.recv_timeout(deadline.saturating_duration_since(Instant::now()))
+            {
+                return cause == mpsc::RecvTimeoutError::Disconnected;
+            }
+        }
+    }
+}
+
+/// Turns a panic into a message, so that the window never waits for a thread that has died.
+pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work))
+        .map_err(|_| "an internal error stopped the work; the terminal has the details".to_owned())
+}

@@ -1,0 +1,167 @@
+//! The form for saving a render, exporting, and typing a path.
+
+use egui::{Align, Button, Context, DragValue, Id, Key, Layout, Modal, TextEdit, Ui, vec2};
+
+use super::{theme, widgets};
+use crate::export;
+use crate::limits;
+use crate::render::job::FileKind;
+use crate::viewer::app::{App, Dialog, Purpose};
+
+#[derive(PartialEq)]
+enum Answer {
+    Browse,
+    Confirm,
+    Cancel,
+}
+
+pub fn show(context: &Context, app: &mut App) {
+    let (view, mode) = (app.picture_size(), app.mode());
+    let Some(dialog) = &mut app.dialog else { return };
+    let document = app.document.as_ref();
+    let modal = Modal::new(Id::unique("dialog")).frame(theme::card().inner_margin(18)).show(
+        context,
+        |ui| {
+            ui.set_width(470.0);
+            ui.heading(dialog.purpose.title());
+            ui.add_space(6.0);
+            if let Some(document) = document.filter(|_| dialog.purpose == Purpose::Render) {
+                widgets::fact(ui, "Mode", mode.name());
+                render_options(
+                    ui,
+                    dialog,
+                    [("The file's", document.scene.size), ("The view's", view)],
+                    !document.settings.is_raster(),
+                );
+            }
+            let answer = file(ui, dialog);
+            ui.add_space(8.0);
+            buttons(ui, dialog, answer)
+        },
+    );
+    let purpose = dialog.purpose;
+    match modal.inner {
+        Some(Answer::Browse) => app.browse(purpose),
+        Some(Answer::Confirm) => app.confirm(),
+        Some(Answer::Cancel) => app.dialog = None,
+        None if modal.should_close() => app.dialog = None,
+        None => {}
+    }
+}
+
+fn render_options(ui: &mut Ui, dialog: &mut Dialog, presets: [(&str, [u32; 2]); 2], traced: bool) {
+    widgets::row(ui, "Size", |ui| {
+        for (side, name) in dialog.size.iter_mut().zip(["Width", "Height"]) {
+            ui.name_inputs(name, |ui| {
+                widgets::number(ui, 64.0, DragValue::new(side).range(1..=limits::IMAGE_SIDE.most))
+            });
+        }
+        ui.add_space(6.0);
+        for (name, size) in presets {
+            ui.selectable_value(&mut dialog.size, size, name);
+        }
+        if ui.button("Double").clicked() {
+            dialog.size = dialog.size.map(|side| (2 * side).min(limits::IMAGE_SIDE.most as u32));
+        }
+    });
+    if traced {
+        widgets::row(ui, "Samples", |ui| {
+            widgets::number(ui, 64.0, DragValue::new(&mut dialog.spp).range(1..=999_999))
+        });
+    }
+    widgets::row(ui, "Background", |ui| ui.checkbox(&mut dialog.transparent, "Transparent"));
+}
+
+fn file(ui: &mut Ui, dialog: &mut Dialog) -> Option<Answer> {
+    if dialog.purpose.writes() {
+        widgets::row(ui, "Format", |ui| formats(ui, dialog));
+    }
+    let answer = widgets::row(ui, "File", |ui| {
+        let browse_width = if dialog.typed_only { 0.0 } else { 84.0 };
+        let text = ui.add(
+            TextEdit::singleline(&mut dialog.path)
+                .desired_width(ui.available_width() - browse_width)
+                .margin(vec2(6.0, 4.0)),
+        );
+        if text.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter)) {
+            return Some(Answer::Confirm);
+        }
+        if ui.memory(|memory| memory.focused().is_none())
+            && !ui.input(|input| input.pointer.any_down())
+        {
+            text.request_focus();
+        }
+        (!dialog.typed_only && ui.button("Browse…").clicked()).then_some(Answer::Browse)
+    });
+    if dialog.typed_only {
+        ui.add_space(4.0);
+        widgets::note(
+            ui,
+            "No file dialog could be shown: it needs a desktop portal or zenity. Type the path instead.",
+        );
+    }
+    answer
+}
+
+fn formats(ui: &mut Ui, dialog: &mut Dialog) {
+    for extension in dialog.purpose.extensions() {
+        let file = dialog.file().with_extension(extension);
+        let mut button = ui.selectable_label(file == dialog.file(), extension);
+        if let Some(exporter) = export::exporter_for(&file) {
+            button = button.on_hover_text(exporter.title);
+        }
+        if button.clicked() {
+            dialog.path = file.display().to_string();
+        }
+    }
+}
+
+/// Why the form cannot be confirmed as it is.
+fn objection(dialog: &Dialog) -> Option<&'static str> {
+    let file = dialog.file();
+    match (dialog.purpose, FileKind::of(&file)) {
+        (Purpose::Render, Ok(kind)) if dialog.transparent && !kind.has_alpha() => {
+            Some("Only png and exr can be transparent.")
+        }
+        (Purpose::Render, Err(_)) => Some("Choose one of the formats."),
+        (Purpose::Export, _) if export::exporter_for(&file).is_none() => {
+            Some("Choose one of the formats.")
+        }
+        (purpose, _) if !purpose.writes() && !file.exists() => Some("There is no such file."),
+        _ => None,
+    }
+}
+
+fn buttons(ui: &mut Ui, dialog: &Dialog, mut answer: Option<Answer>) -> Option<Answer> {
+    let objection = objection(dialog);
+    let replaces = dialog.purpose.writes() && dialog.file().exists();
+    let verb = match dialog.purpose {
+        _ if replaces => "Replace",
+        Purpose::Render => "Render",
+        Purpose::Export => "Export",
+        _ => "Open",
+    };
+    let size = vec2(84.0, 26.0);
+    ui.allocate_ui_with_layout(
+        vec2(ui.available_width(), size.y),
+        Layout::right_to_left(Align::Center),
+        |ui| {
+            if ui
+                .add_enabled(
+                    objection.is_none(),
+                    Button::new(verb).fill(theme::SELECTED).min_size(size),
+                )
+                .clicked()
+            {
+                answer = Some(Answer::Confirm);
+            }
+            if ui.add(Button::new("Cancel").min_size(size)).clicked() {
+                answer = Some(Answer::Cancel);
+            }
+            if let Some(remark) = objection.or(replaces.then_some("This file already exists.")) {
+                ui.colored_label(theme::WARNING, remark);
+            }
+        },
+    );
+    answer.filter(|answer| *answer != Answer::Confirm || objection.is_none())
+}

@@ -1,0 +1,142 @@
+//! What floats over the view: errors, warnings, toasts and the comparison's controls.
+
+use egui::text::{LayoutJob, TextFormat};
+use egui::{
+    Align2, Area, Button, Color32, Context, FontId, Id, Label, Rect, ScrollArea, Stroke, Ui, vec2,
+};
+
+use super::{action, theme};
+use crate::source::Diagnostic;
+use crate::viewer::app::{App, Command, Tone};
+use crate::viewer::comparison::{GAIN, Layout};
+use crate::viewer::folder;
+
+const MARGIN: f32 = 12.0;
+const WIDEST: f32 = 620.0;
+
+pub fn show(context: &Context, view: Rect, app: &mut App) {
+    let room = view.shrink(MARGIN);
+    // Less the card's own margins.
+    let width = room.width().min(WIDEST) - 26.0;
+    let float = |name: &str, corner: Align2| {
+        Area::new(Id::unique(name))
+            .pivot(corner)
+            .fixed_pos(corner.pos_in_rect(&room))
+            .constrain_to(view)
+            .fade_in(false)
+    };
+    if app.error.is_some() || app.pictures.failure().is_some() {
+        float("error", Align2::CENTER_TOP).interactable(false).show(context, |ui| {
+            theme::card().stroke(Stroke::new(1.0, theme::ERROR)).show(ui, |ui| {
+                ui.set_width(width);
+                failure(ui, app);
+            });
+        });
+    } else if app.comparison.is_some() {
+        float("comparison", Align2::CENTER_TOP).show(context, |ui| {
+            theme::card().inner_margin(6).show(ui, |ui| ui.horizontal(|ui| comparison(ui, app)));
+        });
+    }
+    let warnings = app.document.as_ref().map_or(&[][..], |document| &document.warnings);
+    if app.switches.warnings && !warnings.is_empty() {
+        float("warnings", Align2::LEFT_BOTTOM).show(context, |ui| {
+            theme::card().show(ui, |ui| {
+                ui.set_width(width);
+                let height = 0.4 * view.height();
+                ScrollArea::vertical().max_height(height).min_scrolled_height(height).show(
+                    ui,
+                    |ui| {
+                        warnings.iter().for_each(|warning| diagnostic(ui, warning, theme::WARNING));
+                    },
+                );
+            });
+        });
+    }
+    if !app.toasts.is_empty() {
+        float("toasts", Align2::RIGHT_BOTTOM)
+            .interactable(false)
+            .show(context, |ui| toasts(ui, app, width));
+    }
+}
+
+fn failure(ui: &mut Ui, app: &App) {
+    let Some(error) = &app.error else {
+        ui.colored_label(theme::ERROR, "This view cannot be rendered");
+        ui.label(app.pictures.failure().unwrap_or_default());
+        return;
+    };
+    diagnostic(ui, error, theme::ERROR);
+    ui.weak(match app.document {
+        Some(_) => "This is the last good picture. Save the file again to retry.",
+        None => "Save the file again to retry.",
+    });
+}
+
+fn diagnostic(ui: &mut Ui, diagnostic: &Diagnostic, color: Color32) {
+    let Diagnostic { file, line, column, message, excerpt, mark } = diagnostic;
+    let name = folder::name(file);
+    ui.colored_label(color, if *line == 0 { name } else { format!("{name}:{line}:{column}") });
+    ui.add(Label::new(message).wrap());
+    if !excerpt.trim().is_empty() {
+        egui::Frame::new().fill(theme::BACKDROP).corner_radius(4).inner_margin(6).show(ui, |ui| {
+            ui.take_available_width();
+            ui.add(Label::new(marked(excerpt, *mark, color)).wrap());
+        });
+    }
+    ui.add_space(2.0);
+}
+
+/// A source line, with the word at `mark` underlined.
+fn marked(line: &str, mark: usize, color: Color32) -> LayoutJob {
+    let (before, rest) = line.split_at_checked(mark).unwrap_or((line, ""));
+    let (word, after) = rest.split_at(rest.find(' ').unwrap_or(rest.len()));
+    let plain = TextFormat::simple(FontId::monospace(12.0), theme::TEXT);
+    let stressed = TextFormat { color, underline: Stroke::new(1.0, color), ..plain.clone() };
+    let mut job = LayoutJob::default();
+    job.append(before.trim_start(), 0.0, plain.clone());
+    job.append(word, 0.0, stressed);
+    job.append(after, 0.0, plain);
+    job
+}
+
+fn toasts(ui: &mut Ui, app: &App, width: f32) {
+    ui.set_width(width);
+    ui.with_layout(egui::Layout::top_down(egui::Align::Max), |ui| {
+        for toast in &app.toasts {
+            let color = match toast.tone {
+                Tone::Good => theme::GOOD,
+                Tone::Warning => theme::WARNING,
+                Tone::Error => theme::ERROR,
+            };
+            let text = Label::new(&toast.text).wrap().halign(egui::Align::Min);
+            let card = theme::card().show(ui, |ui| ui.add(text)).response.rect;
+            let stripe =
+                Rect::from_min_size(card.min + vec2(4.0, 8.0), vec2(3.0, card.height() - 16.0));
+            ui.painter().rect_filled(stripe, 2, color);
+        }
+    });
+}
+
+fn comparison(ui: &mut Ui, app: &mut App) {
+    let Some(comparison) = &mut app.comparison else { return };
+    ui.spacing_mut().item_spacing.x = 3.0;
+    let difference = format!("Difference ×{GAIN}");
+    let layouts = [
+        (Layout::Wipe, "Wipe"),
+        (Layout::Difference, &difference),
+        (Layout::Theirs, "Yours"),
+        (Layout::Ours, "Ours"),
+    ];
+    for (layout, label) in layouts {
+        ui.selectable_value(&mut comparison.layout, layout, label);
+    }
+    ui.separator();
+    let verdict = match comparison.verdict.as_ref().map(|verdict| verdict.psnr) {
+        Some(f64::INFINITY) => "Identical".to_owned(),
+        Some(psnr) => format!("PSNR {psnr:.1} dB"),
+        None => "PSNR …".to_owned(),
+    };
+    super::widgets::cell(ui, 88.0, |ui| ui.colored_label(theme::ACCENT, verdict));
+    action(ui, app, Button::new("×"), "Stop comparing", Command::EndComparison)
+        .accessible_name("Stop comparing");
+}

@@ -1,0 +1,102 @@
+//! Drawing the state with egui, and turning input into commands.
+
+mod bars;
+mod dialog;
+mod gallery;
+mod help;
+mod input;
+mod markers;
+mod messages;
+mod panel;
+#[cfg(test)]
+mod tests;
+mod theme;
+mod view;
+mod widgets;
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use egui::{
+    Button, CentralPanel, ColorImage, Panel, Response, TextureHandle, TextureId, TextureOptions, Ui,
+};
+
+use self::input::{Input, Places};
+pub use self::theme::{BACKDROP, install as install_theme};
+use super::app::{App, Command};
+use super::keys;
+
+const PANEL_WIDTH: f32 = 324.0;
+
+/// What the interface remembers from one pass to the next.
+#[derive(Default)]
+pub struct Interface {
+    input: Input,
+    places: Places,
+    view: view::View,
+    thumbnails: Vec<Texture>,
+}
+
+impl Interface {
+    pub fn show(&mut self, ui: &mut Ui, app: &mut App) {
+        let context = ui.ctx().clone();
+        self.input.read(&context, self.places, app);
+        app.update();
+
+        Panel::top("toolbar").frame(theme::bar(8, 6)).show(ui, |ui| bars::toolbar(ui, app));
+        Panel::bottom("status").frame(theme::bar(10, 2)).show(ui, |ui| bars::status(ui, app));
+        if app.switches.panel && !app.in_gallery() {
+            let side = Panel::right("panel").exact_size(PANEL_WIDTH).resizable(false);
+            side.frame(theme::bar(0, 0)).show(ui, |ui| panel::show(ui, app));
+        }
+        let area = ui.available_rect_before_wrap();
+        CentralPanel::no_frame().show(ui, |ui| {
+            if app.in_gallery() {
+                (self.view, self.places) = Default::default();
+                gallery::show(ui, app, &mut self.thumbnails);
+            } else {
+                self.places = self.view.show(ui, app);
+            }
+        });
+        messages::show(&context, area, app);
+        if app.switches.help {
+            help::show(&context, app);
+        }
+        dialog::show(&context, app);
+
+        if let Some(text) = app.copied.take() {
+            context.copy_text(text);
+        }
+        if let Some(due) = app.update() {
+            context.request_repaint_after(due.saturating_duration_since(Instant::now()));
+        }
+    }
+}
+
+/// A picture on the interface's device, uploaded only when it changes.
+#[derive(Default)]
+struct Texture(Option<(Arc<ColorImage>, TextureHandle)>);
+
+impl Texture {
+    fn of(&mut self, ui: &Ui, image: &Arc<ColorImage>) -> TextureId {
+        let load = || ui.ctx().load_texture("picture", Arc::clone(image), TextureOptions::LINEAR);
+        let (held, handle) = self.0.get_or_insert_with(|| (Arc::clone(image), load()));
+        if !Arc::ptr_eq(held, image) {
+            *held = Arc::clone(image);
+            handle.set(Arc::clone(image), TextureOptions::LINEAR);
+        }
+        handle.id()
+    }
+}
+
+/// A button that runs `command`. Its tool tip gives `hint` and the key.
+fn action(ui: &mut Ui, app: &mut App, button: Button, hint: &str, command: Command) -> Response {
+    let response = match keys::shortcut(&command) {
+        key if key.is_empty() => ui.add(button).on_hover_text(hint),
+        key => ui.add(button).on_hover_text(format!("{hint}  ({key})")),
+    };
+    if response.clicked() {
+        app.run(command);
+    }
+    response
+}

@@ -1,0 +1,113 @@
+//! The Materials tab.
+
+use std::sync::Arc;
+
+use egui::{Button, DragValue, ScrollArea, Ui};
+use glam::Vec2;
+
+use crate::scene::{Material, MaterialId, Scene, Texture};
+use crate::viewer::document::Document;
+use crate::viewer::ui::widgets::{self, ROW_HEIGHT, color, fact, field, section, slider, switch};
+
+pub fn title(id: MaterialId, material: &Material) -> String {
+    if material.name.is_empty() { format!("material {}", id + 1) } else { material.name.clone() }
+}
+
+pub fn show(ui: &mut Ui, document: &mut Document) {
+    list(ui, document, 5);
+    let (id, materials) = (document.material, &mut document.settings.look.materials);
+    let (Some(current), Some(original)) =
+        (materials.get(id), document.scene.look.materials.get(id))
+    else {
+        return widgets::note(ui, "This scene has no materials.");
+    };
+    let mut edited = current.clone();
+    section(ui, &title(id, original));
+    ui.push_id(id, |ui| {
+        terms(ui, &mut edited, original);
+        textures(ui, &mut edited, original, &document.scene);
+    });
+    if edited != *current {
+        Arc::make_mut(materials)[id] = edited;
+    }
+    ui.add_space(4.0);
+    let originals = &document.scene.look.materials;
+    if ui.add_enabled(materials != originals, Button::new("Reset all materials")).clicked() {
+        *materials = Arc::clone(originals);
+    }
+}
+
+/// The list to choose from, at most `rows` high.
+pub fn list(ui: &mut Ui, document: &mut Document, rows: u8) {
+    let materials = &document.settings.look.materials;
+    section(ui, &widgets::count(materials.len() as u64, "material"));
+    // A material that was chosen elsewhere is brought into sight.
+    let mut area = ScrollArea::vertical().id_salt("materials");
+    let listed = ui.make_persistent_id("listed material");
+    if ui.data(|data| data.get_temp(listed)) != Some(document.material) {
+        area = area.vertical_scroll_offset(document.material.saturating_sub(2) as f32 * ROW_HEIGHT);
+    }
+    widgets::list(ui, area, f32::from(rows) * ROW_HEIGHT, materials.len(), |ui, id| {
+        let material = &materials[id];
+        let look = material.color * (material.diffuse + material.emission + material.transmission)
+            + material.mirror * material.specular_tint();
+        if widgets::list_item(
+            ui,
+            id == document.material,
+            Some(widgets::swatch(look)),
+            &title(id, material),
+        )
+        .clicked()
+        {
+            document.material = id;
+        }
+    });
+    ui.data_mut(|data| data.insert_temp(listed, document.material));
+}
+
+fn terms(ui: &mut Ui, own: &mut Material, file: &Material) {
+    field(ui, "Colour", &mut own.color, &file.color, color);
+    field(ui, "Ambient", &mut own.ambient, &file.ambient, color);
+    field(ui, "Diffuse", &mut own.diffuse, &file.diffuse, color);
+    field(ui, "Highlight", &mut own.highlight, &file.highlight, color);
+    field(ui, "Shininess", &mut own.shininess, &file.shininess, slider(0.0..=1000.0, 1e6));
+    field(ui, "Mirror", &mut own.mirror, &file.mirror, color);
+    field(ui, "Metalness", &mut own.metalness, &file.metalness, slider(0.0..=1.0, 1.0));
+    field(ui, "Roughness", &mut own.roughness, &file.roughness, slider(0.0..=1.0, 1.0));
+    field(ui, "Transmission", &mut own.transmission, &file.transmission, color);
+    field(ui, "Index", &mut own.ior, &file.ior, slider(0.5..=3.0, 100.0));
+    field(ui, "Emission", &mut own.emission, &file.emission, color);
+    field(ui, "Dark limb", &mut own.limb_darkening, &file.limb_darkening, switch);
+    field(ui, "Shadowed", &mut own.receives_shadows, &file.receives_shadows, switch);
+}
+
+fn textures(ui: &mut Ui, own: &mut Material, file: &Material, scene: &Scene) {
+    if !own.textures.is_empty() {
+        section(ui, "Textures");
+    }
+    for (texture, original) in own.textures.iter_mut().zip(&file.textures) {
+        match (texture, original) {
+            (
+                Texture::Decal { image, repeat, blend },
+                Texture::Decal { repeat: file_repeat, blend: file_blend, .. },
+            ) => {
+                fact(ui, "Image", &scene.images[*image].name);
+                field(ui, "Repeat", repeat, file_repeat, pair);
+                field(ui, "Blend", blend, file_blend, slider(0.0..=1.0, 1.0));
+            }
+            (Texture::Relief { image, repeat }, Texture::Relief { repeat: file_repeat, .. }) => {
+                fact(ui, "Bump map", &scene.images[*image].name);
+                field(ui, "Repeat", repeat, file_repeat, pair);
+            }
+            (Texture::Solid { pattern, .. }, _) => fact(ui, "Pattern", pattern.name()),
+            _ => {}
+        }
+    }
+}
+
+fn pair(ui: &mut Ui, pair: &mut Vec2) {
+    let width = widgets::share(ui, 2);
+    for part in pair.as_mut() {
+        widgets::number(ui, width, DragValue::new(part).speed(0.02).range(-1e6..=1e6));
+    }
+}

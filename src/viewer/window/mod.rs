@@ -1,0 +1,202 @@
+//! The native window and its event loop, which sleeps unless something has happened.
+
+mod focus;
+mod latency;
+mod painter;
+
+use std::error::Error;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use egui::ViewportId;
+use winit::application::ApplicationHandler;
+use winit::dpi::LogicalSize;
+use winit::event::WindowEvent;
+use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
+use winit::window::{Window, WindowId};
+
+use self::latency::Latency;
+use self::painter::Painter;
+use super::app::{App, Command};
+use super::ui::{self, Interface};
+use super::{Launch, tasks};
+
+const SIZE: LogicalSize<u32> = LogicalSize::new(1280, 800);
+const SMALLEST: LogicalSize<u32> = LogicalSize::new(720, 480);
+/// The shortest pause between passes that the interface asks for itself.
+const TICK: Duration = Duration::from_millis(16);
+
+pub fn run(launch: Launch) -> Result<(), Box<dyn Error>> {
+    let event_loop = EventLoop::new().map_err(
+        |_| "no display could be reached to open a window on; `scenelens render` needs none",
+    )?;
+    let proxy = event_loop.create_proxy();
+    let (tasks, inbox) = tasks::channel(move || proxy.send_event(()).unwrap_or_default());
+    let mut host = Host {
+        app: App::new(launch, tasks),
+        inbox,
+        interface: Interface::default(),
+        screen: None,
+        latency: Latency::from_environment(),
+        due: Some(Instant::now()),
+        failure: None,
+    };
+    event_loop.run_app(&mut host)?;
+    let Host { app, inbox, failure, .. } = host;
+    drop(app);
+    if !inbox.wait_for_silence(Duration::from_secs(1)) && failure.is_none() {
+        exit_at_once();
+    }
+    failure.map_or(Ok(()), Err)
+}
+
+/// Leaves a worker to its compiling or loading, which cannot be interrupted. An ordinary exit
+/// would unload the driver under it, and crash.
+fn exit_at_once() -> ! {
+    // SAFETY: this is the C library's signature on every platform, and any status is valid.
+    unsafe extern "C" {
+        safe fn _exit(status: i32) -> !;
+    }
+    _exit(0)
+}
+
+struct Host {
+    app: App,
+    inbox: tasks::Inbox,
+    interface: Interface,
+    screen: Option<Screen>,
+    latency: Option<Latency>,
+    /// When the interface next needs a pass.
+    due: Option<Instant>,
+    failure: Option<Box<dyn Error>>,
+}
+
+struct Screen {
+    window: Arc<Window>,
+    input: egui_winit::State,
+    painter: Painter,
+    title: String,
+    occluded: bool,
+}
+
+impl Screen {
+    fn open(event_loop: &ActiveEventLoop, title: String) -> Result<Self, Box<dyn Error>> {
+        let attributes = Window::default_attributes()
+            .with_title(&title)
+            .with_theme(Some(winit::window::Theme::Dark))
+            .with_inner_size(SIZE)
+            .with_min_inner_size(SMALLEST);
+        let window = Arc::new(event_loop.create_window(attributes)?);
+        focus::claim(&window);
+        let painter = Painter::new(&window)?;
+        let context = egui::Context::default();
+        ui::install_theme(&context);
+        let (scale, side) = (Some(window.scale_factor() as f32), Some(painter.max_texture_side()));
+        let input = egui_winit::State::new(context, ViewportId::ROOT, &window, scale, None, side);
+        Ok(Self { window, input, painter, title, occluded: false })
+    }
+
+    fn is_hidden(&self) -> bool {
+        let size = self.window.inner_size();
+        self.occluded
+            || size.width == 0
+            || size.height == 0
+            || self.window.is_minimized() == Some(true)
+    }
+}
+
+impl Host {
+    /// Takes in events and input, and lays the interface out. It is painted only if it changed.
+    fn pass(&mut self) {
+        let Some(screen) = &mut self.screen else { return };
+        while let Some(event) = self.inbox.next() {
+            self.app.receive(event);
+        }
+        self.app.hidden = screen.is_hidden();
+        let context = screen.input.egui_ctx().clone();
+        let input = screen.input.take_egui_input(&screen.window);
+        let output = context.run_ui(input, |ui| self.interface.show(ui, &mut self.app));
+        screen.input.handle_platform_output(&screen.window, output.platform_output);
+
+        let title = self.app.title();
+        if screen.title != title {
+            screen.window.set_title(&title);
+            screen.title = title;
+        }
+        if let Some(latency) = &mut self.latency {
+            latency.ordered(self.app.pictures.serial());
+        }
+        let (shapes, textures) = (output.shapes, output.textures_delta);
+        if screen.painter.stage(&context, shapes, textures) && !self.app.hidden {
+            screen.window.request_redraw();
+        }
+        let delay = output.viewport_output.values().map(|viewport| viewport.repaint_delay).min();
+        self.due = delay.and_then(|delay| Instant::now().checked_add(delay.max(TICK)));
+    }
+
+    fn paint(&mut self) -> Result<(), Box<dyn Error>> {
+        let Some(screen) = &mut self.screen else { return Ok(()) };
+        if screen.painter.paint()?
+            && let Some(latency) = &mut self.latency
+        {
+            latency.presented(self.app.pictures.frame().map_or(0, |frame| frame.serial));
+        }
+        Ok(())
+    }
+
+    fn fail(&mut self, event_loop: &ActiveEventLoop, cause: Box<dyn Error>) {
+        self.failure = Some(cause);
+        event_loop.exit();
+    }
+}
+
+impl ApplicationHandler for Host {
+    fn resumed(&mut self, event_loop: &ActiveEventLoop) {
+        if self.screen.is_none() {
+            match Screen::open(event_loop, self.app.title()) {
+                Ok(screen) => self.screen = Some(screen),
+                Err(cause) => self.fail(event_loop, cause),
+            }
+        }
+    }
+
+    fn user_event(&mut self, _: &ActiveEventLoop, (): ()) {
+        self.due = Some(Instant::now());
+    }
+
+    fn window_event(&mut self, event_loop: &ActiveEventLoop, _: WindowId, event: WindowEvent) {
+        let Some(screen) = &mut self.screen else { return };
+        match event {
+            WindowEvent::RedrawRequested => {
+                return self.paint().unwrap_or_else(|cause| self.fail(event_loop, cause));
+            }
+            WindowEvent::CloseRequested => self.app.run(Command::Quit),
+            WindowEvent::Occluded(occluded) => {
+                screen.occluded = occluded;
+                screen.window.request_redraw();
+            }
+            _ => {}
+        }
+        if let Some(latency) = &mut self.latency {
+            latency.input(&event);
+        }
+        if screen.input.on_window_event(&screen.window, &event).repaint {
+            self.due = Some(Instant::now());
+        }
+    }
+
+    fn about_to_wait(&mut self, event_loop: &ActiveEventLoop) {
+        if self.due.is_some_and(|due| due <= Instant::now()) {
+            self.pass();
+        }
+        if self.app.has_finished() {
+            event_loop.exit();
+        }
+        event_loop.set_control_flow(self.due.map_or(ControlFlow::Wait, ControlFlow::WaitUntil));
+    }
+
+    fn exiting(&mut self, _: &ActiveEventLoop) {
+        // The surface and the clipboard must go while the display is still connected.
+        self.screen = None;
+    }
+}

@@ -1,0 +1,206 @@
+//! Painting the interface, on a device that does nothing else.
+
+use std::collections::HashMap;
+use std::error::Error;
+use std::sync::Arc;
+
+use egui::epaint::{ClippedShape, ImageDelta};
+use egui::{ClippedPrimitive, TextureId, TexturesDelta};
+use wgpu::{CurrentSurfaceTexture, TextureFormat};
+use winit::window::Window;
+
+use crate::gpu::{self, Gpu};
+use crate::viewer::ui;
+
+/// The window is given up after this many paints in a row that needed a new device.
+const MOST_FAILURES: u32 = 3;
+
+pub struct Painter {
+    window: Arc<Window>,
+    /// `None` only while it is being replaced.
+    target: Option<Target>,
+    shapes: Vec<ClippedShape>,
+    primitives: Vec<ClippedPrimitive>,
+    pixels_per_point: f32,
+    /// Each texture's last whole image and the patches since, for a new device.
+    textures: HashMap<TextureId, Vec<ImageDelta>>,
+    /// The changes that the device has not had yet.
+    pending: TexturesDelta,
+    failures: u32,
+}
+
+struct Target {
+    surface: wgpu::Surface<'static>,
+    configuration: wgpu::SurfaceConfiguration,
+    configured: bool,
+    renderer: egui_wgpu::Renderer,
+    gpu: Gpu,
+}
+
+impl Painter {
+    pub fn new(window: &Arc<Window>) -> Result<Self, Box<dyn Error>> {
+        Ok(Self {
+            window: Arc::clone(window),
+            target: Some(Target::new(window)?),
+            shapes: Vec::new(),
+            primitives: Vec::new(),
+            pixels_per_point: 1.0,
+            textures: HashMap::new(),
+            pending: TexturesDelta::default(),
+            failures: 0,
+        })
+    }
+
+    pub fn max_texture_side(&self) -> usize {
+        self.target
+            .as_ref()
+            .map_or(0, |target| target.gpu.device.limits().max_texture_dimension_2d as usize)
+    }
+
+    /// Keeps a pass's output for the next paint, and says whether it differs from the last.
+    pub fn stage(
+        &mut self,
+        context: &egui::Context,
+        shapes: Vec<ClippedShape>,
+        textures: TexturesDelta,
+    ) -> bool {
+        if shapes == self.shapes && textures.is_empty() {
+            return false;
+        }
+        for (id, deltas) in &textures.set {
+            let history = self.textures.entry(*id).or_default();
+            if deltas.iter().any(ImageDelta::is_whole) {
+                history.clear();
+            }
+            history.extend(deltas.iter().cloned());
+        }
+        self.textures.retain(|id, _| !textures.free.contains(id));
+        self.pending.append(textures);
+        self.pixels_per_point = context.pixels_per_point();
+        self.primitives = context.tessellate(shapes.clone(), self.pixels_per_point);
+        self.shapes = shapes;
+        true
+    }
+
+    /// Says whether anything reached the screen. A lost device or surface is made again.
+    pub fn paint(&mut self) -> Result<bool, Box<dyn Error>> {
+        let size: [u32; 2] = self.window.inner_size().into();
+        let Some(target) = self.target.as_mut().filter(|_| !size.contains(&0)) else {
+            return Ok(false);
+        };
+        let changes = self.pending.set.drain();
+        changes.for_each(|(id, deltas)| target.upload(id, &deltas));
+        let painted = target.paint(&self.window, size, &self.primitives, self.pixels_per_point);
+        self.pending.free.drain().for_each(|id| target.renderer.free_texture(&id));
+        match painted {
+            Ok(painted) => {
+                self.failures = 0;
+                return Ok(painted);
+            }
+            Err(cause) if self.failures == MOST_FAILURES => return Err(cause.into()),
+            Err(_) => self.failures += 1,
+        }
+        // A window has room for only one surface.
+        self.target = None;
+        let target = self.target.insert(Target::new(&self.window)?);
+        self.textures.iter().for_each(|(id, history)| target.upload(*id, history));
+        self.window.request_redraw();
+        Ok(false)
+    }
+}
+
+impl Drop for Painter {
+    fn drop(&mut self) {
+        self.pending.clear();
+    }
+}
+
+impl Target {
+    fn new(window: &Arc<Window>) -> Result<Self, Box<dyn Error>> {
+        let instance = gpu::instance();
+        // With no driver there is no surface either, and the driver is what the user must hear of.
+        let surface = instance.create_surface(Arc::clone(window));
+        let gpu = Gpu::for_surface(&instance, surface.as_ref().ok())?;
+        let surface = surface?;
+        let mut configuration = surface
+            .get_default_config(&gpu.adapter, 1, 1)
+            .ok_or("the graphics adapter cannot draw to this display")?;
+        // The pictures' bytes must reach the screen as they are.
+        let plain = [TextureFormat::Bgra8Unorm, TextureFormat::Rgba8Unorm];
+        let formats = surface.get_capabilities(&gpu.adapter).formats;
+        configuration.format =
+            formats.into_iter().find(|f| plain.contains(f)).unwrap_or(configuration.format);
+        configuration.present_mode = wgpu::PresentMode::AutoVsync;
+        let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
+        let renderer = egui_wgpu::Renderer::new(&gpu.device, configuration.format, options);
+        Ok(Self { surface, configuration, configured: false, renderer, gpu })
+    }
+
+    fn upload(&mut self, id: TextureId, deltas: &[ImageDelta]) {
+        for delta in deltas {
+            self.renderer.update_texture(&self.gpu.device, &self.gpu.queue, id, delta);
+        }
+    }
+
+    fn paint(
+        &mut self,
+        window: &Window,
+        size: [u32; 2],
+        primitives: &[ClippedPrimitive],
+        pixels_per_point: f32,
+    ) -> gpu::Result<bool> {
+        let Some(frame) = self.acquire(window, size)? else { return Ok(false) };
+        let Gpu { device, queue, .. } = &self.gpu;
+        let screen = egui_wgpu::ScreenDescriptor { size_in_pixels: size, pixels_per_point };
+        let view = frame.texture.create_view(&Default::default());
+        let [r, g, b, a] = ui::BACKDROP.to_normalized_gamma_f32().map(f64::from);
+        let load = wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a });
+        self.gpu.submit(|encoder| {
+            self.renderer.update_buffers(device, queue, encoder, primitives, &screen);
+            let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+                color_attachments: &[Some(wgpu::RenderPassColorAttachment {
+                    view: &view,
+                    depth_slice: None,
+                    resolve_target: None,
+                    ops: wgpu::Operations { load, store: wgpu::StoreOp::Store },
+                })],
+                ..Default::default()
+            });
+            self.renderer.render(&mut pass.forget_lifetime(), primitives, &screen);
+        });
+        window.pre_present_notify();
+        queue.present(frame);
+        self.gpu.check().map(|()| true)
+    }
+
+    /// The texture to paint on; `None` if this paint has to be skipped.
+    fn acquire(
+        &mut self,
+        window: &Window,
+        size: [u32; 2],
+    ) -> gpu::Result<Option<wgpu::SurfaceTexture>> {
+        self.gpu.check()?;
+        if !self.configured || [self.configuration.width, self.configuration.height] != size {
+            [self.configuration.width, self.configuration.height] = size;
+            self.surface.configure(&self.gpu.device, &self.configuration);
+            self.gpu.check()?;
+            self.configured = true;
+        }
+        match self.surface.get_current_texture() {
+            CurrentSurfaceTexture::Success(frame) => Ok(Some(frame)),
+            CurrentSurfaceTexture::Suboptimal(frame) => {
+                self.configured = false;
+                Ok(Some(frame))
+            }
+            CurrentSurfaceTexture::Occluded => Ok(None),
+            CurrentSurfaceTexture::Timeout | CurrentSurfaceTexture::Outdated => {
+                self.configured = false;
+                window.request_redraw();
+                Ok(None)
+            }
+            CurrentSurfaceTexture::Lost | CurrentSurfaceTexture::Validation => {
+                Err(gpu::Error::Lost("the window's surface is gone".to_owned()))
+            }
+        }
+    }
+}
