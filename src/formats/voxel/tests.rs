@@ -223,7 +223,7 @@ fn a_volume_shader_has_no_random_numbers() {
 
 #[test]
 fn damage_by_an_editor_is_named() {
-    let whole = format!("A]#=0;q=7:0-p+^+\n\tG=8+\n\tH=8;C=0;R=0\n\n{PINHOLE}");
+    let whole = format!("A]#=0;q=7:0-p+^;q=0+\n\tG=8+\n\tH=8;C=0;R=0\n\n{PINHOLE}");
     assert!(load_with(&whole, &[]).unwrap().warnings.is_empty());
     assert_refused(&whole.replace('\t', ""), 1, "indentation was probably lost");
     assert_refused(&whole.replace('\t', "    "), 1, "tabs that became spaces");
@@ -285,7 +285,7 @@ fn an_empty_room_is_six_rectangles_that_face_inward() {
 #[test]
 fn preview_colours_come_from_the_shaders() {
     let material = |shader: &str| scene(&format!("{ROOM}\n\n1]{shader}")).look.materials[0].clone();
-    let matte = material("R=0;D=D/2;E=E/4;F=0;X=5:5");
+    let matte = material("R=0;D=D/2;E=E/4;F=0;X=9");
     assert!((matte.color * matte.diffuse).abs_diff_eq(Vec3::new(0.5, 0.25, 0.0), 1e-4));
     let lamp = material("R=0;A=A+D*8;B=B+E*2;P=9");
     assert!(lamp.radiance().abs_diff_eq(Vec3::new(8.0, 2.0, 0.0), 1e-3));

@@ -1,0 +1,107 @@
+// Finds the first solid cell along a ray. Twin: `voxel::grid`, which describes the table.
+//
+// The ray is mirrored so that it travels toward greater coordinates. Its cell is kept as whole
+// numbers that never decrease, and one of them grows with each step, so rounding can neither
+// stall the ray nor let it slip through a wall.
+
+import package::math::smallest;
+import package::table::table_texel;
+import package::voxel::language::Strike;
+
+// Units along the world's edge.
+const WORLD = 4096.0;
+// How far inside its cell a hit is reported: two steps of an f32 at the world's far side.
+const INSET = 0.00048828125;
+
+@group(0) @binding(5) var cells: texture_2d<u32>;
+
+// Cells that are all empty or all solid.
+struct Block {
+    // The corner opposite the ray's cell.
+    far: vec3i,
+    // That of the ray's cell; 0 for empty.
+    material: u32,
+}
+
+fn cell_word(first: u32, at: vec3i) -> u32 {
+    let cell = vec3u(at & vec3i(63));
+    return textureLoad(cells, table_texel(first | (cell.x << 12u) | (cell.y << 6u) | cell.z), 0).x;
+}
+
+fn box_size(word: u32) -> vec3i {
+    return vec3i((vec3u(word) >> vec3u(0u, 8u, 16u)) & vec3u(255u));
+}
+
+// `octant` is where the ray's copy of a volume starts within that volume's eight.
+fn block_at(cell: vec3i, octant: u32) -> Block {
+    let coarse = cell >> vec3u(6u);
+    let word = cell_word(octant, coarse);
+    @if(nested) {
+        let holds = (word & 255u) == 0u;
+        let inner = cell_word(select(0u, ((word >> 24u) << 21u) | octant, holds), select(vec3i(0), cell, holds));
+        let far = select((coarse + box_size(word)) << vec3u(6u), cell + box_size(inner), holds);
+        return Block(far, select(word, inner, holds) >> 24u);
+    }
+    @else {
+        return Block((coarse + box_size(word)) << vec3u(6u), word >> 24u);
+    }
+}
+
+// The unit cell that the ray starts in is not tested. A `piercing` ray ignores all that is solid
+// until it has been in an empty cell. The largest part of `direction` must be about 1, and a ray
+// that is not `wanted` strikes nothing.
+fn strike_of(origin: vec3f, direction: vec3f, piercing: bool, wanted: bool) -> Strike {
+    let backward = direction < vec3f(0.0);
+    let start = select(origin, WORLD - origin, backward);
+    let along = abs(direction);
+    let pace = 1.0 / max(along, vec3f(1e-30));
+    let flips = select(vec3u(0u), vec3u(1u << 18u, 2u << 18u, 4u << 18u), backward);
+    let octant = flips.x | flips.y | flips.z;
+
+    var inside = wanted && all(start >= vec3f(0.0)) && all(start < vec3f(WORLD));
+    var cell = select(vec3i(0), vec3i(start), inside);
+    var block = block_at(cell, octant);
+    var ghost = piercing && block.material != 0u;
+    block.far = select(block.far, cell + 1, block.material != 0u && !piercing);
+    var point: vec3f;
+    var crossed: vec3<bool>;
+    var turns = 0;
+    loop {
+        let exits = (vec3f(block.far) - start) * pace;
+        let t = smallest(exits);
+        let through_x = exits.x == t;
+        let through_y = !through_x && exits.y == t;
+        crossed = vec3(through_x, through_y, !(through_x || through_y));
+        point = start + t * along;
+        cell = select(clamp(vec3i(point), cell, block.far - 1), block.far, crossed);
+        inside = inside && (cell.x | cell.y | cell.z) < i32(WORLD);
+        block = block_at(cell, octant);
+        ghost = ghost && block.material != 0u;
+        turns++;
+        continuing {
+            break if !inside || (block.material != 0u && !ghost);
+        }
+    }
+    let corner = vec3f(cell);
+    let within = clamp(select(point, corner, crossed), corner + INSET, corner + (1.0 - INSET));
+    return Strike(
+        select(within, WORLD - within, backward),
+        dot(vec3f(crossed), vec3f(0.0, 1.0, 2.0)),
+        select(1.0, -1.0, any(crossed & backward)),
+        select(0u, block.material, inside),
+        turns,
+    );
+}
+
+// The outward normal of the face that was struck.
+fn strike_normal(strike: Strike) -> vec3f {
+    return select(vec3f(0.0), vec3f(-strike.heading), vec3f(strike.axis) == vec3f(0.0, 1.0, 2.0));
+}
+
+// A direction scaled for `strike_of`. It is zero if the shader's was zero, infinite or NaN, which
+// only the bits can tell, because a compiler may assume that floats are finite.
+fn tamed(direction: vec3f) -> vec3f {
+    let bits = bitcast<vec3u>(direction) & vec3u(0x7fffffffu);
+    let size = max(bits.x, max(bits.y, bits.z));
+    return select(vec3f(0.0), direction * (1.0 / bitcast<f32>(size)), size > 0x01000000u && size < 0x7e000000u);
+}

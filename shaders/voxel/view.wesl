@@ -1,0 +1,68 @@
+// Moves the camera shader's rays to where the user has put the camera.
+
+import package::camera::Ray;
+import package::math::{largest, reciprocal};
+import package::voxel::grid::{INSET, WORLD};
+
+// Twin: `voxel::view::View`. "Own" is the ordinary camera that comes nearest to the shader.
+struct View {
+    // Right, up and ahead.
+    own_axes: mat3x3f,
+    axes: mat3x3f,
+    own_eye: vec3f,
+    // 1 for an orthographic view.
+    own_parallel: u32,
+    eye: vec3f,
+    parallel: u32,
+    // From the own camera's view plane to the user's.
+    plane_x: vec2f,
+    plane_y: vec2f,
+    plane_shift: vec2f,
+    // 1 over the distance that the shader's lens keeps sharp, or 0.
+    inverse_focus: f32,
+    // How far behind the eye an orthographic view's rays start.
+    pull_back: f32,
+    // Whether the view differs from the shader's at all, and whether its rays start elsewhere.
+    changed: u32,
+    displaced: u32,
+    most_hits: u32,
+    padding: u32,
+}
+
+@group(0) @binding(4) var<uniform> view: View;
+
+// The move is rigid, so the shader's lens survives it. A change of the field of view widens the
+// pattern of points in focus, and leaves the lens as it is.
+fn moved_ray(own: Ray) -> Ray {
+    let origin = (own.origin - view.own_eye) * view.own_axes;
+    let direction = own.direction * view.own_axes;
+    // The ray's place on the view plane, times `direction.z`, which is negative in a panorama.
+    let was_parallel = view.own_parallel != 0u;
+    let lens = select(origin, vec3f(0.0), was_parallel);
+    let inward = lens.xy * (direction.z * view.inverse_focus);
+    let place = select(direction.xy + inward, origin.xy * direction.z, was_parallel);
+    let aim = view.plane_x * place.x + view.plane_y * place.y + view.plane_shift * direction.z;
+
+    let parallel = view.parallel != 0u;
+    let start = select(lens, vec3f(aim / direction.z, -view.pull_back), parallel);
+    let heading = select(vec3f(aim - inward, direction.z), vec3f(0.0, 0.0, length(direction)), parallel);
+    let changed = view.changed != 0u;
+    return Ray(
+        select(own.origin, view.eye + view.axes * start, changed),
+        select(own.direction, view.axes * heading, changed),
+    );
+}
+
+fn is_in_world(point: vec3f) -> bool {
+    return all(point >= vec3f(0.0)) && all(point <= vec3f(WORLD));
+}
+
+// Where a ray from outside enters the world. One that misses it stays outside.
+fn world_entry(ray: Ray) -> vec3f {
+    let near = select(vec3f(0.0), vec3f(WORLD), ray.direction < vec3f(0.0));
+    let t = max(largest((near - ray.origin) * reciprocal(ray.direction)), 0.0);
+    let point = ray.origin + t * ray.direction;
+    let inside = clamp(point, vec3f(INSET), vec3f(WORLD - INSET));
+    let slack = 0.01 + 1e-6 * largest(abs(ray.origin));
+    return select(ray.origin, inside, t > 0.0 && all(abs(point - inside) < vec3f(slack)));
+}
