@@ -34,7 +34,7 @@ pub enum Pattern {
     Checkers { other: MaterialId },
     /// Blends toward the colour of `other` where noise, in 0..1, is over `threshold`.
     Blotch { threshold: f32, other: MaterialId },
-    /// Turbulent veins across x.
+    /// Turbulent veins across z.
     Marble { map: Option<ImageId> },
     /// `offset + scale * max(0, sum - threshold)`, for a sum of octaves of noise.
     Fbm { offset: f32, scale: f32, threshold: f32, octaves: Octaves, map: Option<ImageId> },

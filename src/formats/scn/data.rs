@@ -175,6 +175,9 @@ pub fn triangles(source: &Source, general: bool) -> Result<Mesh> {
     Ok(mesh)
 }
 
+/// A colour map with another number of rows is stretched to this many.
+const MAP_ROWS: usize = 256;
+
 /// Rows of red, green and blue. They run from 0 to 1, or to 255 if any is above 1.
 pub fn color_map(source: &Source, name: &str) -> Result<Image> {
     let (mut words, mut colors) = (Words::of(source), Vec::new());
@@ -186,7 +189,11 @@ pub fn color_map(source: &Source, name: &str) -> Result<Image> {
         return Err(words.error("a colour map needs rows of red, green and blue"));
     }
     let scale = if colors.iter().any(|color| color.max_element() > 1.0) { 1.0 } else { 255.0 };
-    let texel = |color: &DVec3| (*color * scale).extend(255.0).to_array().map(|v| v.round() as u8);
-    let size = [colors.len() as u32, 1];
-    Ok(Image { name: name.to_owned(), size, texels: colors.iter().map(texel).collect() })
+    let texel = |row: usize| {
+        let at = (row * (colors.len() - 1)) as f64 / (MAP_ROWS - 1) as f64;
+        let color = colors[at as usize].lerp(colors[at.ceil() as usize], at.fract());
+        (color * scale).extend(255.0).to_array().map(|value| value.round() as u8)
+    };
+    let texels = (0..MAP_ROWS).map(texel).collect();
+    Ok(Image { name: name.to_owned(), size: [MAP_ROWS as u32, 1], texels })
 }
