@@ -116,6 +116,7 @@ impl Gpu {
             return Ok(kernel.clone());
         }
         let wgsl = program.assemble()?;
+        let wgsl = if self.is_software() { without_uniforms(&wgsl) } else { wgsl };
         let resources = resources(&wgsl).map_err(Error::Shader)?;
         let pipeline = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
             label: Some(program.root),
@@ -132,6 +133,26 @@ impl Gpu {
     }
 }
 
+/// Turns each uniform into a storage buffer that is copied once, at the entry point's start.
+///
+/// lavapipe bakes uniforms that decide a branch into the shader, and version 22 then compiles it
+/// again at every dispatch, which takes far longer than the dispatch itself.
+fn without_uniforms(wgsl: &str) -> String {
+    let mut copies = String::new();
+    let mut parts = wgsl.split("var<uniform> ");
+    let mut text = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let declaration = part.split(';').next().unwrap_or_default();
+        let name = declaration.split(':').next().unwrap_or_default();
+        copies += &format!("{name} = stored_{name};");
+        text += &format!("var<storage> stored_{declaration}; var<private> {part}");
+    }
+    let entry = text.find("@compute").unwrap_or_default();
+    let body = text[entry..].find('{').map_or(0, |brace| entry + brace + 1);
+    text.insert_str(body, &copies);
+    text
+}
+
 /// Specialisation strips resources, so ask naga which are left.
 fn resources(wgsl: &str) -> Result<Vec<(String, u32)>, String> {
     use wgpu::naga::{front, valid};
@@ -141,7 +162,12 @@ fn resources(wgsl: &str) -> Result<Vec<(String, u32)>, String> {
         .map_err(|cause| cause.emit_to_string(wgsl))?;
     let used =
         module.global_variables.iter().filter(|(id, _)| !info.get_entry_point(0)[*id].is_empty());
-    Ok(used.filter_map(|(_, v)| Some((v.name.clone()?, v.binding.as_ref()?.binding))).collect())
+    Ok(used
+        .filter_map(|(_, v)| {
+            let name = v.name.as_ref()?.trim_start_matches("stored_");
+            Some((name.to_owned(), v.binding.as_ref()?.binding))
+        })
+        .collect())
 }
 
 impl Kernel {

@@ -104,7 +104,8 @@ impl Gpu {
         self.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
             label: Some(label),
             contents: bytemuck::bytes_of(value),
-            usage: BufferUsages::UNIFORM | BufferUsages::COPY_DST,
+            // A kernel may read it as storage: see `without_uniforms`.
+            usage: BufferUsages::UNIFORM | BufferUsages::STORAGE | BufferUsages::COPY_DST,
         })
     }
 
