@@ -71,8 +71,12 @@ impl Gpu {
         let adapter = pollster::block_on(instance.request_adapter(&options))
             .map_err(|_| Error::NoAdapter("Vulkan, Metal and Direct3D 12 were tried".into()))?;
         // The shaders need only WebGPU's default limits; larger ones hold larger scenes.
-        let descriptor =
-            wgpu::DeviceDescriptor { required_limits: adapter.limits(), ..Default::default() };
+        let descriptor = wgpu::DeviceDescriptor {
+            required_limits: adapter.limits(),
+            // Coloured glass in the preview.
+            required_features: adapter.features() & wgpu::Features::DUAL_SOURCE_BLENDING,
+            ..Default::default()
+        };
         let (device, queue) = pollster::block_on(adapter.request_device(&descriptor))
             .map_err(|cause| Error::Device(cause.to_string()))?;
 

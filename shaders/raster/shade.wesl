@@ -1,0 +1,203 @@
+// Surfaces by ray mode's equation, or their normals, depths or texture coordinates.
+
+import package::environment::backdrop;
+import package::frame::frame;
+import package::lights::{incidence, phong, unlit};
+import package::material::{NO_SHADOWS, Surface, blend_surfaces, finish_surface, load_surface};
+import package::math::{NONE, largest, unit};
+import package::raster::geometry::{Instance, Vertex, placed, pose, projected, tapered};
+import package::raster::shadows::{casters, shadows_at};
+import package::surface::{SIDE, SPHERE, Site, shape_chart};
+
+@if(tints) enable dual_source_blending;
+
+struct Fragment {
+    @builtin(position) pixel: vec4f,
+    @location(0) @interpolate(perspective, centroid) point: vec3f,
+    // The point less the eye, at the pixel's centre. Its derivatives are precise.
+    @location(1) offset: vec3f,
+    @location(2) @interpolate(perspective, centroid) normal: vec3f,
+    // On a quadric, the point in the shape's space; on a mesh, u and v.
+    @location(3) @interpolate(perspective, centroid) local: vec3f,
+    // The material, the node, and a quadric's kind and part or two more materials.
+    @location(4) @interpolate(flat) ids: vec4u,
+    @if(!quadric) @location(5) @interpolate(perspective, centroid) tint: vec3f,
+}
+
+@vertex
+fn place_vertex(instance: Instance, vertex: Vertex) -> Fragment {
+    var out: Fragment;
+    var normal = vertex.normal.xyz;
+    @if(quadric) {
+        let part = u32(round(vertex.normal.w * 32767.0));
+        out.local = tapered(instance, vertex.position, vertex.tint.w);
+        out.ids = vec4u(instance.ids, part);
+        out.point = placed(instance, out.local);
+        // A quadric's gradient is linear in the point, so it stays exact when interpolated.
+        let slope = 0.5 * (1.0 - instance.taper) * f32(part == SIDE);
+        let radius = mix(1.0, instance.taper, vertex.tint.w * f32(part == SIDE));
+        normal = (normal + vec3f(0.0, slope, 0.0)) * radius;
+    }
+    @else {
+        let material = select(vertex.materials.x, instance.ids.x, vertex.materials.x == NONE);
+        out.local = vec3f(vertex.uv, 0.0);
+        out.ids = vec4u(material, instance.ids.y, vertex.materials.yz);
+        out.point = placed(instance, vertex.position);
+        out.tint = vertex.tint.rgb;
+    }
+    out.normal = turned(instance, normal);
+    out.offset = out.point - pose.eye;
+    out.pixel = projected(out.point);
+    return out;
+}
+
+// A normal under the instance's transform, up to its sign and a length that the instance fixes.
+fn turned(instance: Instance, normal: vec3f) -> vec3f {
+    let size = largest(abs(instance.x.xyz) + abs(instance.y.xyz) + abs(instance.z.xyz));
+    let x = instance.x.xyz / size;
+    let y = instance.y.xyz / size;
+    let z = instance.z.xyz / size;
+    return normal * mat3x3f(cross(y, z), cross(z, x), cross(x, y));
+}
+
+fn chart(in: Fragment) -> vec2f {
+    @if(quadric) {
+        let local = select(in.local, unit(in.local), in.ids.z == SPHERE);
+        return shape_chart(in.ids.z, in.ids.w, local).uv;
+    }
+    @else {
+        return in.local.xy;
+    }
+}
+
+// How u and v change from one pixel to the next, across and down.
+fn chart_steps(uv: vec2f) -> mat2x2f {
+    var steps = vec4f(dpdx(uv), dpdy(uv));
+    @if(quadric) {
+        // Not by a whole turn, at the seam.
+        steps -= round(steps);
+    }
+    return mat2x2f(steps.xy, steps.zw);
+}
+
+fn locate(in: Fragment, to_eye: vec3f) -> Site {
+    // In pixels, so that the products below stay in range at any scale.
+    let across = dpdx(in.offset) * pose.pixels * in.pixel.w;
+    let down = dpdy(in.offset) * pose.pixels * in.pixel.w;
+    let plane = cross(across, down);
+    let face = unit(plane) * select(-1.0, 1.0, dot(plane, to_eye) > 0.0);
+    let side = dot(in.normal, face);
+    var site: Site;
+    site.point = in.point;
+    site.normal = select(unit(in.normal) * sign(side), face, side == 0.0);
+    site.uv = chart(in);
+    @if(reliefs) {
+        let steps = transpose(chart_steps(site.uv));
+        let duals = mat2x3f(cross(down, plane), cross(plane, across));
+        site.u_gradient = duals * steps[0];
+        site.v_gradient = duals * steps[1];
+    }
+    return site;
+}
+
+fn dress(in: Fragment, site: Site) -> Surface {
+    var plain: Surface;
+    @if(blends_materials) {
+        plain = blend_surfaces(in.ids.xzw, in.tint, site.normal);
+    }
+    @else {
+        plain = load_surface(in.ids.x, site.normal);
+        @if(!quadric) {
+            plain.color *= in.tint;
+        }
+    }
+    return finish_surface(plain, in.ids.x, site);
+}
+
+// What one light adds if nothing is in its way.
+fn lit_by(light: u32, s: Surface, in: Fragment, to_eye: vec3f) -> vec3f {
+    @if(area_lights) {
+        var sum = vec3f(0.0);
+        var corner = 0u;
+        loop {
+            // Gauss's two points along each side.
+            let u = 0.2113 + 0.5774 * vec2f(vec2u(corner & 1u, corner >> 1u));
+            let arriving = incidence(light, in.point, in.ids.y, u);
+            sum += arriving.color * phong(s, arriving.direction, to_eye);
+            continuing {
+                corner++;
+                break if corner == 4u;
+            }
+        }
+        return sum / 4.0;
+    }
+    @else {
+        let arriving = incidence(light, in.point, in.ids.y, vec2f(0.5));
+        return arriving.color * phong(s, arriving.direction, to_eye);
+    }
+}
+
+fn radiance(s: Surface, in: Fragment, site: Site, to_eye: vec3f) -> vec3f {
+    var color = unlit(s, to_eye);
+    @if(mirrors) {
+        color += s.mirror * backdrop(reflect(-to_eye, s.normal));
+    }
+    @if(lights) {
+        var hidden = vec4f(0.0);
+        @if(shadow_maps) {
+            hidden = shadows_at(site.point, site.normal, in.pixel) * f32((s.flags & NO_SHADOWS) == 0u);
+        }
+        var light = 0u;
+        loop {
+            var share = f32(min(pose.light_stride, frame.light_count - light));
+            @if(shadow_maps) {
+                share *= 1.0 - dot(hidden, vec4f(casters.lights == vec4u(light)));
+            }
+            color += share * lit_by(light, s, in, to_eye);
+            continuing {
+                light += pose.light_stride;
+                break if light >= frame.light_count;
+            }
+        }
+    }
+    return color;
+}
+
+struct Shaded {
+    @if(!tints) @location(0) color: vec4f,
+    @if(tints) @location(0) @blend_src(0) color: vec4f,
+    // What multiplies the colour behind.
+    @if(tints) @location(0) @blend_src(1) through: vec4f,
+}
+
+// The largest number that the target holds.
+const BRIGHTEST = 65504.0;
+
+@fragment
+fn shade(in: Fragment) -> Shaded {
+    let to_eye = select(-unit(in.offset), -frame.ahead, frame.orthographic != 0u);
+    let site = locate(in, to_eye);
+    var out: Shaded;
+    @if(normal_view) {
+        out.color = vec4f(0.5 + 0.5 * dress(in, site).normal, 1.0);
+    }
+    @elif(depth_view) {
+        let range = pose.depth_shades;
+        let depth = (dot(in.point - pose.eye, frame.ahead) - range.x) / max(range.y - range.x, 1e-30);
+        out.color = vec4f(vec3f(1.0 - 0.9 * saturate(depth)), 1.0);
+    }
+    @elif(uv_view) {
+        out.color = vec4f(fract(site.uv), 0.0, 1.0);
+    }
+    @else {
+        let s = dress(in, site);
+        out.color = vec4f(clamp(radiance(s, in, site, to_eye), vec3f(0.0), vec3f(BRIGHTEST)), 1.0);
+        @if(see_through) {
+            out.color.a = 1.0 - saturate(dot(s.transmission, vec3f(1.0 / 3.0)));
+        }
+        @if(tints) {
+            out.through = vec4f(s.transmission, 0.0);
+        }
+    }
+    return out;
+}

@@ -1,0 +1,291 @@
+//! Walks the graph for one view: what is in sight, how finely it is drawn, and in which order.
+
+use std::f64::consts::{PI, TAU};
+use std::ops::Range;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DAffine3, DMat3, DVec3, DVec4, Vec4};
+
+use super::graph::{Body, Child, Gist, Graph, Part, SPHERE_FILL};
+use super::models::{Faces, Model, Quadric, Source};
+use super::view::View;
+use crate::scene::{Scene, Shape};
+use crate::tessellate;
+
+/// The facets round a circle at each level of detail.
+const SEGMENTS: [u32; 13] = [4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256];
+/// How far a facet may lie from its surface, in grains.
+const SAG: f64 = 0.3;
+/// Parts with a smaller radius are left out, in grains.
+const SPECK: f64 = 0.1;
+/// Facets whose edges are shown are about this wide, in grains, and no more than so many.
+const WIRE_FACET: f64 = 14.0;
+const WIRE_SEGMENTS: f64 = 32.0;
+/// What an instance and a look at a part cost, in triangles.
+const INSTANCE_COST: u64 = 16;
+const VISIT_COST: u64 = 1;
+
+/// Twin: `Instance` in `geometry.wesl`, which describes the fields.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Instance {
+    rows: [Vec4; 3],
+    ids: [u32; 3],
+    taper: f32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Surfaces,
+    /// With few enough facets for their edges to be told apart.
+    Edges,
+    /// Without what is transparent.
+    Shadows,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Request {
+    pub view: View,
+    pub purpose: Purpose,
+    /// Whether each material is transparent. Empty if none is.
+    pub transparent: Vec<bool>,
+    /// In triangles, over and above one copy of each of the scene's meshes.
+    pub budget: u64,
+}
+
+pub struct Batch {
+    pub model: Model,
+    pub transparent: bool,
+    pub instances: Range<u32>,
+}
+
+/// Opaque batches, each from near to far, and then transparent ones from far to near.
+pub struct List {
+    pub batches: Vec<Batch>,
+    pub instances: Vec<Instance>,
+    /// The size of the detail that was given up, in pixels: 1 unless the budget was tight.
+    pub grain: f64,
+}
+
+impl List {
+    /// `origin` is the stage's.
+    pub fn new(scene: &Scene, graph: &Graph, origin: DVec3, request: &Request) -> Self {
+        let stored: usize = graph.meshes.iter().map(|mesh| mesh.level(0).triangles.len()).sum();
+        let mut walk = Walk {
+            scene,
+            graph,
+            origin,
+            request,
+            planes: request.view.planes(),
+            pixels: request.view.pixels(),
+            transparent_meshes: graph.meshes.iter().map(|m| request.passes(&m.materials)).collect(),
+            grain: 1.0,
+            allowance: request.budget + stored as u64 + INSTANCE_COST * graph.meshes.len() as u64,
+            spent: 0,
+            found: Vec::new(),
+        };
+        // Only parts that surround the eye still cost anything at the last grain.
+        while walk.visit(&graph.root, &DAffine3::IDENTITY).is_none() && walk.grain < 1e4 {
+            walk.grain *= if walk.grain < 8.0 { 1.4 } else { 2.0 };
+            walk.spent = 0;
+            walk.found.clear();
+        }
+        Self::sorted(walk.found, walk.grain)
+    }
+
+    fn sorted(mut found: Vec<Found>, grain: f64) -> Self {
+        let rank = |f: &Found| (f.transparent, (!f.transparent).then_some(f.model));
+        found.sort_by(|a, b| rank(a).cmp(&rank(b)).then(a.order.total_cmp(&b.order)));
+        let (mut batches, mut first) = (Vec::new(), 0);
+        for run in found.chunk_by(|a, b| (a.model, a.transparent) == (b.model, b.transparent)) {
+            let (Found { model, transparent, .. }, end) = (run[0], first + run.len() as u32);
+            batches.push(Batch { model, transparent, instances: first..end });
+            first = end;
+        }
+        Self { batches, instances: found.iter().map(|f| f.instance).collect(), grain }
+    }
+}
+
+impl Request {
+    /// Whether something made of these materials counts as transparent.
+    fn passes(&self, materials: &[usize]) -> bool {
+        let mut each = materials.iter().map(|&id| self.transparent.get(id) == Some(&true));
+        if self.purpose == Purpose::Shadows { each.all(|is| is) } else { each.any(|is| is) }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Found {
+    model: Model,
+    transparent: bool,
+    order: f32,
+    instance: Instance,
+}
+
+/// How a part's box lies in the view.
+#[derive(Clone, Copy)]
+struct Sight {
+    /// From the cube of -1..1 to the box in the world.
+    cube: DAffine3,
+    /// The distances ahead at which it begins and ends.
+    depths: [f64; 2],
+    /// Grains to a unit of length where it is nearest.
+    scale: f64,
+}
+
+struct Walk<'a> {
+    scene: &'a Scene,
+    graph: &'a Graph,
+    origin: DVec3,
+    request: &'a Request,
+    planes: [DVec4; 6],
+    pixels: f64,
+    transparent_meshes: Vec<bool>,
+    /// In pixels.
+    grain: f64,
+    allowance: u64,
+    spent: u64,
+    found: Vec<Found>,
+}
+
+impl Walk<'_> {
+    /// `None` once the budget is spent.
+    fn visit(&mut self, child: &Child, parent: &DAffine3) -> Option<()> {
+        let (part, world) = (&self.graph.parts[child.part], *parent * child.place);
+        self.spent += VISIT_COST;
+        if let Some(sight) = self.sight(part, &world) {
+            let radius = sight.scale * lengths(&sight.cube.matrix3).length();
+            match &part.body {
+                _ if radius < SPECK => {}
+                Body::Shape(shape) => {
+                    let (shape, world) = shape.thickened(&world, self.scene.line_radius);
+                    self.add_shape(&shape, &world, part.gist, sight);
+                }
+                _ if radius < 1.0 => self.add_blob(part.gist, sight),
+                Body::Mesh(index) => self.add_mesh(*index, &world, part.gist, sight),
+                Body::Group(children) => children.iter().try_for_each(|c| self.visit(c, &world))?,
+            }
+        }
+        (self.spent <= self.allowance).then_some(())
+    }
+
+    /// `None` for a part that is out of sight.
+    fn sight(&self, part: &Part, world: &DAffine3) -> Option<Sight> {
+        let (view, mut cube) = (&self.request.view, *world);
+        let mut reach = (part.bounds.max - part.bounds.min) / 2.0;
+        if part.gist.thin {
+            if cube.matrix3.determinant() == 0.0 {
+                let bounds = part.bounds.transformed(world);
+                (cube.matrix3, reach) = (DMat3::IDENTITY, (bounds.max - bounds.min) / 2.0);
+            }
+            reach += self.scene.line_radius * lengths(&cube.matrix3.inverse().transpose());
+        }
+        cube.translation = world.transform_point3(part.bounds.center());
+        cube.matrix3 = cube.matrix3.mul_diagonal_scale(reach);
+
+        let offset = cube.translation - view.eye;
+        let extent = |along: DVec3| cube.matrix3.transpose_mul_vec3(along).abs().element_sum();
+        let reaches = |plane: &DVec4| plane.dot(offset.extend(1.0)) >= -extent(plane.truncate());
+        (!part.bounds.is_empty() && self.planes.iter().all(reaches)).then(|| {
+            let (middle, half) = (offset.dot(view.axes.z_axis), extent(view.axes.z_axis));
+            let distance = if view.perspective { (middle - half).max(view.range[0]) } else { 1.0 };
+            let scale = self.pixels / (self.grain * distance);
+            Sight { cube, depths: [middle - half, middle + half], scale }
+        })
+    }
+
+    /// Stands in for a part with a ball or a box of as much surface.
+    fn add_blob(&mut self, gist: Gist, sight: Sight) {
+        let (shape, full) =
+            if gist.round { (Shape::Sphere, SPHERE_FILL) } else { (Shape::Cube, 1.0) };
+        let fill = if gist.thin { full } else { gist.fill };
+        let shrink = DAffine3::from_scale(DVec3::splat((fill / full).sqrt()));
+        self.add_shape(&shape, &(sight.cube * shrink), gist, sight);
+    }
+
+    fn add_shape(&mut self, shape: &Shape, world: &DAffine3, gist: Gist, sight: Sight) {
+        let Some((quadric, taper)) = Quadric::of(shape) else { return };
+        let radii = lengths(&world.matrix3) * sight.scale;
+        let segments = match quadric {
+            Quadric::Cube => 0,
+            Quadric::Sphere => self.segments(radii.max_element()),
+            _ => self.segments(radii.x.max(radii.z)),
+        };
+        let closed = matches!(quadric, Quadric::Sphere | Quadric::Cube | Quadric::Cone);
+        let solid = closed && world.matrix3.determinant() != 0.0;
+        let from_outside = solid && sight.depths[0] > self.request.view.range[0];
+        let faces = if from_outside { Faces::Front } else { Faces::BackThenFront };
+        let model = Model { source: Source::Quadric(quadric, std::cmp::Reverse(segments)), faces };
+        self.spent += tessellate::facets(shape, segments);
+        let instance =
+            Instance { taper: taper as f32, ..self.instance(world, gist, quadric as u32) };
+        self.add(model, self.request.passes(&[gist.material]), world, instance, sight);
+    }
+
+    /// For a circle whose radius is given in grains.
+    fn segments(&self, radius: f64) -> u32 {
+        let smooth = PI * (radius / (2.0 * SAG)).sqrt();
+        let wanted = match self.request.purpose {
+            Purpose::Edges => smooth.min((TAU * radius / WIRE_FACET).clamp(8.0, WIRE_SEGMENTS)),
+            _ => smooth,
+        };
+        let enough = SEGMENTS.partition_point(|&segments| f64::from(segments) < wanted);
+        SEGMENTS[enough.min(SEGMENTS.len() - 1)]
+    }
+
+    fn add_mesh(&mut self, index: usize, world: &DAffine3, gist: Gist, sight: Sight) {
+        let detailed = &self.graph.meshes[index];
+        let scale = sight.scale * lengths(&world.matrix3).max_element();
+        let level = detailed.levels.iter().rposition(|(lost, _)| lost * scale <= 1.0).unwrap_or(0);
+        let transparent = match detailed.materials[..] {
+            [] => self.request.passes(&[gist.material]),
+            _ => self.transparent_meshes[index],
+        };
+        let faces = match (detailed.level(0).one_sided, transparent) {
+            (true, _) => Faces::Front,
+            (false, true) => Faces::BackThenFront,
+            (false, false) => Faces::Either,
+        };
+        self.spent += detailed.level(level).triangles.len() as u64;
+        let centered = *world * DAffine3::from_translation(detailed.bounds.center());
+        let model = Model { source: Source::Mesh { index, level }, faces };
+        self.add(model, transparent, world, self.instance(&centered, gist, 0), sight);
+    }
+
+    fn instance(&self, world: &DAffine3, gist: Gist, kind: u32) -> Instance {
+        let translation = world.translation - self.origin;
+        Instance {
+            rows: [0, 1, 2].map(|i| world.matrix3.row(i).extend(translation[i]).as_vec4()),
+            ids: [gist.material as u32, gist.node as u32, kind],
+            taper: 1.0,
+        }
+    }
+
+    fn add(
+        &mut self,
+        mut model: Model,
+        transparent: bool,
+        world: &DAffine3,
+        instance: Instance,
+        sight: Sight,
+    ) {
+        self.spent += INSTANCE_COST;
+        if transparent && self.request.purpose == Purpose::Shadows {
+            return;
+        }
+        if transparent && !self.scene.conventions.shade_exits {
+            model.faces = Faces::Front;
+        }
+        if (world.matrix3.determinant() < 0.0) != self.request.view.is_mirrored() {
+            model.faces = model.faces.mirrored();
+        }
+        // By its far end, a floor or a room comes before what stands on it or in it.
+        let order = if transparent { -sight.depths[1] } else { sight.depths[0] } as f32;
+        self.found.push(Found { model, transparent, order, instance });
+    }
+}
+
+/// Those of the columns.
+fn lengths(matrix: &DMat3) -> DVec3 {
+    DVec3::new(matrix.x_axis.length(), matrix.y_axis.length(), matrix.z_axis.length())
+}

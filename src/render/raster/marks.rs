@@ -1,0 +1,194 @@
+//! Edges, the grid and the selection's outline, and the wireframe, which is edges alone.
+//!
+//! Each is first drawn as coverage into a channel of its own, and then inked in a colour that
+//! stands out from what lies below.
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DAffine3, DVec2, DVec3, Vec2, Vec3};
+use wgpu::{TextureFormat, TextureUsages};
+
+use super::graph::{Graph, Solids};
+use super::list::{Purpose, Request};
+use super::painter::{Geometry, Listed, Painter, Style};
+use super::passes::{self, Canvas, Depth, Group, Input, Layer, Output, Recipe, Resource};
+use super::view::View;
+use crate::gpu::{Program, Result};
+use crate::render::{Settings, Tile};
+use crate::scene::{NodeId, Scene};
+
+const COVERAGE: TextureFormat = TextureFormat::Rgba8Unorm;
+const STRONGER: wgpu::BlendComponent = wgpu::BlendComponent {
+    src_factor: wgpu::BlendFactor::One,
+    dst_factor: wgpu::BlendFactor::One,
+    operation: wgpu::BlendOperation::Max,
+};
+
+/// Twin: `Ground` in `grid.wesl`, which describes the fields.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Ground {
+    below_eye: Vec2,
+    middle: Vec2,
+    up: Vec3,
+    height: f32,
+    cell: f32,
+    fine_strength: f32,
+    reach: f32,
+    padding: f32,
+}
+
+#[derive(Clone, PartialEq)]
+pub struct Wanted {
+    pub edges: bool,
+    pub grid: bool,
+    pub selection: Vec<NodeId>,
+}
+
+#[derive(Default)]
+pub struct Marks {
+    canvas: Option<Canvas>,
+    /// What the canvas holds.
+    drawn: Option<(Wanted, View, Tile)>,
+    list: Option<Listed>,
+    selected: Option<(Vec<NodeId>, Geometry)>,
+}
+
+impl Marks {
+    /// Draws the coverage, unless it is there already.
+    pub fn update(
+        &mut self,
+        painter: &mut Painter,
+        (geometry, solids): (&mut Geometry, &mut Solids),
+        settings: &Settings,
+        wanted: Wanted,
+    ) -> Result<()> {
+        let (view, tile) = (View::of_camera(settings, painter.bounds()), settings.region());
+        let key = Some((wanted.clone(), view, tile));
+        if self.drawn == key {
+            return Ok(());
+        }
+        let groups = painter.groups_for(&view.cropped(tile));
+        let budget = painter.budget();
+        let request = |purpose| Request { view, purpose, transparent: Vec::new(), budget };
+        let mut layers = Vec::new();
+        if wanted.edges || wanted.grid {
+            let purpose = if wanted.edges { Purpose::Edges } else { Purpose::Surfaces };
+            let list = painter.relist(&mut self.list, geometry, request(purpose));
+            let hiding = |style: Style| marking("surfaces", style.input, Depth::WriteBehind);
+            layers.push(painter.layer(geometry, list, groups.clone(), hiding)?);
+            if wanted.edges {
+                let lines = |_| marking("edges", Input::Lines, Depth::Test);
+                layers.push(painter.layer(geometry, list, groups.clone(), lines)?);
+            }
+        }
+        if wanted.grid {
+            layers.push(grid(painter, settings, &view, groups.clone())?);
+        }
+        if let Some(selected) = self.select(&painter.stage.scene, solids, &wanted.selection) {
+            let list = painter.list(selected, request(Purpose::Surfaces));
+            let mask = |style: Style| marking("selection", style.input, Depth::Ignore);
+            layers.push(painter.layer(selected, &list, groups, mask)?);
+        }
+        let canvas = Canvas::in_slot(&mut self.canvas, painter.gpu, tile.size, COVERAGE);
+        canvas.paint(painter.gpu, wgpu::Color::TRANSPARENT, &layers);
+        self.drawn = key;
+        Ok(())
+    }
+
+    /// `None` for an empty path, and for one left over from another scene.
+    fn select(
+        &mut self,
+        scene: &Scene,
+        solids: &mut Solids,
+        path: &[NodeId],
+    ) -> Option<&mut Geometry> {
+        self.selected.take_if(|(old, _)| old != path);
+        let (&node, above) = path.split_last()?;
+        if path.iter().any(|&id| id >= scene.nodes.len()) {
+            return None;
+        }
+        let (_, geometry) = self.selected.get_or_insert_with(|| {
+            let parent: DAffine3 = above.iter().map(|&id| &scene.nodes[id].transform).product();
+            (path.to_vec(), Geometry::new(Graph::new(scene, node, parent, solids)))
+        });
+        Some(geometry)
+    }
+
+    /// Inks the coverage over the picture in `target`, or as a wireframe in place of it.
+    pub fn ink(
+        &self,
+        painter: &mut Painter,
+        target: &wgpu::Texture,
+        wireframe: bool,
+    ) -> Result<()> {
+        let (Some(canvas), Some((wanted, view, tile))) = (&self.canvas, &self.drawn) else {
+            return Ok(());
+        };
+        let gpu = painter.gpu;
+        let below = (!wireframe).then(|| {
+            let copy = gpu.texture("below", tile.size, target.format(), TextureUsages::COPY_DST);
+            let (from, to) = (target.as_image_copy(), copy.as_image_copy());
+            gpu.submit(|encoder| encoder.copy_texture_to_texture(from, to, copy.size()));
+            copy.create_view(&Default::default())
+        });
+        let pictures = [&canvas.picture].into_iter().chain(&below).map(Resource::Picture);
+        let mut groups = painter.groups_for(view);
+        groups.push(Group::new(gpu, &pictures.collect::<Vec<_>>()));
+        let recipe = Recipe {
+            program: Program::new("raster/ink")
+                .with("wireframe", wireframe)
+                .with("selection", !wanted.selection.is_empty()),
+            input: Input::Screen,
+            output: Output::Plain(target.format()),
+            depth: Depth::Ignore,
+            blend: None,
+        };
+        let layer = painter.screen(recipe, groups)?;
+        passes::paint_plain(gpu, &target.create_view(&Default::default()), layer);
+        Ok(())
+    }
+}
+
+fn marking(what: &'static str, input: Input, depth: Depth) -> Recipe {
+    Recipe {
+        program: Program::new("raster/marks").with(what, true),
+        input,
+        output: Output::Canvas(COVERAGE),
+        depth,
+        blend: (what != "surfaces")
+            .then_some(wgpu::BlendState { color: STRONGER, alpha: STRONGER }),
+    }
+}
+
+/// The ground is the plane under the scene. Its cells are a power of ten wide, to suit the view.
+fn grid(
+    painter: &mut Painter,
+    settings: &Settings,
+    view: &View,
+    mut groups: Vec<Group>,
+) -> Result<Layer> {
+    let (scene, camera) = (&painter.stage.scene, &settings.camera);
+    let up = scene.conventions.up;
+    let heights = scene.bounds.corners().map(|corner| corner.dot(up));
+    let lowest = heights.into_iter().fold(f64::INFINITY, f64::min);
+    let height = view.eye.dot(up) - if scene.bounds.is_empty() { 0.0 } else { lowest };
+    let distance = if view.perspective { camera.distance().max(height.abs()) } else { 1.0 };
+    let span = distance * f64::from(view.size[1]) / view.pixels();
+    let scale = (span / 5.0).log10();
+    let cell = 10_f64.powf(scale.floor());
+    let in_cells = |p: DVec3| DVec2::new(p.x, p.dot(DVec3::X.cross(up))) / cell;
+    let ground = Ground {
+        below_eye: in_cells(view.eye).rem_euclid(DVec2::splat(10.0)).as_vec2(),
+        middle: in_cells(camera.target - view.eye).as_vec2(),
+        up: up.as_vec3(),
+        height: height as f32,
+        cell: cell as f32,
+        fine_strength: (1.0 - (scale - scale.floor()).powi(4)) as f32,
+        reach: (2.0 * span / cell) as f32,
+        padding: 0.0,
+    };
+    let ground = painter.gpu.uniform("ground", &ground);
+    groups.push(Group::new(painter.gpu, &[Resource::Uniform(&ground)]));
+    let program = Program::new("raster/grid");
+    painter.screen(Recipe { program, ..marking("grid", Input::Screen, Depth::Test) }, groups)
+}

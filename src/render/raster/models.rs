@@ -1,0 +1,271 @@
+//! Vertex and index buffers, made when they are first drawn.
+
+use std::cmp::Reverse;
+use std::collections::HashMap;
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+use bytemuck::{Pod, Zeroable};
+use glam::{DVec3, Vec2, Vec3};
+use wgpu::BufferUsages;
+use wgpu::util::DeviceExt;
+
+use super::edges::edges;
+use super::graph::Graph;
+use super::meshes::compact;
+use crate::gpu::Gpu;
+use crate::scene::{Mesh, Shape};
+use crate::tessellate;
+
+/// The most triangles or edges in a buffer: 75 MB at worst, where every device allows 256.
+const PIECE: usize = if cfg!(test) { 1 << 12 } else { 1 << 19 };
+/// Twins: `FACE_Y` and `SIDE` in `surface.wesl`.
+const CAP: i16 = 1;
+const SIDE: i16 = 3;
+
+/// The shapes with exact normals. Twins: the kinds in `surface.wesl`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Quadric {
+    Sphere,
+    Cube,
+    Cone,
+    OpenCone,
+    Ring,
+}
+
+impl Quadric {
+    /// With the radius of a cone's top or a ring's hole, which the vertex shader applies, so
+    /// that all cones share one model.
+    pub fn of(shape: &Shape) -> Option<(Self, f64)> {
+        match *shape {
+            Shape::Sphere => Some((Self::Sphere, 1.0)),
+            Shape::Cube => Some((Self::Cube, 1.0)),
+            Shape::Cone { top, capped: true } => Some((Self::Cone, top)),
+            Shape::Cone { top, capped: false } => Some((Self::OpenCone, top)),
+            Shape::Ring { inner } => Some((Self::Ring, inner)),
+            Shape::Mesh(_) | Shape::Point | Shape::Segment => None,
+        }
+    }
+
+    fn mesh(self, segments: u32) -> Arc<Mesh> {
+        let shape = match self {
+            Self::Sphere => Shape::Sphere,
+            Self::Cube => Shape::Cube,
+            Self::Cone | Self::OpenCone => Shape::Cone { top: 1.0, capped: self == Self::Cone },
+            Self::Ring => Shape::Ring { inner: 0.5 },
+        };
+        tessellate::shape(&shape, segments)
+    }
+
+    /// Where a vertex of [`Self::mesh`] is stored, and 1 if the taper applies to it.
+    fn place(self, point: DVec3, segments: u32) -> (Vec3, f32) {
+        // The polygon gets the circle's area, or distant shapes would look thin.
+        let step = TAU / f64::from(segments);
+        let swell = (step / step.sin()).sqrt();
+        let (scale, tapers) = match self {
+            Self::Cube => (DVec3::ONE, false),
+            Self::Sphere => (DVec3::splat(swell), false),
+            Self::Ring if point.length() < 0.75 => (DVec3::splat(2.0 * swell), true),
+            _ => (DVec3::new(swell, 1.0, swell), point.y > 0.0),
+        };
+        ((point * scale).as_vec3(), f32::from(tapers))
+    }
+
+    fn part(self, normal: Vec3) -> i16 {
+        match self {
+            Self::Cube => normal.abs().max_position() as i16,
+            Self::Sphere => SIDE,
+            _ if normal.y == 0.0 => SIDE,
+            _ => CAP,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Source {
+    /// With its segments. Large shapes come first, since they hide the most.
+    Quadric(Quadric, Reverse<u32>),
+    /// One of [`Graph::meshes`], about the middle of its bounds.
+    Mesh { index: usize, level: usize },
+}
+
+/// Which sides of the triangles are drawn. Clockwise triangles are culled for all but `Either`,
+/// and the index buffer holds the windings wanted, so that one pipeline serves them all.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub enum Faces {
+    Front,
+    Back,
+    BackThenFront,
+    FrontThenBack,
+    Either,
+}
+
+impl Faces {
+    pub fn mirrored(self) -> Self {
+        match self {
+            Self::Front => Self::Back,
+            Self::Back => Self::Front,
+            Self::BackThenFront => Self::FrontThenBack,
+            Self::FrontThenBack => Self::BackThenFront,
+            Self::Either => Self::Either,
+        }
+    }
+
+    fn indices(self, triangles: &[[u32; 3]]) -> Vec<u32> {
+        const FRONT: [usize; 3] = [0, 1, 2];
+        const BACK: [usize; 3] = [0, 2, 1];
+        let windings: &[_] = match self {
+            Self::Front | Self::Either => &[FRONT],
+            Self::Back => &[BACK],
+            Self::BackThenFront => &[BACK, FRONT],
+            Self::FrontThenBack => &[FRONT, BACK],
+        };
+        windings
+            .iter()
+            .flat_map(|order| triangles.iter().flat_map(|t| order.map(|i| t[i])))
+            .collect()
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Model {
+    pub source: Source,
+    pub faces: Faces,
+}
+
+/// Twin: `Vertex` in `geometry.wesl`, which describes the fields.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct Vertex {
+    position: Vec3,
+    normal: [i16; 4],
+    uv: Vec2,
+    tint: [u16; 4],
+    materials: [u32; 3],
+}
+
+/// Twin: `EdgeEnd` in `marks.wesl`, which describes the fields.
+#[repr(C)]
+#[derive(Clone, Copy, Pod, Zeroable)]
+pub struct EdgeEnd {
+    position: Vec3,
+    style: Vec3,
+}
+
+/// What one call draws.
+#[derive(Clone)]
+pub struct Piece {
+    pub vertices: wgpu::Buffer,
+    pub indices: Option<wgpu::Buffer>,
+    /// Of the indices, or else of the vertices.
+    pub count: u32,
+}
+
+/// The buffers for one [`Graph`].
+#[derive(Default)]
+pub struct Models {
+    faces: HashMap<Model, Vec<Piece>>,
+    edges: HashMap<Source, Vec<Piece>>,
+}
+
+impl Models {
+    pub fn faces(&mut self, gpu: &Gpu, graph: &Graph, model: Model) -> &[Piece] {
+        self.faces.entry(model).or_insert_with(|| {
+            let piece = |(vertices, triangles): (Vec<Vertex>, Vec<[u32; 3]>)| {
+                let indices = model.faces.indices(&triangles);
+                Piece {
+                    vertices: upload(gpu, &vertices, BufferUsages::VERTEX),
+                    indices: Some(upload(gpu, &indices, BufferUsages::INDEX)),
+                    count: indices.len() as u32,
+                }
+            };
+            match model.source {
+                Source::Quadric(quadric, Reverse(n)) => vec![piece(quadric_faces(quadric, n))],
+                Source::Mesh { index, level } => {
+                    let detailed = &graph.meshes[index];
+                    let (mesh, center) = (detailed.level(level), detailed.bounds.center());
+                    let make = if detailed.blends_materials { blended_faces } else { mesh_faces };
+                    mesh.triangles.chunks(PIECE).map(|t| piece(make(mesh, center, t))).collect()
+                }
+            }
+        })
+    }
+
+    pub fn edges(&mut self, gpu: &Gpu, graph: &Graph, source: Source) -> &[Piece] {
+        self.edges.entry(source).or_insert_with(|| match source {
+            Source::Quadric(quadric, Reverse(segments)) => {
+                edge_pieces(gpu, &quadric.mesh(segments), |point| quadric.place(point, segments))
+            }
+            Source::Mesh { index, level } => {
+                let detailed = &graph.meshes[index];
+                let center = detailed.bounds.center();
+                edge_pieces(gpu, detailed.level(level), |point| ((point - center).as_vec3(), 0.0))
+            }
+        })
+    }
+}
+
+pub fn upload<T: Pod>(gpu: &Gpu, items: &[T], usage: BufferUsages) -> wgpu::Buffer {
+    let contents = bytemuck::cast_slice(items);
+    gpu.device.create_buffer_init(&wgpu::util::BufferInitDescriptor {
+        label: None,
+        contents,
+        usage,
+    })
+}
+
+fn vertex(mesh: &Mesh, center: DVec3, i: usize) -> Vertex {
+    let normal = mesh.normals.get(i).map_or(Vec3::ZERO, |normal| normal.normalize_or_zero());
+    let tint = mesh.colors.get(i).unwrap_or(&Vec3::ONE);
+    Vertex {
+        position: (mesh.positions[i] - center).as_vec3(),
+        normal: (normal * 32767.0).round().as_i16vec3().extend(0).into(),
+        uv: *mesh.uvs.get(i).unwrap_or(&Vec2::ZERO),
+        tint: (tint * 65535.0).round().as_u16vec3().extend(0).into(),
+        materials: [mesh.materials.get(i).map_or(u32::MAX, |&id| id as u32); 3],
+    }
+}
+
+fn quadric_faces(quadric: Quadric, segments: u32) -> (Vec<Vertex>, Vec<[u32; 3]>) {
+    let mesh = quadric.mesh(segments);
+    let vertices = (0..mesh.positions.len()).map(|i| {
+        let (position, tapers) = quadric.place(mesh.positions[i], segments);
+        let mut vertex = Vertex { position, ..vertex(&mesh, DVec3::ZERO, i) };
+        vertex.normal[3] = quadric.part(mesh.normals[i]);
+        vertex.tint[3] = tapers as u16 * u16::MAX;
+        vertex
+    });
+    (vertices.collect(), mesh.triangles.clone())
+}
+
+fn mesh_faces(mesh: &Mesh, center: DVec3, triangles: &[[u32; 3]]) -> (Vec<Vertex>, Vec<[u32; 3]>) {
+    let (used, triangles) = compact(triangles, mesh.positions.len());
+    (used.into_iter().map(|i| vertex(mesh, center, i)).collect(), triangles)
+}
+
+/// Each corner has all three materials of its face, and its tint is their weights.
+fn blended_faces(mesh: &Mesh, center: DVec3, faces: &[[u32; 3]]) -> (Vec<Vertex>, Vec<[u32; 3]>) {
+    let vertices = faces.iter().flat_map(|triangle| {
+        let materials = triangle.map(|i| mesh.materials[i as usize] as u32);
+        [0, 1, 2].map(|corner| {
+            let tint = std::array::from_fn(|i| if i == corner { u16::MAX } else { 0 });
+            Vertex { tint, materials, ..vertex(mesh, center, triangle[corner] as usize) }
+        })
+    });
+    (vertices.collect(), (0..faces.len() as u32).map(|t| [0, 1, 2].map(|i| 3 * t + i)).collect())
+}
+
+fn edge_pieces(gpu: &Gpu, mesh: &Mesh, place: impl Fn(DVec3) -> (Vec3, f32)) -> Vec<Piece> {
+    let edges = edges(mesh);
+    let pieces = edges.chunks(PIECE).map(|edges| {
+        let ends = edges.iter().flat_map(|edge| {
+            edge.ends.map(|i| {
+                let (position, tapers) = place(mesh.positions[i as usize]);
+                EdgeEnd { position, style: Vec3::new(tapers, f32::from(edge.feature), edge.room) }
+            })
+        });
+        let vertices = upload(gpu, &ends.collect::<Vec<_>>(), BufferUsages::VERTEX);
+        Piece { vertices, indices: None, count: 2 * edges.len() as u32 }
+    });
+    pieces.collect()
+}

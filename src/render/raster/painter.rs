@@ -1,0 +1,137 @@
+//! From a graph and a view to draw calls.
+
+use std::collections::HashMap;
+use std::collections::hash_map::Entry;
+
+use super::graph::Graph;
+use super::list::{Batch, List, Request};
+use super::models::{Faces, Models, Source, upload};
+use super::passes::{Call, Group, Input, Layer, Pipelines, Recipe, Resource};
+use super::view::{Pose, View};
+use crate::gpu::{Binding, Gpu, Result};
+use crate::render::stage::Stage;
+use crate::scene::Bounds;
+
+/// A graph with its buffers.
+pub struct Geometry {
+    pub graph: Graph,
+    models: Models,
+}
+
+/// A list whose instances are on the GPU.
+pub struct Listed {
+    pub request: Request,
+    pub grain: f64,
+    batches: Vec<Batch>,
+    instances: Option<wgpu::Buffer>,
+}
+
+/// What decides a batch's pipeline.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Style {
+    pub input: Input,
+    pub quadric: bool,
+    pub blends_materials: bool,
+    pub transparent: bool,
+}
+
+/// What every pass of one frame needs.
+pub struct Painter<'a> {
+    pub gpu: &'a Gpu,
+    pub stage: &'a Stage,
+    pub pipelines: &'a mut Pipelines,
+}
+
+impl Geometry {
+    pub fn new(graph: Graph) -> Self {
+        Self { graph, models: Models::default() }
+    }
+}
+
+impl Painter<'_> {
+    /// The triangles that one picture may cost.
+    pub fn budget(&self) -> u64 {
+        if self.gpu.is_software() { 600_000 } else { 4_000_000 }
+    }
+
+    /// The scene's, with the thickness of its points and lines.
+    pub fn bounds(&self) -> Bounds {
+        let (Bounds { min, max }, radius) = (self.stage.scene.bounds, self.stage.scene.line_radius);
+        Bounds { min: min - radius, max: max + radius }
+    }
+
+    pub fn list(&self, geometry: &Geometry, request: Request) -> Listed {
+        let List { batches, instances, grain } =
+            List::new(&self.stage.scene, &geometry.graph, self.stage.origin, &request);
+        let instances = (!instances.is_empty())
+            .then(|| upload(self.gpu, &instances, wgpu::BufferUsages::VERTEX));
+        Listed { request, grain, batches, instances }
+    }
+
+    /// The list in `slot`, made anew unless it was made for this request.
+    pub fn relist<'a>(
+        &self,
+        slot: &'a mut Option<Listed>,
+        geometry: &Geometry,
+        request: Request,
+    ) -> &'a Listed {
+        slot.take_if(|old| old.request != request);
+        slot.get_or_insert_with(|| self.list(geometry, request))
+    }
+
+    /// The stage's group and the pose's, with which every pipeline's groups begin.
+    pub fn groups(&self, pose: &Pose) -> Vec<Group> {
+        let stage = self.stage.bindings().into_iter().map(|(_, binding)| match binding {
+            Binding::Buffer(buffer) => Resource::Uniform(buffer),
+            Binding::Texture(view) => Resource::Table(view),
+        });
+        let pose = self.gpu.uniform("pose", pose);
+        vec![
+            Group::new(self.gpu, &stage.collect::<Vec<_>>()),
+            Group::new(self.gpu, &[Resource::Uniform(&pose)]),
+        ]
+    }
+
+    pub fn groups_for(&self, view: &View) -> Vec<Group> {
+        self.groups(&view.pose(self.stage.origin))
+    }
+
+    pub fn screen(&mut self, recipe: Recipe, groups: Vec<Group>) -> Result<Layer> {
+        Ok(Layer::screen(self.pipelines.get(self.gpu, recipe, &groups)?, groups))
+    }
+
+    /// Draws a list's faces, or its edges where `recipe` asks for lines.
+    pub fn layer(
+        &mut self,
+        Geometry { graph, models }: &mut Geometry,
+        list: &Listed,
+        groups: Vec<Group>,
+        recipe: impl Fn(Style) -> Recipe,
+    ) -> Result<Layer> {
+        let (gpu, mut known, mut calls) = (self.gpu, HashMap::new(), Vec::new());
+        for &Batch { model, transparent, ref instances } in &list.batches {
+            let (quadric, blends_materials) = match model.source {
+                Source::Quadric(..) => (true, false),
+                Source::Mesh { index, .. } => (false, graph.meshes[index].blends_materials),
+            };
+            let input = Input::Triangles { cull: model.faces != Faces::Either };
+            let (input, pipeline) =
+                match known.entry(Style { input, quadric, blends_materials, transparent }) {
+                    Entry::Occupied(entry) => entry.into_mut(),
+                    Entry::Vacant(entry) => {
+                        let recipe = recipe(*entry.key());
+                        entry.insert((recipe.input, self.pipelines.get(gpu, recipe, &groups)?))
+                    }
+                };
+            let pieces = match input {
+                Input::Lines => models.edges(gpu, graph, model.source),
+                _ => models.faces(gpu, graph, model),
+            };
+            calls.extend(pieces.iter().map(|piece| Call {
+                pipeline: pipeline.clone(),
+                piece: Some((piece.clone(), instances.clone())),
+            }));
+        }
+        Ok(Layer { groups, instances: list.instances.clone(), viewport: None, calls })
+    }
+}
