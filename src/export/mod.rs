@@ -1,25 +1,71 @@
-//! The writers, behind one table.
+//! The writers, behind one table. A new format is a module and a row.
+//!
+//! A writer says what its format can hold in a [`Target`]. A [`Plan`] then hands it the scene as
+//! steps in those terms, with the rest expanded or tessellated.
 
-use std::io;
+mod bourke;
+mod geometry;
+mod gltf;
+mod looks;
+mod losses;
+mod obj;
+mod plan;
+mod povray;
+mod radiance;
+mod rayshade;
+mod rib;
+mod sharing;
+mod side_files;
+#[cfg(test)]
+mod tests;
+mod text;
+mod view;
+
+use std::io::{self, Write};
 use std::path::Path;
 
+use crate::output;
 use crate::scene::Scene;
+use plan::{Plan, Target};
+use side_files::SideFiles;
 
 pub struct Exporter {
     pub title: &'static str,
     pub extension: &'static str,
+    target: Target,
+    write: fn(&Plan, &mut dyn Write, &mut SideFiles) -> io::Result<()>,
 }
 
-pub static EXPORTERS: &[Exporter] = &[];
+pub static EXPORTERS: &[Exporter] = &[
+    gltf::EXPORTER,
+    obj::EXPORTER,
+    povray::EXPORTER,
+    radiance::EXPORTER,
+    rib::EXPORTER,
+    rayshade::EXPORTER,
+    bourke::EXPORTER,
+];
 
 /// The exporter that a file name's extension asks for.
-pub fn exporter_for(_path: &Path) -> Option<&'static Exporter> {
-    None
+pub fn exporter_for(path: &Path) -> Option<&'static Exporter> {
+    let extension = path.extension()?;
+    EXPORTERS.iter().find(|exporter| extension.eq_ignore_ascii_case(exporter.extension))
 }
 
 impl Exporter {
     /// Writes `scene` to `path`, and returns what the target cannot hold, each thing once.
-    pub fn export(&self, _scene: &Scene, _path: &Path) -> io::Result<Vec<String>> {
-        Ok(Vec::new())
+    pub fn export(&self, scene: &Scene, path: &Path) -> io::Result<Vec<String>> {
+        if side_files::is_input(scene, path) {
+            return Err(io::Error::other("the scene is read from this file"));
+        }
+        let plan = Plan::new(scene, &self.target)?;
+        output::write_whole(path, |file| {
+            let mut beside = SideFiles::new(scene, path);
+            (self.write)(&plan, file, &mut beside)?;
+            // A full disk shows now, before any old file has been replaced.
+            file.flush()?;
+            beside.write()
+        })?;
+        Ok(plan.losses())
     }
 }

@@ -1,11 +1,12 @@
-//! Words and numbers, line by line, with nothing allocated.
+//! Words and numbers, line by line. Unlike [`crate::source::Words`], it knows joined lines and
+//! Fortran's columns, and counts no lines on the way: meshes have millions.
 
 use std::fmt::Display;
 
 use glam::DVec3;
 
 use crate::scene::Location;
-use crate::source::{Diagnostic, Result, Source};
+use crate::source::{Diagnostic, Result, Source, expected_number, parse_number};
 
 /// A cursor in a file's text. `#` starts a comment, and `\` joins a line to the next.
 #[derive(Clone)]
@@ -111,7 +112,7 @@ impl<'a> Fields<'a> {
     /// It may be infinite or NaN.
     pub fn number(&mut self) -> Result<f64> {
         let word = self.word("a number")?;
-        parse_number(word).ok_or_else(|| self.error(not_a_number(word)))
+        parse_number(word).map_err(|_| self.error(expected_number("a value", word)))
     }
 
     pub fn vector(&mut self) -> Result<DVec3> {
@@ -131,20 +132,6 @@ impl<'a> Fields<'a> {
     pub fn location(&self) -> Location {
         self.source.location(self.start)
     }
-}
-
-/// Also takes Fortran's `1D3`, and the `-nan(ind)` that Microsoft's C library prints.
-pub fn parse_number(word: &str) -> Option<f64> {
-    word.parse()
-        .ok()
-        .or_else(|| word.replace(['d', 'D'], "e").parse().ok())
-        .or_else(|| word.trim_start_matches('-').starts_with("nan(").then_some(f64::NAN))
-}
-
-pub fn not_a_number(word: &str) -> String {
-    let comma = word.contains(',') && parse_number(&word.replace(',', ".")).is_some();
-    let cause = if comma { "; write a decimal point, not a decimal comma" } else { "" };
-    format!("expected a number, found `{word}`{cause}")
 }
 
 /// The word in lower case, copied only if it is not already.

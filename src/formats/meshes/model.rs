@@ -5,12 +5,9 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 
-use crate::limits::{self, Exceeded, Limit};
+use crate::limits::{self, Exceeded};
 use crate::scene::{Builder, Content, Location, Material, MaterialId, Mesh, Node, Shape};
 use crate::source::{Diagnostic, Loader, Result, Source};
-
-/// As many as the most triangles have when they share none.
-const VERTICES: Limit = Limit::new(3 * limits::TRIANGLES.most, "vertices in a mesh file");
 
 /// An index that is past the end of any table.
 pub const NONE: u32 = u32::MAX;
@@ -81,7 +78,7 @@ impl Model {
     }
 
     pub fn vertex(&mut self, position: DVec3) -> Result<Corner, Exceeded> {
-        VERTICES.check(self.positions.len() + 1)?;
+        limits::MESH_VERTICES.check(self.positions.len() + 1)?;
         self.positions.push(position);
         Ok(Corner::at(self.positions.len() as u32 - 1))
     }

@@ -4,15 +4,15 @@ use std::collections::{HashMap, HashSet};
 
 use glam::{Vec2, Vec3};
 
-use super::fields::{Fields, lower, parse_number};
+use super::fields::{Fields, lower};
 use super::model::GREY;
 use crate::scene::{Builder, ImageId, Material, MaterialId, Texture};
-use crate::source::{Loader, Result, Source};
+use crate::source::{Loader, Result, Source, parse_number};
 
 #[derive(Default)]
 pub struct Library {
-    /// The names that have been asked for, so that none is read twice.
-    opened: HashSet<String>,
+    /// The files that have been read.
+    opened: HashSet<u32>,
     /// A library was missing, which explains every unknown material.
     incomplete: bool,
     defined: HashMap<String, Material>,
@@ -32,15 +32,13 @@ impl Library {
         let several = names.split_whitespace().all(|name| lower(name).ends_with(".mtl"));
         let names = if several { names.split_whitespace().collect() } else { vec![names] };
         for name in names.into_iter().map(|name| name.trim_matches('"')) {
-            if !self.opened.insert(name.to_owned()) {
-                continue;
-            }
-            match loader.open(name, from, offset) {
-                Ok(source) => self.read(loader, &source)?,
-                Err(missing) => {
-                    self.incomplete = true;
-                    loader.warnings.push(missing);
+            match loader.find_or_warn(name, from, offset)? {
+                Some(file) if self.opened.insert(file) => {
+                    let source = loader.reopen(file)?;
+                    self.read(loader, &source)?;
                 }
+                Some(_) => {}
+                None => self.incomplete = true,
             }
         }
         Ok(())
@@ -181,7 +179,7 @@ fn map(fields: &mut Fields, loader: &mut Loader) -> Result<Option<(ImageId, Vec2
             None => return Ok(None),
             Some(option @ ("-s" | "-o" | "-t" | "-mm")) => {
                 let mut axis = 0;
-                while let Some(value) = fields.clone().word_on_line().and_then(parse_number) {
+                while let Some(Ok(value)) = fields.clone().word_on_line().map(parse_number) {
                     fields.word_on_line();
                     if option == "-s" && axis < 2 && (value as f32).is_finite() {
                         repeat[axis] = value as f32;

@@ -2,11 +2,11 @@
 
 use glam::{DVec3, Vec2, Vec3};
 
-use super::fields::{Fields, lower, parse_number};
+use super::fields::{Fields, lower};
 use super::model::{Corner, Model};
 use crate::formats::{Format, Likeness};
 use crate::scene::Builder;
-use crate::source::{Diagnostic, Loader, Result, Source};
+use crate::source::{Diagnostic, Loader, Result, Source, parse_number};
 
 pub const FORMAT: Format = Format {
     name: "off",
@@ -28,7 +28,7 @@ fn recognise(source: &Source) -> Likeness {
         let line = first.into_iter().chain(std::iter::from_fn(|| fields.word_on_line()));
         line.map(test).eq([true; 3])
     };
-    let bare = three(|w| w.parse::<u32>().is_ok()) && three(|w| parse_number(w).is_some());
+    let bare = three(|w| w.parse::<u32>().is_ok()) && three(|w| parse_number(w).is_ok());
     if bare { Likeness::Possible } else { Likeness::None }
 }
 
@@ -196,7 +196,7 @@ fn dec(model: &mut Model, loader: &mut Loader, source: &Source) -> Result<()> {
 
 fn dec_file(line: &mut Fields, loader: &mut Loader) -> Result<Source> {
     let file = loader.open(line.word("a file's name")?, line.source, line.start)?;
-    if file.bytes.iter().take(16).filter(|&&byte| byte == 0).count() > 8 {
+    if file.is_binary() {
         return Err(Diagnostic::about(&file.path, "binary OFF is not read; use the text file"));
     }
     Ok(file)

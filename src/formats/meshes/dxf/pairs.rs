@@ -4,9 +4,8 @@ use std::fmt::Display;
 
 use glam::DVec3;
 
-use crate::formats::meshes::fields::{not_a_number, parse_number};
 use crate::scene::Location;
-use crate::source::{Diagnostic, Result, Source};
+use crate::source::{Diagnostic, Result, Source, expected_number, parse_number};
 
 #[derive(Clone, Copy)]
 pub struct Pair<'a> {
@@ -34,8 +33,7 @@ pub struct Records<'a> {
 
 impl<'a> Records<'a> {
     pub fn new(source: &'a Source) -> Self {
-        let text = source.text();
-        Self { source, at: text.len() - text.trim_start().len(), ahead: None }
+        Self { source, at: 0, ahead: None }
     }
 
     fn line(&mut self) -> Option<(&'a str, usize)> {
@@ -97,8 +95,8 @@ impl<'a> Record<'a> {
     }
 
     pub fn parse(&self, pair: &Pair) -> Result<f64> {
-        parse_number(pair.value)
-            .ok_or_else(|| self.source.at(pair.offset, not_a_number(pair.value)))
+        let fault = || expected_number(&format!("code {}", pair.code), pair.value);
+        parse_number(pair.value).map_err(|_| self.source.at(pair.offset, fault()))
     }
 
     pub fn number_or(&self, code: i32, default: f64) -> Result<f64> {

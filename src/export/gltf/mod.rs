@@ -1,0 +1,179 @@
+//! Binary glTF 2.0: a node for each instance, over meshes that are stored once.
+
+mod buffer;
+mod materials;
+mod stage;
+
+use std::collections::HashMap;
+use std::io::{self, Write};
+use std::sync::Arc;
+
+use glam::{DAffine3, DMat3, DQuat, DVec3};
+use gltf_json::mesh::{Mode, Primitive, Semantic};
+use gltf_json::scene::UnitQuaternion;
+use gltf_json::validation::Checked::Valid;
+use gltf_json::{self as json, Accessor, Index, Node, Root};
+
+use super::Exporter;
+use super::geometry::{normals, perpendicular};
+use super::looks::{self, Picture};
+use super::losses::Feature;
+use super::plan::{Placed, Plan, Reuse, Step, Target};
+use super::side_files::SideFiles;
+use crate::scene::{Mesh, Shape};
+
+pub const EXPORTER: Exporter = Exporter {
+    title: "glTF",
+    extension: "glb",
+    target: Target {
+        axes: DMat3::IDENTITY,
+        reuse: Reuse::Meshes,
+        keeps: |_, _| false,
+        holds: &[
+            Feature::Normals,
+            Feature::VertexColors,
+            Feature::Images,
+            Feature::Emission,
+            Feature::Camera,
+            Feature::ParallelView,
+            Feature::Lights,
+        ],
+    },
+    write,
+};
+
+#[derive(Default)]
+struct Document {
+    root: Root,
+    /// The binary chunk.
+    data: Vec<u8>,
+    /// The nodes that have no parent.
+    top: Vec<Index<Node>>,
+    materials: HashMap<String, Index<json::Material>>,
+    textures: HashMap<Picture, Index<json::Texture>>,
+    /// A mesh's triangles and vertices, without a material, and without u and v.
+    shapes: HashMap<*const Mesh, Primitive>,
+    /// A mesh's u and v at so many repeats, given as bits.
+    charts: HashMap<(*const Mesh, [u32; 2]), Index<Accessor>>,
+    meshes: HashMap<(*const Mesh, Index<json::Material>), Index<json::Mesh>>,
+}
+
+fn write(plan: &Plan, out: &mut dyn Write, _: &mut SideFiles) -> io::Result<()> {
+    looks::check_pictures(plan.scene)?;
+    let mut document = Document::default();
+    document.root.asset.generator = Some("scenelens".to_owned());
+    plan.each(|step| {
+        match step {
+            Step::Material(label, material) => document.material(plan.scene, label, material)?,
+            Step::Shape(ref placed @ Placed { shape: Shape::Mesh(mesh), .. }) => {
+                document.instance(mesh, placed);
+            }
+            _ => {}
+        }
+        Ok(())
+    })?;
+    document.camera(plan);
+    document.lights(plan);
+    let nodes = std::mem::take(&mut document.top);
+    let scene = json::Scene { nodes, name: None, extensions: None, extras: Default::default() };
+    document.root.scene = Some(document.root.push(scene));
+    document.write(out)
+}
+
+impl Document {
+    fn uses(&mut self, extension: &str) {
+        if !self.root.extensions_used.iter().any(|used| used == extension) {
+            self.root.extensions_used.push(extension.to_owned());
+        }
+    }
+
+    fn instance(&mut self, mesh: &Arc<Mesh>, placed: &Placed) {
+        let key = (Arc::as_ptr(mesh), self.materials[placed.paint]);
+        let index = self.meshes.get(&key).copied().unwrap_or_else(|| {
+            let primitive = Primitive { material: Some(key.1), ..self.primitive(mesh, placed) };
+            let (name, weights, extensions, extras) = Default::default();
+            let primitives = vec![primitive];
+            self.root.push(json::Mesh { primitives, name, weights, extensions, extras })
+        });
+        self.meshes.insert(key, index);
+        self.place(placed.name, placed.place, Node { mesh: Some(index), ..Node::default() });
+    }
+
+    fn primitive(&mut self, mesh: &Arc<Mesh>, placed: &Placed) -> Primitive {
+        let address = Arc::as_ptr(mesh);
+        let mut primitive = self.shapes.get(&address).cloned().unwrap_or_else(|| self.shape(mesh));
+        self.shapes.insert(address, primitive.clone());
+        // A textured material needs u and v, even where the mesh has none.
+        if !mesh.uvs.is_empty() || looks::decal(placed.material).is_some() {
+            let repeat = looks::repeat(placed.material);
+            let key = (address, repeat.to_array().map(f32::to_bits));
+            let chart = self.charts.get(&key).copied().unwrap_or_else(|| {
+                let uvs = (0..mesh.positions.len()).map(|i| mesh.uvs.get(i).copied());
+                // glTF counts v from an image's top.
+                let uvs =
+                    uvs.map(|uv| uv.unwrap_or_default() * repeat).map(|uv| uv.with_y(1.0 - uv.y));
+                self.uvs(&uvs.collect::<Vec<_>>())
+            });
+            self.charts.insert(key, chart);
+            primitive.attributes.insert(Valid(Semantic::TexCoords(0)), chart);
+        }
+        primitive
+    }
+
+    fn shape(&mut self, mesh: &Mesh) -> Primitive {
+        let positions: Vec<_> = mesh.positions.iter().map(|p| p.as_vec3()).collect();
+        let tables = [
+            (Semantic::Positions, &positions),
+            (Semantic::Normals, &normals(mesh)),
+            (Semantic::Colors(0), &mesh.colors),
+        ];
+        let given = tables.into_iter().filter(|(_, values)| !values.is_empty());
+        let (material, targets, extensions, extras) = Default::default();
+        Primitive {
+            attributes: given.map(|(name, values)| (Valid(name), self.vectors(values))).collect(),
+            indices: Some(self.indices(&mesh.triangles)),
+            mode: Valid(Mode::Triangles),
+            material,
+            targets,
+            extensions,
+            extras,
+        }
+    }
+
+    /// Adds `node` to the scene. A node cannot shear, but a stretched parent of a turned one can.
+    fn place(&mut self, name: &str, place: &DAffine3, mut node: Node) {
+        let (square, turn) = unshear(place.matrix3);
+        if turn != DMat3::IDENTITY {
+            node.rotation = Some(quaternion(DQuat::from_mat3(&turn)));
+            node = Node { children: Some(vec![self.root.push(node)]), ..Node::default() };
+        }
+        let (scale, rotation, _) = DAffine3::from_mat3(square).to_scale_rotation_translation();
+        let index = self.root.push(Node {
+            name: (!name.is_empty()).then(|| name.chars().take(200).collect()),
+            scale: Some(scale.as_vec3().to_array()),
+            rotation: Some(quaternion(rotation)),
+            translation: Some(place.translation.as_vec3().to_array()),
+            ..node
+        });
+        self.top.push(index);
+    }
+}
+
+fn quaternion(rotation: DQuat) -> UnitQuaternion {
+    UnitQuaternion(rotation.normalize().as_quat().to_array())
+}
+
+/// A matrix with perpendicular columns and a rotation, whose product is `matrix`. Jacobi's method
+/// turns each pair of columns in their plane until they are square.
+fn unshear(mut matrix: DMat3) -> (DMat3, DMat3) {
+    let mut undo = DMat3::IDENTITY;
+    for axis in (0..3).cycle().take(24) {
+        let (a, b) = (matrix.col((axis + 1) % 3), matrix.col((axis + 2) % 3));
+        if !perpendicular(a, b) {
+            let angle = 0.5 * (2.0 * a.dot(b) / (a.length_squared() - b.length_squared())).atan();
+            let turn = DMat3::from_axis_angle(DVec3::AXES[axis], angle);
+            (matrix, undo) = (matrix * turn, turn.transpose() * undo);
+        }
+    }
+    (matrix, undo)
+}

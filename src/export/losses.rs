@@ -1,0 +1,120 @@
+//! What a scene can have and a format can lack.
+
+use std::collections::BTreeSet;
+
+use glam::Vec3;
+
+use super::geometry::is_regular;
+use super::looks::{decal, has_pattern, relief};
+use crate::scene::{Light, LightShape, Lighting, Material, Projection, Scene};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Feature {
+    VoxelProgram,
+    Curves,
+    Solids,
+    OpenSolids,
+    Flattened,
+    Normals,
+    VertexColors,
+    Images,
+    Reliefs,
+    Patterns,
+    OwnPatterns,
+    Rays,
+    Emission,
+    Unshadowed,
+    Camera,
+    ParallelView,
+    ShiftedView,
+    ShearedView,
+    Lens,
+    Lights,
+    Falloff,
+    AreaLights,
+    AreaSpots,
+    Scopes,
+    OpaqueShadows,
+    Ambient,
+    Background,
+}
+
+impl Feature {
+    /// What becomes of it in a format that lacks it.
+    pub fn loss(self) -> &'static str {
+        match self {
+            Self::VoxelProgram => "the voxel program is left out: the cells go out as meshes",
+            Self::Curves => "curved shapes that the format lacks are written as triangles",
+            Self::Solids => "CSG solids are written as the triangles of their surfaces",
+            Self::OpenSolids => "CSG solids with open operands are written as triangles",
+            Self::Flattened => "shapes that are scaled to nothing are left out",
+            Self::Normals => "vertex normals are left out, so meshes are flat shaded",
+            Self::VertexColors => "colours and materials that vary over a face become one for it",
+            Self::Images => "image textures are left out",
+            Self::Reliefs => "bump maps are left out",
+            Self::Patterns => "procedural textures are left out",
+            Self::OwnPatterns => "procedural textures become the nearest that the format has",
+            Self::Rays => "mirroring and refraction are left out",
+            Self::Emission => "glowing surfaces do not glow",
+            Self::Unshadowed => "surfaces that receive no shadows will receive them",
+            Self::Camera => "the camera is left out",
+            Self::ParallelView => "the parallel view becomes a long lens",
+            Self::ShiftedView => "the view's shift or mirroring is left out",
+            Self::ShearedView => "the view's shear is left out",
+            Self::Lens => "depth of field is left out",
+            Self::Lights => "the lights are left out",
+            Self::Falloff => "lights take the format's own fall-off, matched in the scene's midst",
+            Self::AreaLights => "area lights become lights at their centres",
+            Self::AreaSpots => "area lights with a cone become spots at their centres",
+            Self::Scopes => "lights that shine on some shapes only will shine on all",
+            Self::OpaqueShadows => "transparent objects will let light into their shadows",
+            Self::Ambient => "the ambient light is left out",
+            Self::Background => "the background colour is left out",
+        }
+    }
+}
+
+/// What `scene` has that is not among `held`. The shapes' losses show only as they are written.
+pub fn survey(scene: &Scene, held: &[Feature]) -> BTreeSet<Feature> {
+    use Feature::*;
+    let material = |test: fn(&Material) -> bool| scene.look.materials.iter().any(test);
+    // The default rig is no loss, and a part of something is not listed beside the whole.
+    let own = scene.lighting != Lighting::Rig;
+    let lit = own && held.contains(&Lights);
+    let light = |test: &dyn Fn(&Light) -> bool| lit && scene.look.lights.iter().any(test);
+    let area = |l: &Light| !matches!(l.shape, LightShape::Point(_) | LightShape::Directional(_));
+    let scoped = |l: &Light| {
+        let shapes = || scene.nodes.iter().map(|node| node.children().is_empty());
+        let (first, last) = (shapes().position(|s| s), shapes().rposition(|s| s));
+        [first, last].into_iter().flatten().any(|id| !l.scope.contains(&id))
+    };
+    let (viewed, window) = (held.contains(&Camera), scene.camera.window);
+    let (across, up) = (window.matrix2.x_axis, window.matrix2.y_axis);
+    let clear = material(|m| m.transmission.max_element() > 0.0);
+    let has = [
+        (VoxelProgram, scene.voxels.is_some()),
+        (Flattened, scene.nodes.iter().any(|node| !is_regular(&node.transform))),
+        (Images, material(|m| decal(m).is_some())),
+        (Reliefs, material(|m| relief(m).is_some())),
+        (Patterns, material(has_pattern)),
+        (Emission, material(Material::emits)),
+        (Unshadowed, lit && material(|m| !m.receives_shadows)),
+        (Camera, true),
+        (
+            ParallelView,
+            viewed && matches!(scene.camera.projection, Projection::Orthographic { .. }),
+        ),
+        (ShiftedView, viewed && (window.translation.length() > 1e-6 || across.x.min(up.y) < 0.0)),
+        (ShearedView, viewed && across.y.abs().max(up.x.abs()) > 1e-6),
+        (Lens, viewed && scene.camera.aperture > 0.0),
+        (Lights, own && !scene.look.lights.is_empty()),
+        (AreaLights, light(&area)),
+        (AreaSpots, held.contains(&AreaLights) && light(&|l| area(l) && l.cone.is_some())),
+        (Scopes, light(&scoped)),
+        (OpaqueShadows, lit && clear && scene.conventions.opaque_shadows),
+        (Ambient, own && scene.look.ambient != Vec3::ZERO),
+        (Background, viewed && scene.look.background != Vec3::ZERO),
+    ];
+    let lost = has.into_iter().filter(|(feature, used)| *used && !held.contains(feature));
+    lost.map(|(feature, _)| feature).collect()
+}

@@ -1,0 +1,68 @@
+//! Lays an image on an exact shape by our u and v, which are not POV-Ray's.
+
+use glam::{DAffine3, DVec3, Vec2};
+
+use crate::export::looks::{decal, relief};
+use crate::export::text::angled;
+use crate::scene::{Material, Shape};
+
+#[derive(Clone, Copy)]
+pub enum Chart {
+    Sphere,
+    Cube,
+    Cone,
+    Ring,
+    Mesh,
+}
+
+impl Chart {
+    /// `None` if the material has no image.
+    pub fn of(shape: &Shape, material: &Material) -> Option<Self> {
+        (decal(material).is_some() || relief(material).is_some()).then_some(match shape {
+            Shape::Sphere | Shape::Point => Self::Sphere,
+            Shape::Cube => Self::Cube,
+            Shape::Cone { .. } | Shape::Segment => Self::Cone,
+            Shape::Ring { .. } => Self::Ring,
+            Shape::Mesh(_) => Self::Mesh,
+        })
+    }
+
+    /// What sets the identifier of a material for this chart apart.
+    pub fn prefix(self) -> &'static str {
+        match self {
+            Self::Sphere => "ball_",
+            Self::Cube => "box_",
+            Self::Cone => "cone_",
+            Self::Ring => "ring_",
+            Self::Mesh => "mesh_",
+        }
+    }
+
+    /// A pigment with the pigment `image` on the unit shape.
+    pub fn pigment(self, image: &str, repeat: Vec2) -> String {
+        // POV-Ray cannot scale by 0, nor by infinity.
+        let scale = repeat.map(|times| if times == 0.0 { 1e6 } else { 1.0 / times });
+        let tiled = format!("{image} scale {}", angled(scale.extend(1.0)));
+        let face = |u: DVec3, v: DVec3| {
+            let square = DAffine3::from_cols(2.0 * u, 2.0 * v, u.cross(v), -u - v);
+            format!("pigment {{ {tiled} matrix {} }}", angled(square))
+        };
+        // What lies beyond a plane just inside a face is on that face.
+        let with_face = |rest: String, &(u, v): &(DVec3, DVec3)| {
+            let plane = format!("plane {{ {}, 0.99999 }}", angled(u.cross(v)));
+            format!("pigment {{ object {{ {plane}\n    {}\n    {rest} }} }}", face(u, v))
+        };
+        let [x, y, z] = DVec3::AXES;
+        let faces = [(x, -z), (x, z), (-z, y), (z, y), (x, y)];
+        match self {
+            Self::Mesh => format!("pigment {{ uv_mapping pigment {{ {tiled} }} }}"),
+            Self::Sphere => format!("pigment {{ {tiled} warp {{ spherical }} scale <1, 1, -1> }}"),
+            Self::Ring => face(x, -z),
+            Self::Cube => faces.iter().fold(face(-x, y), with_face),
+            Self::Cone => {
+                let wrap = "warp { cylindrical } scale <1, 2, -1> translate -y";
+                faces[..2].iter().fold(format!("pigment {{ {tiled} {wrap} }}"), with_face)
+            }
+        }
+    }
+}

@@ -1,0 +1,139 @@
+//! Materials. A POV-Ray texture has one colour for all its terms, so a material whose terms differ
+//! in colour is the sum of several textures: their `average`, with each as many times too bright.
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+
+use glam::Vec3;
+
+use super::charts::Chart;
+use super::patterns;
+use crate::export::looks::{Picture, decal, relief};
+use crate::export::plan::Plan;
+use crate::export::side_files::SideFiles;
+use crate::export::text::{angled, plain};
+use crate::scene::{ImageId, Material, Pattern, Texture};
+
+const DULL: &str = "ambient 0 diffuse 0";
+
+pub struct Painter<'a, 'b> {
+    pub plan: &'a Plan<'a>,
+    beside: &'a mut SideFiles<'b>,
+    images: HashSet<ImageId>,
+    /// The declarations of images that have yet to be written.
+    preamble: String,
+}
+
+impl<'a, 'b> Painter<'a, 'b> {
+    pub fn new(plan: &'a Plan, beside: &'a mut SideFiles<'b>) -> Self {
+        Self { plan, beside, images: HashSet::new(), preamble: String::new() }
+    }
+
+    pub fn declare(
+        &mut self,
+        out: &mut dyn Write,
+        name: &str,
+        material: &Material,
+        chart: Option<Chart>,
+    ) -> io::Result<()> {
+        let mut texture = self.texture(material, chart)?;
+        for step in &material.textures {
+            if let Texture::Solid { pattern: Pattern::Checkers { other }, space } = step {
+                let odd = self.texture(&self.plan.scene.look.materials[*other], chart)?;
+                texture = patterns::checkers(self.plan, space, &texture, &odd);
+            }
+        }
+        let preamble = std::mem::take(&mut self.preamble);
+        writeln!(out, "{preamble}#declare {name} = material {{\n  texture {{ {texture} }}")?;
+        if material.transmission.max_element() > 0.0 {
+            if !self.plan.scene.conventions.shade_exits {
+                writeln!(out, "  interior_texture {{ pigment {{ rgbt 1 }} finish {{ {DULL} }} }}")?;
+            }
+            writeln!(out, "  interior {{ ior {} }}", plain(material.ior))?;
+        }
+        writeln!(out, "}}")
+    }
+
+    /// The identifier of a pigment with this image on the unit square.
+    pub fn image(&mut self, image: ImageId) -> io::Result<String> {
+        let name = format!("image{}", image + 1);
+        if self.images.insert(image) {
+            let file = self.beside.picture(Picture::plain(image))?;
+            let pigment = format!("pigment {{ image_map {{ png \"{file}\" gamma 1 }} }}");
+            self.preamble += &format!("#declare {name} = {pigment}\n");
+        }
+        Ok(name)
+    }
+
+    /// What goes between the braces of a `texture`.
+    fn texture(&mut self, m: &Material, chart: Option<Chart>) -> io::Result<String> {
+        let decal = decal(m).zip(chart);
+        let highlight = m.specular_tint() * m.highlight;
+        let passed = m.color * m.transmission;
+        let tinted = highlight.max_element() - highlight.min_element() > 1e-3;
+        let clear = passed.max_element() > 0.0;
+        let count = 1 + u8::from(decal.is_some()) + u8::from(tinted) + u8::from(clear);
+        let gain = f32::from(count);
+        let phong = |amount: f32| {
+            format!("phong {} phong_size {}", plain(gain * amount), plain(m.shininess.max(1e-3)))
+        };
+
+        let blend = decal.map_or(0.0, |((_, _, blend), _)| blend);
+        let (pigment, mut finish) = self.body(m, (1.0 - blend) * m.diffuse, gain)?;
+        if !tinted && highlight.x > 0.0 {
+            finish += &format!(" {}", phong(highlight.x));
+        }
+        let mut layers = vec![(pigment, finish)];
+        if let Some(((image, repeat, _), chart)) = decal {
+            let diffuse = plain(gain * blend * m.color.max_element());
+            let pigment = chart.pigment(&self.image(image)?, repeat);
+            layers.push((pigment, format!("ambient 0 diffuse {diffuse}")));
+        }
+        if tinted {
+            let strength = highlight.max_element();
+            let pigment = format!("pigment {{ rgb {} }}", angled(highlight / strength));
+            layers.push((pigment, format!("{DULL} {} metallic", phong(strength))));
+        }
+        if clear {
+            let filter = format!("pigment {{ color rgb {} filter 1 }}", angled(gain * passed));
+            layers.push((filter, DULL.to_owned()));
+        }
+
+        let normal = self.normal(m, chart)?;
+        let mut layers =
+            layers.iter().map(|(p, finish)| format!("{p}{normal} finish {{ {finish} }}"));
+        if count == 1 {
+            return Ok(layers.next().unwrap_or_default());
+        }
+        let entries: String = layers.map(|layer| format!("\n    [1 {layer}]")).collect();
+        Ok(format!("average texture_map {{{entries}\n  }}"))
+    }
+
+    /// The pigment and the finish for the diffuse, ambient, glowing and mirror terms.
+    fn body(&mut self, m: &Material, diffuse: Vec3, gain: f32) -> io::Result<(String, String)> {
+        // The pigment multiplies the ambient term and the emission too, so it is never quite black.
+        let diffuse = diffuse.max(Vec3::splat(1e-4));
+        let mut finish =
+            format!("diffuse {} ambient rgb {}", plain(gain), angled(gain * m.ambient / diffuse));
+        if m.emits() {
+            finish += &format!(" emission rgb {}", angled(gain * m.emission / diffuse));
+        }
+        if m.mirror.max_element() > 0.0 {
+            let mirror = angled(gain * m.specular_tint() * m.mirror);
+            finish += &format!(" reflection {{ rgb {mirror} }}");
+        }
+        let pigment = patterns::pigment(self, m, diffuse)?;
+        let plain = || format!("pigment {{ rgb {} }}", angled(m.color * diffuse));
+        Ok((pigment.unwrap_or_else(plain), finish))
+    }
+
+    /// A `normal` after a space, or nothing.
+    fn normal(&mut self, m: &Material, chart: Option<Chart>) -> io::Result<String> {
+        let Some(((image, repeat), chart)) = relief(m).zip(chart) else {
+            return Ok(patterns::normal(self.plan, m));
+        };
+        let heights = chart.pigment(&self.image(image)?, repeat);
+        let inner = heights.strip_prefix("pigment").unwrap_or(&heights);
+        Ok(format!(" normal {{ pigment_pattern{inner} bump_size 0.2 accuracy 0.005 }}"))
+    }
+}

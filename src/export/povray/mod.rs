@@ -1,0 +1,211 @@
+//! POV-Ray 3.7, set up to draw what ray mode draws.
+
+mod charts;
+mod lights;
+mod materials;
+mod patterns;
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+
+use glam::{DMat3, DVec3};
+
+use super::Exporter;
+use super::geometry::{Round, normals};
+use super::losses::Feature;
+use super::plan::{Placed, Plan, Reuse, Step, Target};
+use super::side_files::SideFiles;
+use super::text::{Numbers, angled, clean, plain};
+use super::view::View;
+use crate::scene::{Mesh, Operation, Shape};
+use charts::Chart;
+use materials::Painter;
+
+pub const EXPORTER: Exporter = Exporter {
+    title: "POV-Ray",
+    extension: "pov",
+    target: Target {
+        // POV-Ray is left-handed.
+        axes: DMat3::from_cols(DVec3::X, DVec3::Y, DVec3::NEG_Z),
+        reuse: Reuse::Groups,
+        keeps: |shape, _| !matches!(shape, Shape::Point | Shape::Segment),
+        holds: &[
+            Feature::Solids,
+            Feature::Normals,
+            Feature::Images,
+            Feature::Reliefs,
+            Feature::Patterns,
+            Feature::Emission,
+            Feature::Camera,
+            Feature::ParallelView,
+            Feature::ShiftedView,
+            Feature::ShearedView,
+            Feature::Lights,
+            Feature::AreaLights,
+            Feature::AreaSpots,
+            Feature::Ambient,
+            Feature::Background,
+        ],
+    },
+    write,
+};
+
+fn write(plan: &Plan, out: &mut dyn Write, beside: &mut SideFiles) -> io::Result<()> {
+    let (scene, view) = (plan.scene, View::of(plan));
+    let [width, height] = scene.size;
+    writeln!(out, "// Written by scenelens. Render it with +W{width} +H{height} File_Gamma=1")?;
+    writeln!(out, "#version 3.7;\n\nglobal_settings {{\n  assumed_gamma 1")?;
+    writeln!(out, "  ambient_light rgb {}", angled(scene.look.ambient))?;
+    writeln!(out, "  max_trace_level {}\n}}", scene.conventions.mirror_depth.min(255) + 1)?;
+    writeln!(out, "background {{ rgb {} }}", angled(scene.look.background))?;
+    camera(out, &view)?;
+    lights::write(plan, &view, out)?;
+    let painter = Painter::new(plan, beside);
+    let mut writer = Writer { out, painter, declared: HashSet::new(), depth: 0 };
+    plan.each(|step| writer.step(step))
+}
+
+/// `right` follows the picture's aspect, so that any size keeps the vertical view.
+fn camera(out: &mut dyn Write, view: &View) -> io::Result<()> {
+    let across = |v: glam::DVec2| view.axes * v.extend(0.0);
+    let (plane, shift) = (view.plane.matrix2, across(view.plane.translation));
+    let (kind, eye, ahead) = if view.parallel {
+        ("orthographic", view.eye + shift, view.axes.z_axis)
+    } else {
+        ("perspective", view.eye, view.axes.z_axis + shift)
+    };
+    let right = angled(2.0 * across(plane.x_axis) / view.aspect);
+    writeln!(
+        out,
+        "camera {{\n  {kind}\n  location {}\n  direction {}",
+        angled(eye),
+        angled(ahead)
+    )?;
+    writeln!(out, "  right {right} * image_width / image_height")?;
+    writeln!(out, "  up {}\n}}", angled(2.0 * across(plane.y_axis)))
+}
+
+struct Writer<'a, 'b> {
+    out: &'a mut dyn Write,
+    painter: Painter<'a, 'b>,
+    /// The identifiers of the materials so far.
+    declared: HashSet<String>,
+    /// How many CSG solids are open.
+    depth: usize,
+}
+
+impl Writer<'_, '_> {
+    fn step(&mut self, step: Step) -> io::Result<()> {
+        match step {
+            // How an image lies depends on the shape, so a material waits for its first.
+            Step::Material(..) => Ok(()),
+            Step::Define(label) => writeln!(self.out, "#declare {label} = union {{"),
+            Step::EndDefinition => writeln!(self.out, "}}"),
+            Step::Use(label, place) => {
+                writeln!(self.out, "object {{ {label} matrix {} }}", angled(*place))
+            }
+            Step::Solid(operation) => {
+                self.depth += 1;
+                let keyword = match operation {
+                    Operation::Union => "merge",
+                    Operation::Intersection => "intersection",
+                    Operation::Difference => "difference",
+                };
+                writeln!(self.out, "{keyword} {{")
+            }
+            Step::EndSolid => {
+                self.depth -= 1;
+                writeln!(self.out, "}}")
+            }
+            Step::Shape(placed) => self.object(&placed),
+        }
+    }
+
+    fn object(&mut self, placed: &Placed) -> io::Result<()> {
+        let chart = Chart::of(placed.shape, placed.material);
+        let paint = format!("{}{}", chart.map_or("", Chart::prefix), placed.paint);
+        if !self.declared.contains(&paint) {
+            self.painter.declare(self.out, &paint, placed.material, chart)?;
+            self.declared.insert(paint.clone());
+        }
+        let (material, matrix) = (format!("material {{ {paint} }}"), angled(*placed.place));
+        // Images move with their shape, and patterns stay in the world.
+        if chart.is_some() {
+            self.unit_shape(placed.shape)?;
+            write!(self.out, " {material} matrix {matrix} }}")?;
+        } else if let Some(round) = Round::of(placed.shape, placed.place) {
+            self.round(&round)?;
+            write!(self.out, " {material} }}")?;
+        } else {
+            self.unit_shape(placed.shape)?;
+            write!(self.out, " matrix {matrix} {material} }}")?;
+        }
+        match placed.name {
+            "" => writeln!(self.out),
+            name => writeln!(self.out, " // {}", clean(name)),
+        }
+    }
+
+    /// Like the two after it, it leaves the braces open.
+    fn unit_shape(&mut self, shape: &Shape) -> io::Result<()> {
+        match (shape, Round::of(shape, &glam::DAffine3::IDENTITY)) {
+            (Shape::Mesh(mesh), _) => self.mesh(mesh),
+            (_, Some(round)) => self.round(&round),
+            _ => write!(self.out, "box {{ -1, 1"),
+        }
+    }
+
+    fn round(&mut self, round: &Round) -> io::Result<()> {
+        match *round {
+            Round::Sphere { center, radius } => {
+                write!(self.out, "sphere {{ {}, {}", angled(center), plain(radius))
+            }
+            Round::Cone { ends: [(base, wide), (tip, narrow)], capped } => {
+                let (base, tip, open) =
+                    (angled(base), angled(tip), if capped { "" } else { " open" });
+                if wide == narrow {
+                    write!(self.out, "cylinder {{ {base}, {tip}, {}{open}", plain(wide))
+                } else {
+                    write!(
+                        self.out,
+                        "cone {{ {base}, {}, {tip}, {}{open}",
+                        plain(wide),
+                        plain(narrow)
+                    )
+                }
+            }
+            Round::Ring { center, normal, inner, outer } => {
+                let (center, normal) = (angled(center), angled(normal));
+                write!(self.out, "disc {{ {center}, {normal}, {}, {}", plain(outer), plain(inner))
+            }
+        }
+    }
+
+    /// Normals, and u and v, take the faces' indices when there are as many as there are vertices.
+    fn mesh(&mut self, mesh: &Mesh) -> io::Result<()> {
+        writeln!(self.out, "mesh2 {{")?;
+        self.vectors("vertex", &mesh.positions)?;
+        self.vectors("normal", &normals(mesh))?;
+        self.vectors("uv", &mesh.uvs)?;
+        write!(self.out, "  face_indices {{ {}", mesh.triangles.len())?;
+        // Clockwise, which is the outside for POV-Ray.
+        mesh.triangles
+            .iter()
+            .try_for_each(|[a, b, c]| write!(self.out, ",\n    <{a}, {c}, {b}>"))?;
+        writeln!(self.out, " }}")?;
+        if self.depth > 0 {
+            // Along no axis, so that the ray that tells inside from outside misses the edges.
+            writeln!(self.out, "  inside_vector <0.3127, 0.8461, 0.4317>")?;
+        }
+        Ok(())
+    }
+
+    fn vectors(&mut self, kind: &str, values: &[impl Numbers]) -> io::Result<()> {
+        if values.is_empty() {
+            return Ok(());
+        }
+        write!(self.out, "  {kind}_vectors {{ {}", values.len())?;
+        values.iter().try_for_each(|&value| write!(self.out, ",\n    {}", angled(value)))?;
+        writeln!(self.out, " }}")
+    }
+}

@@ -1,0 +1,174 @@
+//! Radiance. Its instances need octrees or commands, so every shape is written in place.
+
+use std::f64::consts::{PI, TAU};
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use glam::{DVec3, Vec3};
+
+use super::Exporter;
+use super::geometry::{Round, facets};
+use super::looks::{Likeness, Substance};
+use super::losses::Feature;
+use super::plan::{Placed, Plan, Reuse, Step, Target};
+use super::side_files::SideFiles;
+use super::text::{label, plain};
+use super::view::{self, View};
+use crate::scene::{Light, LightShape, Material, Shape};
+
+pub const EXPORTER: Exporter = Exporter {
+    title: "Radiance",
+    extension: "rad",
+    target: Target {
+        axes: Target::Z_UP,
+        reuse: Reuse::Nothing,
+        keeps: |shape, place| Round::of(shape, place).is_some(),
+        holds: &[
+            Feature::Emission,
+            Feature::Camera,
+            Feature::ParallelView,
+            Feature::Lights,
+            Feature::Ambient,
+        ],
+    },
+    write,
+};
+
+/// The angle across a distant source, in degrees: the sun's.
+const SOURCE_ANGLE: f64 = 0.5;
+
+fn write(plan: &Plan, out: &mut dyn Write, beside: &mut SideFiles) -> io::Result<()> {
+    header(plan, out, beside.stem())?;
+    for (number, light) in view::lights(plan).enumerate() {
+        source(plan, out, &label("light", number + 1, &light.name), &light)?;
+    }
+    let mut writer = Writer { out, shapes: 0 };
+    plan.each(|step| match step {
+        Step::Material(label, material) => define(writer.out, label, material),
+        Step::Shape(placed) => writer.shape(&placed),
+        _ => Ok(()),
+    })
+}
+
+/// The view and the ambient light are options of the renderer, not part of a scene.
+fn header(plan: &Plan, out: &mut dyn Write, stem: &str) -> io::Result<()> {
+    let view = View::of(plan);
+    let (kind, size) =
+        if view.parallel { ('l', 2.0 * view.reach()) } else { ('v', view.angles(1.0)) };
+    let [eye, ahead, up] = [view.eye, view.axes.z_axis, view.axes.y_axis].map(plain);
+    let ([width, height], ambient) = (plan.scene.size, plain(plan.scene.look.ambient));
+    writeln!(
+        out,
+        "# Written by scenelens. Make {stem}.oct with oconv, and then its picture with:"
+    )?;
+    write!(out, "# rpict -vt{kind} -vp {eye} -vd {ahead} -vu {up} ")?;
+    write!(out, "-vh {} -vv {} -x {width} -y {height} ", plain(size.x), plain(size.y))?;
+    writeln!(out, "-av {ambient} {stem}.oct")
+}
+
+/// Every primitive is a modifier, a type, a name, no strings, no integers, and its numbers.
+fn primitive(out: &mut dyn Write, head: impl Display, numbers: &str) -> io::Result<()> {
+    writeln!(out, "\n{head}\n0\n0\n{} {numbers}", numbers.split_whitespace().count())
+}
+
+/// A radiance of 1 shows as white, and a white surface has it under an irradiance of π.
+fn source(plan: &Plan, out: &mut dyn Write, name: &str, light: &Light) -> io::Result<()> {
+    let color = view::matched_color(plan, light, 2).max(Vec3::ZERO);
+    if let LightShape::Directional(way) = light.shape {
+        let solid_angle = TAU * (1.0 - (SOURCE_ANGLE / 2.0).to_radians().cos());
+        let radiance = plain(color * (PI / solid_angle) as f32);
+        primitive(out, format_args!("void light {name}"), &radiance.to_string())?;
+        let numbers = format!("{} {SOURCE_ANGLE}", plain(-way));
+        return primitive(out, format_args!("{name} source {name}.source"), &numbers);
+    }
+    let radius = plan.scene.line_radius;
+    let radiance = plain(color / (radius * radius) as f32);
+    if let Some(cone) = &light.cone {
+        let [inner, outer] = view::penumbra(cone);
+        // The axis is as long as the distance from which the beam seems to come.
+        let (angle, axis) = (plain((inner + outer).to_degrees()), plain(cone.axis * radius));
+        let numbers = format!("{radiance} {angle} {axis}");
+        primitive(out, format_args!("void spotlight {name}"), &numbers)?;
+    } else {
+        primitive(out, format_args!("void light {name}"), &radiance.to_string())?;
+    }
+    let numbers = format!("{} {}", plain(light.position().unwrap_or_default()), plain(radius));
+    primitive(out, format_args!("{name} sphere {name}.bulb"), &numbers)
+}
+
+fn define(out: &mut dyn Write, label: &str, material: &Material) -> io::Result<()> {
+    let Likeness { substance, color, mirror, transparency, alpha } = Likeness::of(material);
+    // A Phong highlight holds about this share of the light.
+    let gloss = 2.0 * material.highlight.max_element() / (material.shininess.max(0.0) + 2.0);
+    let specularity = if mirror > 0.0 { mirror } else { gloss.clamp(0.0, 0.1) };
+    let roughness = if specularity > 0.0 { alpha.min(0.4) } else { 0.0 };
+    let opaque = format!("{} {} {}", plain(color), plain(specularity), plain(roughness));
+    let (kind, numbers) = match substance {
+        _ if material.emits() => ("light", plain(material.radiance()).to_string()),
+        Substance::Glass if material.ior > 1.0 => {
+            // A dielectric's colour is what is left after a unit of length.
+            ("dielectric", format!("{} {} 0", plain(color), plain(material.ior)))
+        }
+        Substance::Metal => ("metal", opaque),
+        _ if transparency > 0.0 => ("trans", format!("{opaque} {} 1", plain(transparency))),
+        _ => ("plastic", opaque),
+    };
+    primitive(out, format_args!("void {kind} {label}"), &numbers)
+}
+
+struct Writer<'a> {
+    out: &'a mut dyn Write,
+    shapes: usize,
+}
+
+impl Writer<'_> {
+    fn surface(&mut self, placed: &Placed, kind: &str, numbers: &str) -> io::Result<()> {
+        self.shapes += 1;
+        let name = label("s", self.shapes, placed.name);
+        primitive(self.out, format_args!("{} {kind} {name}", placed.paint), numbers)
+    }
+
+    fn ring(
+        &mut self,
+        placed: &Placed,
+        at: DVec3,
+        normal: DVec3,
+        radii: [f64; 2],
+    ) -> io::Result<()> {
+        if radii[0] >= radii[1] {
+            return Ok(());
+        }
+        let [inner, outer] = radii.map(plain);
+        self.surface(placed, "ring", &format!("{} {} {inner} {outer}", plain(at), plain(normal)))
+    }
+
+    fn shape(&mut self, placed: &Placed) -> io::Result<()> {
+        match (Round::of(placed.shape, placed.place), placed.shape) {
+            (Some(Round::Sphere { center, radius }), _) => {
+                self.surface(placed, "sphere", &format!("{} {}", plain(center), plain(radius)))
+            }
+            (Some(Round::Cone { ends: [(base, wide), (tip, narrow)], capped }), _) => {
+                let numbers = format!("{} {} {}", plain(base), plain(tip), plain(wide));
+                if narrow == wide {
+                    self.surface(placed, "cylinder", &numbers)?;
+                } else {
+                    self.surface(placed, "cone", &format!("{numbers} {}", plain(narrow)))?;
+                }
+                let axis = (tip - base).normalize();
+                if capped {
+                    self.ring(placed, base, -axis, [0.0, wide])?;
+                    self.ring(placed, tip, axis, [0.0, narrow])?;
+                }
+                Ok(())
+            }
+            (Some(Round::Ring { center, normal, inner, outer }), _) => {
+                self.ring(placed, center, normal, [inner, outer])
+            }
+            (None, Shape::Mesh(mesh)) => facets(mesh, placed.place).try_for_each(|corners| {
+                let [a, b, c] = corners.map(plain);
+                self.surface(placed, "polygon", &format!("{a}  {b}  {c}"))
+            }),
+            (None, _) => Ok(()),
+        }
+    }
+}

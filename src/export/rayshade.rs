@@ -1,0 +1,168 @@
+//! Rayshade 4.
+
+use std::io::{self, Write};
+
+use glam::{DMat3, Vec3};
+
+use super::Exporter;
+use super::geometry::normals;
+use super::losses::Feature;
+use super::plan::{Placed, Plan, Reuse, Step, Target};
+use super::side_files::SideFiles;
+use super::text::plain;
+use super::view::{self, View};
+use crate::scene::{Light, LightShape, Material, Mesh, Operation, Shape};
+
+pub const EXPORTER: Exporter = Exporter {
+    title: "Rayshade",
+    extension: "ray",
+    target: Target {
+        axes: DMat3::IDENTITY,
+        reuse: Reuse::Groups,
+        keeps: |shape, _| {
+            matches!(
+                shape,
+                Shape::Sphere | Shape::Cube | Shape::Cone { .. } | Shape::Ring { inner: 0.0 }
+            )
+        },
+        holds: &[
+            Feature::Solids,
+            Feature::Normals,
+            Feature::Emission,
+            Feature::Unshadowed,
+            Feature::Camera,
+            Feature::Lights,
+            Feature::AreaLights,
+            Feature::OpaqueShadows,
+            Feature::Ambient,
+            Feature::Background,
+        ],
+    },
+    write,
+};
+
+fn write(plan: &Plan, out: &mut dyn Write, _: &mut SideFiles) -> io::Result<()> {
+    let scene = plan.scene;
+    writeln!(out, "/* Written by scenelens */")?;
+    camera(plan, out)?;
+    writeln!(out, "background {}", plain(scene.look.background))?;
+    writeln!(out, "maxdepth {}", scene.conventions.mirror_depth)?;
+    // It switches off what is on to begin with.
+    if scene.conventions.opaque_shadows {
+        writeln!(out, "shadowtransp")?;
+    }
+    view::lights(plan).try_for_each(|light| source(plan, out, &light))?;
+    if plan.is_empty() {
+        return Ok(());
+    }
+    // Rayshade tests every member of a plain list against every ray.
+    writeln!(out, "grid 24 24 24")?;
+    plan.each(|step| match step {
+        Step::Material(label, material) => define(out, label, material, scene.look.ambient),
+        Step::Define(label) => writeln!(out, "name {label} list"),
+        Step::Use(label, place) => writeln!(out, "object {label} transform {}", plain(*place)),
+        Step::Solid(Operation::Union) => writeln!(out, "union"),
+        Step::Solid(Operation::Intersection) => writeln!(out, "intersect"),
+        Step::Solid(Operation::Difference) => writeln!(out, "difference"),
+        Step::EndDefinition | Step::EndSolid => writeln!(out, "end"),
+        Step::Shape(placed) => shape(out, &placed),
+    })?;
+    writeln!(out, "end")
+}
+
+fn camera(plan: &Plan, out: &mut dyn Write) -> io::Result<()> {
+    /// How many times farther off the eye stands to stand for a parallel view.
+    const LONG_LENS: f64 = 50.0;
+    let (view, [width, height]) = (View::of(plan), plan.scene.size);
+    let target = view.eye + view.axes.z_axis * view.distance;
+    let distance = view.distance * if view.parallel { LONG_LENS } else { 1.0 };
+    let angles = view.angles(if view.parallel { distance } else { 1.0 });
+    writeln!(out, "eyep {}", plain(target - view.axes.z_axis * distance))?;
+    writeln!(out, "lookp {}\nup {}", plain(target), plain(view.axes.y_axis))?;
+    writeln!(out, "fov {} {}\nscreen {width} {height}", plain(angles.x), plain(angles.y))
+}
+
+/// Rayshade's lights do not fade.
+fn source(plan: &Plan, out: &mut dyn Write, light: &Light) -> io::Result<()> {
+    write!(out, "light {} ", plain(view::matched_color(plan, light, 0)))?;
+    let at = light.position().unwrap_or_default();
+    match (light.shape, &light.cone) {
+        (LightShape::Directional(way), _) => writeln!(out, "directional {}", plain(-way)),
+        (_, Some(cone)) => {
+            let [inner, outer] = view::penumbra(cone).map(|angle| plain(angle.to_degrees()));
+            writeln!(out, "spot {}  {}  0 {inner} {outer}", plain(at), plain(at + cone.axis))
+        }
+        (LightShape::Sphere { radius, .. }, _) => {
+            writeln!(out, "extended {} {}", plain(radius), plain(at))
+        }
+        (LightShape::Rectangle { edges: [u, v], .. }, _) => {
+            // A line gets a hair's breadth, since Rayshade refuses an edge of no length.
+            let hair = 1e-3 * (u + v).length().max(plan.scene.line_radius);
+            let (a, b) = (u + v).normalize_or(glam::DVec3::Y).any_orthonormal_pair();
+            let [(u, across), (v, along)] = [(u, a), (v, b)].map(|(edge, spare)| {
+                if edge.length() < hair {
+                    (spare * hair, 1)
+                } else {
+                    (edge, view::grid_side(light))
+                }
+            });
+            let corner = at - (u + v) / 2.0;
+            let [corner, u, v] = [corner, corner + u, corner + v].map(plain);
+            writeln!(out, "area {corner}  {u} {across}  {v} {along}")
+        }
+        (LightShape::Point(_), _) => writeln!(out, "point {}", plain(at)),
+    }
+}
+
+/// The ambient light stays at Rayshade's white, so that `ambient` can hold the emission too.
+fn define(out: &mut dyn Write, label: &str, m: &Material, ambient: Vec3) -> io::Result<()> {
+    // The mirror ray takes the highlight's colour, times `reflect`.
+    let specular = m.specular_tint() * m.highlight.max(m.mirror);
+    let reflect = m.mirror.max_element() / m.highlight.max(m.mirror).max_element();
+    let passed = m.color * m.transmission;
+    write!(out, "surface {label} ambient {}", plain(m.color * m.ambient * ambient + m.radiance()))?;
+    write!(out, " diffuse {} specular {}", plain(m.color * m.diffuse), plain(specular))?;
+    write!(out, " specpow {} reflect {}", plain(m.shininess), plain(reflect))?;
+    if passed.max_element() > 0.0 {
+        let (share, body) = (passed.max_element(), passed / passed.max_element());
+        write!(out, " transp {} body {} index {}", plain(share), plain(body), plain(m.ior))?;
+    }
+    writeln!(out, "{}", if m.receives_shadows { "" } else { " noshadow" })
+}
+
+fn shape(out: &mut dyn Write, &Placed { shape, place, paint, .. }: &Placed) -> io::Result<()> {
+    match *shape {
+        Shape::Mesh(ref mesh) => triangles(out, mesh, paint)?,
+        Shape::Cube => write!(out, "box {paint} -1 -1 -1  1 1 1")?,
+        Shape::Ring { .. } => write!(out, "disc {paint} 1  0 0 0  0 1 0")?,
+        Shape::Cone { top, capped } => {
+            writeln!(out, "list\n  cone {paint} 1  0 -1 0  {}  0 1 0", plain(top))?;
+            if capped {
+                writeln!(out, "  disc {paint} 1  0 -1 0  0 -1 0")?;
+            }
+            if capped && top > 0.0 {
+                writeln!(out, "  disc {paint} {}  0 1 0  0 1 0", plain(top))?;
+            }
+            write!(out, "end")?;
+        }
+        _ => write!(out, "sphere {paint} 1  0 0 0")?,
+    }
+    writeln!(out, " transform {}", plain(*place))
+}
+
+fn triangles(out: &mut dyn Write, mesh: &Mesh, paint: &str) -> io::Result<()> {
+    match (mesh.triangles.len() as f64).cbrt() as u32 {
+        ..=2 => writeln!(out, "list")?,
+        cells => writeln!(out, "grid {cells} {cells} {cells}")?,
+    }
+    let normals = normals(mesh);
+    for triangle in &mesh.triangles {
+        write!(out, "  triangle {paint}")?;
+        for index in triangle.map(|index| index as usize) {
+            write!(out, "  {}", plain(mesh.positions[index]))?;
+            normals.get(index).map_or(Ok(()), |&normal| write!(out, " {}", plain(normal)))?;
+        }
+        writeln!(out)?;
+    }
+    write!(out, "end")
+}
