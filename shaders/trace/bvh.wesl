@@ -3,7 +3,8 @@
 // Nodes and primitives are records of one size, so each turn of the loop fetches one record and
 // every lane makes progress, whatever it has reached.
 
-import package::constants::TREE_DEPTH;
+@if(one_leaf) import package::hierarchy::trace_leaf;
+@if(!one_leaf) import package::hierarchy::TREE_DEPTH;
 import package::math::{FAR, NONE};
 import package::trace::csg::cross_solid;
 import package::trace::records::{INSTANCE, NODE, QUAD, Record, SOLID, kind_of, load_record, point_into, vector_into};
@@ -28,10 +29,19 @@ const EMPTY_QUEUE = 1u;
 const QUEUE_BITS = 7u;
 const QUEUE_MASK = 127u;
 
-var<private> stack: array<u32, TREE_DEPTH>;
+@if(!one_leaf) var<private> stack: array<u32, TREE_DEPTH>;
 
 // The nearest hit within `reach`, or with `any_hit` the first one found.
 fn trace(origin: vec3f, direction: vec3f, reach: f32, any_hit: bool) -> Hit {
+    @if(one_leaf) {
+        return trace_leaf(make_beam(origin, direction), Hit(reach, NONE, 0u, NONE));
+    }
+    @else {
+        return trace_tree(origin, direction, reach, any_hit);
+    }
+}
+
+fn trace_tree(origin: vec3f, direction: vec3f, reach: f32, any_hit: bool) -> Hit {
     var hit = Hit(reach, NONE, 0u, NONE);
     var beam = make_beam(origin, direction);
     var at = 0u;
@@ -47,12 +57,7 @@ fn trace(origin: vec3f, direction: vec3f, reach: f32, any_hit: bool) -> Hit {
         loop {
             let record = load_record(at);
             let kind = kind_of(record);
-            let found = record_crossings(record, beam);
-            let open = (found.t > vec2f(0.0)) & (found.t < vec2f(hit.t));
-            if any(open) {
-                let first = open.x && (!open.y || found.t.x <= found.t.y);
-                hit = Hit(select(found.t.y, found.t.x, first), at, select(found.part.y, found.part.x, first), instance);
-            }
+            hit = nearer(hit, record_crossings(record, beam), at, instance);
             @if(csg)
             if kind == SOLID {
                 solid = record;
@@ -113,6 +118,16 @@ fn trace(origin: vec3f, direction: vec3f, reach: f32, any_hit: bool) -> Hit {
         }
     }
     return hit;
+}
+
+// The nearest of a hit and a record's crossings.
+fn nearer(hit: Hit, found: Crossings, record: u32, instance: u32) -> Hit {
+    let first = found.t.x > 0.0 && (found.t.y <= 0.0 || found.t.x <= found.t.y);
+    let t = select(found.t.y, found.t.x, first);
+    let better = t > 0.0 && t < hit.t;
+    let words = vec3u(record, select(found.part.y, found.part.x, first), instance);
+    let kept = select(vec3u(hit.record, hit.part, hit.instance), words, better);
+    return Hit(select(hit.t, t, better), kept.x, kept.y, kept.z);
 }
 
 // Only a primitive has any.

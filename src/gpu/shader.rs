@@ -12,6 +12,9 @@ use super::{Error, Gpu, Result};
 
 const MODULES: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/shaders.rs"));
 
+/// Each edit of a scene can make new kernels, so the cache must not grow for ever.
+const KEPT_KERNELS: usize = 128;
+
 /// A root module and all that specialises it.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Program {
@@ -128,6 +131,9 @@ impl Gpu {
         });
         self.check()?;
         let kernel = Kernel { pipeline, resources };
+        if kernels().len() >= KEPT_KERNELS {
+            kernels().clear();
+        }
         kernels().insert(program.clone(), kernel.clone());
         Ok(kernel)
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::emitters::EmitterTables;
-use super::{Sighting, World};
+use super::{Sighting, World, leaf};
 use crate::accel::{self, Accel, Kind, NONE};
 use crate::gpu::{Binding, Gpu, Program, Result, Table};
 use crate::render::stage::Stage;
@@ -12,6 +12,8 @@ use crate::scene::{Material, NodeId};
 
 pub struct ClassicWorld {
     accel: Accel,
+    /// For a scene of a few primitives, the code that takes the tree's place.
+    leaf: Option<String>,
     records: Table,
     details: Table,
     emitters: Option<Emitters>,
@@ -30,7 +32,7 @@ impl ClassicWorld {
         let mut accel = Accel::build(&stage.scene, stage.origin)?;
         let details = Table::quads(gpu, "vertex attributes", &std::mem::take(&mut accel.details))?;
         let records = Table::quads(gpu, "shapes", bytemuck::cast_slice(&accel.records))?;
-        Ok(Self { accel, records, details, emitters: None })
+        Ok(Self { leaf: leaf::module(&accel), accel, records, details, emitters: None })
     }
 }
 
@@ -56,9 +58,14 @@ impl World for ClassicWorld {
     fn specialise(&self, mut program: Program) -> Program {
         program.features.extend(&self.accel.features);
         program.features.extend(self.emitters.iter().flat_map(|emitters| &emitters.features));
-        // Rounded up, so that like scenes share a compiled shader.
-        let depth = self.accel.depth.next_multiple_of(16);
-        program.generate("constants", format!("const TREE_DEPTH = {depth}u;"))
+        match &self.leaf {
+            Some(leaf) => program.with("one_leaf", true).generate("hierarchy", leaf.clone()),
+            None => {
+                // Rounded up, so that like scenes share a compiled shader.
+                let depth = self.accel.depth.next_multiple_of(16);
+                program.generate("hierarchy", format!("const TREE_DEPTH = {depth}u;"))
+            }
+        }
     }
 
     fn bindings(&self) -> Vec<(&'static str, Binding<'_>)> {

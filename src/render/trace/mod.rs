@@ -4,6 +4,7 @@ mod accumulate;
 mod classic;
 mod emitters;
 mod guides;
+mod leaf;
 mod metropolis;
 mod sweep;
 
