@@ -57,7 +57,7 @@ fn trace_tree(origin: vec3f, direction: vec3f, reach: f32, any_hit: bool) -> Hit
         loop {
             let record = load_record(at);
             let kind = kind_of(record);
-            hit = nearer(hit, record_crossings(record, beam), at, instance);
+            hit = nearer(hit, record_crossings(record, beam, false), at, instance);
             @if(csg)
             if kind == SOLID {
                 solid = record;
@@ -130,12 +130,12 @@ fn nearer(hit: Hit, found: Crossings, record: u32, instance: u32) -> Hit {
     return Hit(select(hit.t, t, better), kept.x, kept.y, kept.z);
 }
 
-// Only a primitive has any.
-fn record_crossings(record: Record, beam: Beam) -> Crossings {
+// Only a primitive has any. With `once`, a ray through a shared edge crosses only one face.
+fn record_crossings(record: Record, beam: Beam, once: bool) -> Crossings {
     var found = Crossings(vec2f(-FAR), vec2u(0u));
     @if(quads)
     if kind_of(record) == QUAD {
-        found = cross_quad(record, beam);
+        found = cross_quad(record, beam, once);
     }
     @if(spheres || cubes || cones || rings)
     if kind_of(record) < QUAD {

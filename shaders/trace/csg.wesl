@@ -50,7 +50,7 @@ fn is_inside(program: u32, beam: Beam, t: f32, next: ptr<function, Hit>) -> bool
         let reach = select(max((*next).t, t), FAR, (step.y & COUNTS) != 0u);
         var passes = max(largest(min(one, other)), t) <= min(1.000001 * smallest(max(one, other)), reach);
         if passes && step.x != NONE {
-            let found = record_crossings(load_record(step.x), beam);
+            let found = record_crossings(load_record(step.x), beam, true);
             let ahead = found.t > vec2f(t);
             odd = odd != (ahead.x != ahead.y);
             let first = select(found.t.y, found.t.x, ahead.x);

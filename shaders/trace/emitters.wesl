@@ -9,12 +9,16 @@ import package::trace::records::QUAD;
 
 // A sphere that is still round, and so can be sampled by solid angle.
 const BALL = 9u;
+// Both triangles of a quad at once: the unit square from 0 to x + y.
+const PANEL = 10u;
 const EMITTER_TEXELS = 6u;
 // Marks a child that is an emitter, not a node.
 const LEAF = 0x80000000u;
 
 @group(0) @binding(6) var emitters: texture_2d<u32>;
 @group(0) @binding(7) var emitter_index: texture_2d<u32>;
+// A scene's only emitter needs no fetches.
+@group(0) @binding(8) var<uniform> sole_emitter: array<vec4u, EMITTER_TEXELS>;
 
 // Where light is gathered. Light from behind `normal` is of no use; a zero normal takes all.
 struct Receiver {
@@ -48,12 +52,21 @@ fn emitter_floats(index: u32) -> vec4f {
     return bitcast<vec4f>(emitter_words(index));
 }
 
+fn emitter_row(at: u32, row: u32) -> vec4u {
+    @if(emitter_tree) {
+        return emitter_words(at + row);
+    }
+    @else {
+        return sole_emitter[row];
+    }
+}
+
 fn load_emitter(at: u32) -> Emitter {
-    let x = emitter_floats(at);
-    let y = emitter_floats(at + 1u);
-    let z = emitter_floats(at + 2u);
-    let glow = emitter_words(at + 3u);
-    let parts = emitter_floats(at + 4u);
+    let x = bitcast<vec4f>(emitter_row(at, 0u));
+    let y = bitcast<vec4f>(emitter_row(at, 1u));
+    let z = bitcast<vec4f>(emitter_row(at, 2u));
+    let glow = emitter_row(at, 3u);
+    let parts = bitcast<vec4f>(emitter_row(at, 4u));
     return Emitter(mat3x3f(x.xyz, y.xyz, z.xyz), vec3f(x.w, y.w, z.w), bitcast<vec3f>(glow.rgb), glow.w, parts.xyz, parts.w);
 }
 
@@ -73,10 +86,11 @@ fn child_chances(node: u32, receiver: Receiver) -> vec4f {
 
 // `u.z` picks the emitter and `u.xy` the point.
 fn sample_emitters(receiver: Receiver, u: vec3f) -> EmitterSample {
-    var at = emitter_words(0u).x;
+    var at = 0u;
     var chance = 1.0;
     @if(emitter_tree) {
         var pick = u.z;
+        at = emitter_words(0u).x;
         loop {
             let chances = child_chances(at, receiver);
             let before = vec4f(0.0, chances.x, chances.x + chances.y, chances.x + chances.y + chances.z);
@@ -93,7 +107,7 @@ fn sample_emitters(receiver: Receiver, u: vec3f) -> EmitterSample {
     }
     let emitter = load_emitter(at & ~LEAF);
     var found = EmitterSample(vec3f(0.0), emitter.radiance, 0.0);
-    @if(triangle_emitters || curved_emitters) {
+    @if(flat_emitters || curved_emitters) {
         let on_shape = point_on_shape(emitter, u.xy);
         let m = emitter.axes;
         let normal = mat3x3f(cross(m[1], m[2]), cross(m[2], m[0]), cross(m[0], m[1])) * on_shape[1];
@@ -123,10 +137,10 @@ fn emitter_density(receiver: Receiver, hit: Hit, point: vec3f, normal: vec3f) ->
     }
     var density = 0.0;
     if own != NONE && base != NONE {
-        // The lowest bit says that the record is a quad, with an emitter for each triangle.
+        // The lowest bit says that the record has an emitter for each of its two triangles.
         let at = 1u + EMITTER_TEXELS * (base + (own >> 1u) + (own & hit.part & 1u));
         let emitter = load_emitter(at);
-        @if(triangle_emitters || curved_emitters) {
+        @if(flat_emitters || curved_emitters) {
             density = area_density(emitter, receiver.point, point, normal);
         }
         @if(ball_emitters)
@@ -171,7 +185,7 @@ fn point_on_ball(ball: Emitter, eye: vec3f, u: vec2f) -> vec3f {
 // A point of the unit shape, uniform over the chosen part, and the normal there.
 fn point_on_shape(emitter: Emitter, u: vec2f) -> mat2x3f {
     let root = sqrt(u.x);
-    var point = vec3f(root * (1.0 - u.y), root * u.y, 0.0);
+    var point = vec3f(select(root * vec2f(1.0 - u.y, u.y), u, emitter.kind == PANEL), 0.0);
     var normal = vec3f(0.0, 0.0, 1.0);
     @if(curved_emitters) {
         let chances = emitter.chances;
@@ -190,7 +204,7 @@ fn point_on_shape(emitter: Emitter, u: vec2f) -> mat2x3f {
         } else if emitter.kind == RING {
             point = vec3f(circle.x, 0.0, circle.y) * sqrt(mix(top * top, 1.0, v));
             normal = vec3f(0.0, 1.0, 0.0);
-        } else if emitter.kind != QUAD {
+        } else if emitter.kind < QUAD {
             let side = sqrt(mix(1.0, top * top, v));
             let radius = dot(part, vec3f(side, sqrt(v), top * sqrt(v)));
             let y = dot(part, vec3f(2.0 * v * (1.0 + top) / max(1.0 + side, 1e-9) - 1.0, -1.0, 1.0));
@@ -205,7 +219,7 @@ fn point_on_shape(emitter: Emitter, u: vec2f) -> mat2x3f {
 fn area_density(emitter: Emitter, eye: vec3f, point: vec3f, normal: vec3f) -> f32 {
     let m = emitter.axes;
     let inner = normal * m;
-    var per_unit_area = 2.0;
+    var per_unit_area = select(2.0, 1.0, emitter.kind == PANEL);
     @if(curved_emitters) {
         let size = abs(normalize(inner));
         let top = emitter.parameter;
@@ -215,7 +229,7 @@ fn area_density(emitter: Emitter, eye: vec3f, point: vec3f, normal: vec3f) -> f3
             per_unit_area = dot(emitter.chances, step(vec3f(0.7), size)) / 8.0;
         } else if emitter.kind == RING {
             per_unit_area = 1.0 / (PI * (1.0 - top * top));
-        } else if emitter.kind != QUAD {
+        } else if emitter.kind < QUAD {
             // A cone's caps are chosen by their areas, so they have one density.
             let side = emitter.chances.x / (PI * (1.0 + top) * length(vec2f(2.0, 1.0 - top)));
             per_unit_area = select(side, emitter.chances.y / PI, size.y > 0.9);

@@ -36,17 +36,19 @@ fn seen_along(beam: Beam, offset: vec3f) -> vec2f {
     return vec2f(dot(offset, beam.shear_x), dot(offset, beam.shear_y));
 }
 
-// Whether the ray passes to the left of an edge. The edge's other face gets the opposite answer
-// even in a tie, so a closed mesh has no cracks and no ray crosses it twice at one place. The
-// products are compared, not subtracted, because a fused multiply-add would spoil the symmetry.
-fn passes_left(a: vec2f, b: vec2f) -> bool {
+// Whether the ray passes to the left of an edge, and whether to its right. The edge's other face
+// gets the opposite answers exactly, so a closed mesh has no cracks. The products are compared, not
+// subtracted, because a fused multiply-add would spoil that symmetry. A ray through the edge is on
+// both sides, unless `once` gives it to one face.
+fn sides_of(a: vec2f, b: vec2f, once: bool) -> vec2<bool> {
     let one = a.x * b.y;
     let other = a.y * b.x;
-    return select(one > other, select(a.y > b.y, a.x < b.x, a.y == b.y), one == other);
+    let left = select(one > other, select(a.y > b.y, a.x < b.x, a.y == b.y), one == other);
+    return select(vec2<bool>(one >= other, one <= other), vec2<bool>(left, !left), once);
 }
 
 // The parts are the quad's two triangles.
-fn cross_quad(record: Record, beam: Beam) -> Crossings {
+fn cross_quad(record: Record, beam: Beam, once: bool) -> Crossings {
     let abc = columns_of(record);
     let d = last_column_of(record);
     let to_a = abc[0] - beam.origin;
@@ -54,18 +56,17 @@ fn cross_quad(record: Record, beam: Beam) -> Crossings {
     let seen_b = seen_along(beam, abc[1] - beam.origin);
     let seen_c = seen_along(beam, abc[2] - beam.origin);
     let seen_d = seen_along(beam, d - beam.origin);
-    let side = passes_left(seen_a, seen_c);
-    let within = vec2<bool>(
-        passes_left(seen_a, seen_b) != side && passes_left(seen_b, seen_c) != side,
-        passes_left(seen_c, seen_d) == side && passes_left(seen_d, seen_a) == side,
-    );
+    let split = sides_of(seen_a, seen_c, once);
+    let abc_sides = sides_of(seen_a, seen_b, once) & sides_of(seen_b, seen_c, once) & split.yx;
+    let acd_sides = sides_of(seen_c, seen_d, once) & sides_of(seen_d, seen_a, once) & split;
+    let within = vec2<bool>(abc_sides.x != abc_sides.y, acd_sides.x != acd_sides.y);
     // The distance comes from the plane, which stays exact for a huge floor.
     let diagonal = abc[2] - abc[0];
     let first = cross(abc[1] - abc[0], diagonal);
     let second = cross(diagonal, d - abc[0]);
     let speed = vec2f(dot(first, beam.direction), dot(second, beam.direction));
     let t = vec2f(dot(first, to_a), dot(second, to_a)) / speed;
-    let real = within & (speed != vec2f(0.0)) & vec2<bool>(true, any(d != abc[2]));
+    let real = within & (abs(speed) > vec2f(0.0)) & vec2<bool>(true, any(d != abc[2]));
     return Crossings(select(vec2f(-FAR), t, real), vec2u(0u, 1u));
 }
 

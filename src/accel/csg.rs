@@ -219,9 +219,6 @@ impl Flattener<'_> {
         let at = self.accel.reserve(1);
         (self.accel.records[at], self.accel.sources[at]) =
             (surfaces.records[item], surfaces.sources[item]);
-        if surfaces.records[item].kind() == Kind::Quad {
-            self.accel.features.insert("csg_triangles");
-        }
         at as u32
     }
 

@@ -56,6 +56,8 @@ struct Take {
     stage_is_current: bool,
     world_is_current: bool,
     drawn: Option<wgpu::Texture>,
+    /// A tracer's linear picture, with the progress and the denoiser's switch that it shows.
+    resolved: Option<((Progress, bool), wgpu::Texture)>,
     sampler: Option<Box<dyn Sampler>>,
     guides: Option<Guides>,
     film: Option<Film>,
@@ -251,6 +253,15 @@ impl Renderer {
             };
             return Ok(self.take.drawn.insert(drawn).clone());
         }
+        let state = (self.progress(), self.settings.finish.denoise);
+        let picture = match self.take.resolved.take() {
+            Some((shown, picture)) if shown == state => picture,
+            _ => self.resolve()?,
+        };
+        Ok(self.take.resolved.insert((state, picture)).1.clone())
+    }
+
+    fn resolve(&mut self) -> Result<wgpu::Texture> {
         let Tracing { context, sampler, mut guides, film, denoiser } = self.tracing()?;
         let Context { gpu, settings, .. } = context;
         let spp = sampler.progress().spp;

@@ -24,6 +24,7 @@ struct Emitters {
     materials: Arc<Vec<Material>>,
     table: Table,
     index: Table,
+    first: wgpu::Buffer,
     features: Vec<&'static str>,
 }
 
@@ -49,6 +50,7 @@ impl World for ClassicWorld {
                 materials: Arc::clone(materials),
                 table: Table::quads(gpu, "emitters", &tables.texels)?,
                 index: Table::words(gpu, "emitters", &tables.index)?,
+                first: gpu.uniform("emitter", &tables.first()),
                 features: tables.features,
             });
         }
@@ -71,8 +73,12 @@ impl World for ClassicWorld {
     fn bindings(&self) -> Vec<(&'static str, Binding<'_>)> {
         let mut bindings =
             vec![("records", self.records.binding()), ("details", self.details.binding())];
-        if let Some(Emitters { table, index, .. }) = &self.emitters {
-            bindings.extend([("emitters", table.binding()), ("emitter_index", index.binding())]);
+        if let Some(Emitters { table, index, first, .. }) = &self.emitters {
+            bindings.extend([
+                ("emitters", table.binding()),
+                ("emitter_index", index.binding()),
+                ("sole_emitter", Binding::Buffer(first)),
+            ]);
         }
         bindings
     }

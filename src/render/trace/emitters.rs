@@ -14,8 +14,9 @@ use crate::scene::{Bounds, Material, Texture};
 
 /// Instances that would take the list past this are left out.
 const MOST_EMITTERS: usize = 1 << 20;
-/// Twins: `BALL`, `EMITTER_TEXELS` and `LEAF`.
+/// Twins: `BALL`, `PANEL`, `EMITTER_TEXELS` and `LEAF`.
 const BALL: u32 = 9;
+const PANEL: u32 = 10;
 const EMITTER_TEXELS: usize = 6;
 const LEAF: u32 = 1 << 31;
 
@@ -26,7 +27,7 @@ pub struct EmitterTables {
     /// address times 4, plus the slot.
     pub texels: Vec<[u32; 4]>,
     /// For an instance's record, its first emitter. For a primitive's, twice its first emitter
-    /// within its tree, plus 1 for a quad. Else [`NONE`].
+    /// within its tree, plus 1 if it has two. Else [`NONE`].
     pub index: Vec<u32>,
     pub features: Vec<&'static str>,
 }
@@ -35,6 +36,7 @@ pub struct EmitterTables {
 struct Emitter {
     /// [`Kind::Quad`] stands for the triangle with corners at 0, x and y.
     kind: Kind,
+    /// A quad's is 1 if it is the whole unit square instead.
     parameter: f64,
     place: DAffine3,
     radiance: Vec3,
@@ -82,6 +84,11 @@ impl EmitterTables {
             }
         }
         if all.is_empty() { Self::default() } else { Self::pack(&all, index) }
+    }
+
+    /// The rows of the first emitter.
+    pub fn first(&self) -> [[u32; 4]; EMITTER_TEXELS] {
+        std::array::from_fn(|row| self.texels.get(1 + row).copied().unwrap_or_default())
     }
 
     fn pack(all: &[Emitter], index: Vec<u32>) -> Self {
@@ -150,9 +157,13 @@ fn list(record: &Record, radiance: Option<Vec3>, all: &mut Vec<Emitter>) -> u32 
         Kind::Node | Kind::Instance | Kind::Solid => NONE,
         Kind::Quad => {
             let [a, b, c, d] = record.corners();
-            let halves = [[a, b, c], [a, c, d]].into_iter().take(if c == d { 1 } else { 2 });
-            all.extend(halves.map(|corners| Emitter::triangle(corners, radiance)));
-            entry + 1
+            if (a + c).distance(b + d) < 1e-6 * a.distance(c) {
+                all.push(Emitter { parameter: 1.0, ..Emitter::triangle([a, b, d], radiance) });
+                return entry;
+            }
+            all.push(Emitter::triangle([a, b, c], radiance));
+            all.extend((c != d).then(|| Emitter::triangle([a, c, d], radiance)));
+            entry + u32::from(c != d)
         }
         _ => {
             let parameter = f32::from_bits(record.parameter).into();
@@ -179,10 +190,11 @@ impl Emitter {
             radiance: radiance.unwrap_or(self.radiance),
             ..*self
         };
-        if self.kind == Kind::Quad {
-            Self::triangle(moved.corners(), moved.radiance)
-        } else {
-            moved
+        match self.kind {
+            Kind::Quad => {
+                Self { place: Self::triangle(moved.corners(), moved.radiance).place, ..moved }
+            }
+            _ => moved,
         }
     }
 
@@ -194,7 +206,7 @@ impl Emitter {
 
     fn feature(&self) -> &'static str {
         match self.kind {
-            Kind::Quad => "triangle_emitters",
+            Kind::Quad => "flat_emitters",
             _ if self.is_ball() => "ball_emitters",
             _ => "curved_emitters",
         }
@@ -213,7 +225,7 @@ impl Emitter {
             Kind::OpenCone => side * DVec3::X,
             // A flat shape shows each side to half of the world, as a closed one does.
             Kind::Ring => 2.0 * PI * y * (1.0 - top * top) * DVec3::X,
-            Kind::Quad => z * DVec3::X,
+            Kind::Quad => z * (1.0 + top) * DVec3::X,
             _ => 4.0 * PI * (x + y + z) / 3.0 * DVec3::X,
         }
     }
@@ -224,7 +236,10 @@ impl Emitter {
 
     fn bounds(&self) -> Aabb {
         let bounds = match self.kind {
-            Kind::Quad => Bounds::of(self.corners()),
+            Kind::Quad => {
+                let [a, b, c] = self.corners();
+                Bounds::of([a, b, c, a + (b + c - 2.0 * a) * self.parameter])
+            }
             Kind::Ring => {
                 Bounds::around(DVec3::ZERO, DVec3::new(1.0, 0.0, 1.0)).transformed(&self.place)
             }
@@ -237,7 +252,11 @@ impl Emitter {
         let bits = |x: f64| (x as f32).to_bits();
         let [x, y, z] = [0, 1, 2]
             .map(|i| texel(self.place.matrix3.col(i).as_vec3(), bits(self.place.translation[i])));
-        let kind = if self.is_ball() { BALL } else { self.kind as u32 };
+        let kind = match self.kind {
+            Kind::Quad if self.parameter == 1.0 => PANEL,
+            _ if self.is_ball() => BALL,
+            kind => kind as u32,
+        };
         let areas = self.areas();
         let chances = (areas / areas.element_sum().max(f64::MIN_POSITIVE)).as_vec3();
         [x, y, z, texel(self.radiance, kind), texel(chances, bits(self.parameter)), [NONE; 4]]

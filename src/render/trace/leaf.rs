@@ -25,18 +25,18 @@ pub fn module(accel: &Accel) -> Option<String> {
         accel.records.iter().enumerate().filter(|(_, record)| record.kind() != Kind::Node);
     let mut module = String::from(HEAD);
     for (count, (index, record)) in records.enumerate() {
-        let routine = match record.kind() {
+        let (routine, rest) = match record.kind() {
             _ if count == MOST_PRIMITIVES => return None,
             Kind::Instance | Kind::Solid => return None,
-            Kind::Quad => "cross_quad",
-            _ => "cross_exact",
+            Kind::Quad => ("cross_quad", "beam, false"),
+            _ => ("cross_exact", "beam"),
         };
         let [a, b, c] = record.rows.map(|[x, y, z, w]| format!("vec4u({x}u, {y}u, {z}u, {w}u)"));
         let record =
             format!("Record({a}, {b}, {c}, 0u, {}u, 0u, {}u)", record.parameter, record.tag);
         let _ = writeln!(
             module,
-            "hit = nearer(hit, {routine}({record}, beam), {index}u, miss.instance);"
+            "hit = nearer(hit, {routine}({record}, {rest}), {index}u, miss.instance);"
         );
     }
     Some(module + "return hit; }")
