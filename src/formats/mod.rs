@@ -11,6 +11,8 @@ mod palette;
 mod polygons;
 mod repair;
 mod scn;
+#[cfg(test)]
+mod tests;
 mod voxel;
 
 use std::path::{Path, PathBuf};
@@ -77,6 +79,7 @@ pub fn load_watched(path: &Path, options: &LoadOptions) -> (Result<Loaded>, Vec<
 }
 
 /// Reads a scene from memory, as if it were the file `path`.
+#[cfg(any(test, fuzzing))]
 pub fn load_bytes(path: &Path, bytes: &[u8], options: &LoadOptions) -> Result<Loaded> {
     let mut loader = Loader::new(options.clone());
     let source = loader.adopt(path, bytes.to_vec());

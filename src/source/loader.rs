@@ -56,6 +56,7 @@ impl Loader {
     }
 
     /// Takes `bytes` as the content of the file `path`.
+    #[cfg(any(test, fuzzing))]
     pub fn adopt(&mut self, path: &Path, bytes: Vec<u8>) -> Source {
         Source::new(self.identify(path), path.to_owned(), bytes)
     }

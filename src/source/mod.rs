@@ -7,6 +7,8 @@ mod images;
 mod loader;
 mod number;
 mod search;
+#[cfg(test)]
+mod tests;
 mod text;
 mod words;
 
