@@ -33,7 +33,7 @@ impl Limit {
 pub const FILE_SIZE: Limit = Limit::new(512 << 20, "bytes in a file");
 pub const BYTES_READ: Limit = Limit::new(1 << 30, "bytes read for one scene");
 pub const FILES: Limit = Limit::new(16_384, "files named by a scene");
-pub const ELEMENTS: Limit = Limit::new(12_000_000, "XML elements or JSON values");
+pub const ELEMENTS: Limit = Limit::new(12_000_000, "XML tags or JSON values");
 pub const NUMBERS: Limit = Limit::new(24_000_000, "numbers in one command");
 pub const SAVED_STATES: Limit = Limit::new(65_536, "levels of nesting by push and gpush");
 pub const INHERITED_NAMES: Limit = Limit::new(8_000_000, "names passed to instanced files");
@@ -49,6 +49,8 @@ pub const EXPORTED_NODES: Limit = Limit::new(1_000_000, "instances in a glTF exp
 pub const PRIMITIVES: Limit = Limit::new(16_000_000, "traced primitives after sharing instances");
 pub const TREE_DEPTH: Limit = Limit::new(256, "levels in the bounding volume hierarchy");
 pub const TESSELLATION: Limit = Limit::new(1_000_000, "facets in one generated shape");
+/// Cutting a jagged polygon into triangles takes time quadratic in its corners.
+pub const CORNERS: Limit = Limit::new(100_000, "corners in one polygon");
 pub const COORDINATE: Limit = Limit::new(1_000_000_000_000_000, "units from the origin");
 pub const LIGHTS: Limit = Limit::new(65_536, "lights");
 pub const TEXTURE_CHAIN: Limit = Limit::new(32, "textures on one object");

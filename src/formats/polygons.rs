@@ -48,7 +48,7 @@ impl Polygons {
         material: MaterialId,
         location: Location,
     ) -> Result<Placed, Exceeded> {
-        limits::TESSELLATION.check(corners.len().saturating_sub(2))?;
+        limits::CORNERS.check(corners.len())?;
         self.count(corners.len().saturating_sub(2))?;
         corners.iter_mut().for_each(|corner| *corner = transform.transform_point3(*corner));
         if !corners.iter().all(|corner| corner.is_finite()) {

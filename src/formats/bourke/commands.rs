@@ -61,6 +61,8 @@ type Parsed<'a, T> = Result<T, Failure<'a>>;
 /// Each line that starts with a keyword, and its command if the parameters are complete.
 pub struct Commands<'a> {
     words: Words<'a>,
+    /// How many words a text of this size can hold.
+    most_words: usize,
 }
 
 impl<'a> Iterator for Commands<'a> {
@@ -86,7 +88,8 @@ impl<'a> Iterator for Commands<'a> {
 
 impl<'a> Commands<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { words: Words::new(source, Comments::HashWord) }
+        let most_words = source.text().len().div_ceil(2);
+        Self { words: Words::new(source, Comments::HashWord), most_words }
     }
 
     /// Numbers straight after a command, which suggest that its count is too small. Prose may
@@ -167,9 +170,11 @@ impl<'a> Commands<'a> {
             "Sphere" => (Kind::Sphere, self.count(1, ONE)?, 4),
             _ => (Kind::Disk, self.count(1, ONE)?, 8),
         };
+        let length = items.saturating_mul(each);
+        // A list that the file has no room for is merely incomplete.
+        limits::NUMBERS.check(length.min(self.most_words)).map_err(Failure::Limit)?;
         let mut numbers = Vec::with_capacity(16);
-        for read in 0..items.saturating_mul(each) {
-            limits::NUMBERS.check(read + 1).map_err(Failure::Limit)?;
+        for _ in 0..length {
             numbers.push(self.number("a coordinate or radius")?);
         }
         Ok(ShapeCommand { name, material, transformation, kind, numbers })

@@ -143,8 +143,10 @@ impl Reader<'_> {
                 Placed::Dropped(why) => self.loader.warn(source, keyword.offset, why),
             }
         } else {
+            if let Kind::Mesh { columns, capped: true } = command.kind {
+                limits::CORNERS.check(columns)?;
+            }
             if let Kind::Grid { columns } | Kind::Mesh { columns, .. } = command.kind {
-                limits::TESSELLATION.check(columns - 2)?;
                 self.polygons.count(2 * (command.numbers.len() / 3 - columns))?;
             }
             for (shape, place) in shapes::of(command.kind, &command.numbers) {

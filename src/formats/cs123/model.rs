@@ -6,6 +6,9 @@ use crate::scene::{
     Camera, Cone, ConeEdge, ImageId, Light, LightShape, Location, Material, Texture,
 };
 
+/// The points of an area light for each sample of a pixel. The files do not say.
+const AREA_SAMPLES: u32 = 4;
+
 /// The global factors on the terms of the lighting equation.
 #[derive(Clone, Copy)]
 pub struct Coefficients {
@@ -159,6 +162,7 @@ impl Lamp {
                 let across = facing.cross(DVec3::Y).normalize_or(DVec3::X);
                 let edges = [across * self.width, across.cross(facing) * self.height];
                 light.shape = LightShape::Rectangle { center: self.position, edges };
+                light.samples = AREA_SAMPLES;
             }
         }
         light

@@ -232,12 +232,13 @@ fn a_forgotten_world_space_is_assumed() {
 #[test]
 fn degenerate_camera_commands_get_a_warning() {
     for (view, why) in [
-        ("screensize 9 9 0", "depth"),
-        ("zrange 1 1", "range"),
-        ("scale 0 1 1", "degenerate"),
-        ("lookat 0 0 0  0 1 0  0 1 0", "up vector"),
+        ("screensize 9 9 0 persp 90 1", "depth"),
+        ("zrange 1 1 persp 90 1", "range"),
+        ("persp 90 0", "degenerate"),
+        ("persp 180 1", "field of view"),
+        ("persp 90 1 lookat 0 0 0  0 1 0  0 1 0", "up vector"),
     ] {
-        let text = format!("{view} persp 90 1 {FRONT} sphere 0 0 0 1");
+        let text = format!("{view} {FRONT} sphere 0 0 0 1");
         assert!(warned("heckbert", &text, 1, why).camera.eye.is_finite());
     }
 }

@@ -3,14 +3,14 @@
 use std::fs::File;
 use std::path::Path;
 
+use glam::DVec3;
+
 use super::{Folder, attempt, clean, refused, textured, xml_root};
 use crate::formats::Loaded;
 use crate::formats::polygons::Polygons;
 use crate::limits::*;
-use crate::scene::{Builder, Image};
+use crate::scene::{Builder, Image, Shape};
 use crate::source::{Loader, Result};
-
-const MATERIAL: &str = "Material m x 1 1 1 0 0\n";
 
 #[track_caller]
 fn assert_over(outcome: Result<Loaded>, limit: Limit) {
@@ -117,21 +117,28 @@ fn a_claimed_count_takes_no_memory() {
 fn a_list_is_only_so_long() {
     let numbers = "0 ".repeat(too_many(NUMBERS));
     assert_over(attempt("bourke", &format!("Point p m NONE 999999999 {numbers}")), NUMBERS);
-    assert_over(attempt("heckbert", &format!("poly2 999999999 {numbers}")), TESSELLATION);
+}
+
+#[test]
+fn a_polygon_has_only_so_many_corners() {
+    let count = too_many(CORNERS);
+    let corners = format!("{count} {}", "0 0 0 ".repeat(count));
+    assert_over(attempt("heckbert", &format!("poly3 {corners}")), CORNERS);
+    assert_over(attempt("bourke", &format!("Polygon p m NONE {corners}")), CORNERS);
 }
 
 #[test]
 fn a_scene_has_only_so_many_nodes() {
-    let count = too_many(NODES);
-    let text = format!("{MATERIAL}Point p m NONE {count} {}", "0 0 0 ".repeat(count));
-    assert_over(attempt("bourke", &text), NODES);
+    let (mut builder, point) = (Builder::default(), Shape::point(DVec3::ZERO));
+    let mut add = || builder.shape(point.clone(), 0, Default::default());
+    assert_eq!((0..too_many(NODES)).position(|_| add().is_err()), Some(NODES.most as usize));
 }
 
 #[test]
 fn polygons_count_towards_the_stored_triangles() {
     let mut polygons = Polygons::default();
     polygons.count(TRIANGLES.most as usize).unwrap();
-    let triangle = (&mut glam::DVec3::AXES.to_vec()[..], &Default::default());
+    let triangle = (&mut DVec3::AXES.to_vec()[..], &Default::default());
     let outcome = polygons.add(&mut Builder::default(), triangle, 0, Default::default());
     assert_eq!(outcome.err().unwrap().0.what, TRIANGLES.what);
 }

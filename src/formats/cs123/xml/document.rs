@@ -6,8 +6,8 @@ use quick_xml::events::attributes::{AttrError, Attributes};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, escape};
 
-use crate::limits;
-use crate::source::{Loader, Result, Source};
+use crate::limits::{self, Exceeded};
+use crate::source::{Diagnostic, Loader, Result, Source};
 
 pub struct Element<'a> {
     /// The start tag between its brackets, as a slice of the text.
@@ -46,13 +46,15 @@ impl<'a> Element<'a> {
 /// The root element.
 pub fn parse<'a>(loader: &mut Loader, source: &'a Source) -> Result<Element<'a>> {
     let text = source.text();
+    if let Some((offset, _)) = text.match_indices('<').nth(limits::ELEMENTS.most as usize) {
+        return Err(source.at(offset, Exceeded(limits::ELEMENTS)));
+    }
     let mut reader = Reader::from_str(text);
     let config = reader.config_mut();
     // End tags are matched here, in any letter case.
     (config.check_end_names, config.allow_unmatched_ends) = (false, true);
     config.allow_dangling_amp = true;
     let mut open: Vec<(Element, Vec<Element>)> = Vec::new();
-    let mut count = 0_usize;
     loop {
         let offset = reader.buffer_position() as usize;
         let event = reader.read_event();
@@ -95,8 +97,6 @@ pub fn parse<'a>(loader: &mut Loader, source: &'a Source) -> Result<Element<'a>>
             }
             _ => continue,
         };
-        count += 1;
-        limits::ELEMENTS.check(count).map_err(|limit| source.at(offset, limit))?;
         let Some((_, siblings)) = open.last_mut() else {
             if let Some(offset) = next_element(&mut reader) {
                 loader.warn(source, offset, "everything after the root element is ignored");
@@ -144,7 +144,7 @@ fn unclosed(
     offset: usize,
     open: Option<(Element, Vec<Element>)>,
     found: &str,
-) -> crate::source::Diagnostic {
+) -> Diagnostic {
     let expected = open.map_or("`<scenefile>`".to_owned(), |(element, _)| {
         let line = source.location(source.offset_of(element.tag)).line;
         format!("`</{}>` to close the element of line {line}", element.name())

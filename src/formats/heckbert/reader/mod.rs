@@ -155,7 +155,7 @@ impl Reader<'_> {
         let count = self.words.whole_number("the number of vertices")?;
         self.corners.clear();
         for read in 0..count {
-            limits::TESSELLATION.check(read.saturating_sub(1)).map_err(|e| self.error(e))?;
+            limits::CORNERS.check(read).map_err(|e| self.error(e))?;
             let mut corner = DVec3::ZERO;
             for axis in 0..dimensions {
                 corner[axis] = self.words.number("a vertex").map_err(|mut error| {
