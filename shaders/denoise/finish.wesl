@@ -1,6 +1,19 @@
-@group(0) @binding(1) var colors: texture_2d<f32>;
-@group(0) @binding(2) var variances: texture_2d<f32>;
-@group(0) @binding(3) var albedos: texture_2d<f32>;
-@group(0) @binding(4) var geometries: texture_2d<f32>;
+// Multiplies the filtered light by the albedo again.
+
+import package::denoise::texel::{ALOOF, colors, floored_albedo, load_texel, this_pass};
+
 @group(0) @binding(7) var clean_out: texture_storage_2d<rgba32float, write>;
-@compute @workgroup_size(8,8) fn main(@builtin(global_invocation_id) id: vec3u){ textureStore(clean_out, id.xy, textureLoad(colors, id.xy, 0)); }
+
+@compute @workgroup_size(8, 8)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    if any(id.xy >= this_pass.size) {
+        return;
+    }
+    let pixel = vec2i(id.xy);
+    let noisy = textureLoad(colors, pixel, 0);
+    let texel = load_texel(pixel);
+    // A pixel with no alpha must not take on its neighbours' light.
+    let kept = texel.depth == ALOOF || noisy.a == 0.0;
+    let color = select(texel.light * floored_albedo(pixel), noisy.rgb, kept);
+    textureStore(clean_out, pixel, vec4f(color, noisy.a));
+}

@@ -1,1 +1,71 @@
-@compute @workgroup_size(8,8) fn main(){}
+// Divides the albedo out, judges each pixel's noise, and packs the result with the guides.
+
+import package::denoise::texel::{ALOOF, DEPTH_STEPS, Texel, colors, floored_albedo, nearest_inside, store_texel, this_pass};
+import package::math::{largest, luminance};
+
+@group(0) @binding(5) var variances: texture_2d<f32>;
+@group(0) @binding(6) var geometries: texture_2d<f32>;
+
+// The albedo includes emission, so above this a lamp is in the pixel. Its variance is that of the
+// lamp's edge, which stratified samples have resolved far better than it says.
+const GLOW = 1.3;
+// A firefly is this many times as bright as its brightest neighbour.
+const FIREFLY = 2.0;
+// The least of four squared second differences is, for white noise, about its variance over this.
+const BEND_TO_VARIANCE = 1.2;
+// How far the neighbours may correct the sampler's variance: stratified samples are better than it
+// says, and Metropolis chains worse.
+const LEAST_SHARE = 0.6;
+const MOST_SHARE = 8.0;
+// One sample has no variance, and its square stands in.
+const LEAST_SHARE_OF_A_GUESS = 0.02;
+
+@compute @workgroup_size(8, 8)
+fn main(@builtin(global_invocation_id) id: vec3u) {
+    if any(id.xy >= this_pass.size) {
+        return;
+    }
+    let pixel = vec2i(id.xy);
+    let albedo = floored_albedo(pixel);
+    let light = textureLoad(colors, pixel, 0).rgb / albedo;
+    let level = luminance(light);
+    let reported = textureLoad(variances, pixel, 0).x / (luminance(albedo) * luminance(albedo));
+
+    // Along an edge or a gradient some line through the pixel is straight. In noise none is.
+    let ahead = levels_around(pixel, 1);
+    let behind = levels_around(pixel, -1);
+    let bends = abs(ahead + behind - 2.0 * level);
+    let bend = min(min(bends.x, bends.y), min(bends.z, bends.w));
+    let least = select(LEAST_SHARE, LEAST_SHARE_OF_A_GUESS, this_pass.spp < 2u);
+    let variance = clamp(BEND_TO_VARIANCE * bend * bend, least * reported, MOST_SHARE * reported);
+
+    // A firefly loses at most one standard deviation, so a true highlight stays.
+    let around = max(ahead, behind);
+    let ceiling = max(FIREFLY * max(largest(around.xyz), around.w), level - sqrt(reported));
+    let tamed = light * select(1.0, ceiling / level, level > ceiling);
+
+    let geometry = textureLoad(geometries, pixel, 0);
+    let normal = round(127.5 + 127.0 * clamp(geometry.xyz, vec3f(-1.0), vec3f(1.0)));
+    let depth = round(DEPTH_STEPS * (64.0 + clamp(log2(max(geometry.w, 1e-30)), -48.0, 63.0)));
+    var texel = Texel(tamed, min(variance, 1e30), normal, depth);
+    if largest(albedo) > GLOW {
+        texel = Texel(light, 0.0, normal, ALOOF);
+    }
+    store_texel(pixel, texel);
+}
+
+// The light's luminance one step along each of the four lines through a pixel.
+fn levels_around(pixel: vec2i, step: i32) -> vec4f {
+    return vec4f(
+        level_at(pixel + vec2i(step, 0)),
+        level_at(pixel + vec2i(0, step)),
+        level_at(pixel + vec2i(step, step)),
+        level_at(pixel + vec2i(step, -step)),
+    );
+}
+
+fn level_at(place: vec2i) -> f32 {
+    // Mirrored at the border, since a pixel that is its own neighbour is never a firefly.
+    let pixel = nearest_inside(2 * nearest_inside(place) - place);
+    return luminance(textureLoad(colors, pixel, 0).rgb / floored_albedo(pixel));
+}

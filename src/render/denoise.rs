@@ -36,7 +36,7 @@ pub struct Noisy<'a> {
 struct Pass {
     size: [u32; 2],
     stride: u32,
-    spp: f32,
+    spp: u32,
 }
 
 /// Keeps its textures from one picture to the next of the same size.
@@ -71,7 +71,7 @@ impl Denoiser {
         let filters = STRIDES.map(|stride| ("denoise/atrous", stride));
         let passes = [&[("denoise/prepare", 0)][..], &filters, &[("denoise/finish", 0)]].concat();
         for (index, (root, stride)) in passes.into_iter().enumerate() {
-            let pass = gpu.uniform("denoising", &Pass { size, stride, spp: noisy.spp as f32 });
+            let pass = gpu.uniform("denoising", &Pass { size, stride, spp: noisy.spp });
             let bindings = [
                 ("this_pass", Binding::Buffer(&pass)),
                 ("colors", Binding::Texture(&color)),
