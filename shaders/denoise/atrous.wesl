@@ -40,8 +40,9 @@ fn main(@builtin(global_invocation_id) id: vec3u) {
     var center = load_texel(pixel);
     if this_pass.stride == 1u {
         // A pixel whose few samples all missed the light seems to have no noise at all.
-        let around = left.texel.variance + right.texel.variance + above.texel.variance + below.texel.variance;
-        center.variance = mix(center.variance, around / 4.0, 0.5);
+        // It borrows from the quieter pair, so that one bright neighbour cannot blur it.
+        let pair = min(left.texel.variance + right.texel.variance, above.texel.variance + below.texel.variance);
+        center.variance = max(center.variance, pair / 2.0);
     }
 
     var blend = Blend(center.light, center.variance, 1.0);

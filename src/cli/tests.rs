@@ -3,9 +3,7 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3, Vec3};
 
 use super::*;
-use crate::render::{
-    Channel, Environment, Finish, Metropolis, Mode, Settings, Terms, Tile, ToneMap,
-};
+use crate::render::{Channel, Environment, Metropolis, Mode, Settings, Terms, Tile, ToneMap};
 use crate::scene::{Camera, Projection};
 
 const SCENE: &str = "screensize 40 30 2 persp 90 1.3333333333333333 scale 1 1 -1
@@ -43,6 +41,9 @@ fn edited(scene: &Scene) -> Settings {
     camera.window = scene.camera.window;
     camera.window.translation = DVec2::new(-0.25, 0.5);
     (camera.aperture, camera.focus, camera.stretch) = (0.2, Some(4.0), scene.camera.stretch);
+    let mut finish = Settings::for_scene(scene).finish;
+    (finish.exposure, finish.tone_map) = (-1.5, ToneMap::Agx);
+    (finish.denoise, finish.edges, finish.grid) = (true, true, true);
     Settings {
         mode: Mode::Mlt,
         size: [321, 123],
@@ -57,14 +58,7 @@ fn edited(scene: &Scene) -> Settings {
         transparent: true,
         metropolis: Metropolis { perturbation: 0.1, stratification: 0.2 },
         channel: Channel::Shaded,
-        finish: Finish {
-            denoise: true,
-            exposure: -1.5,
-            tone_map: ToneMap::Agx,
-            edges: true,
-            grid: true,
-            selection: Vec::new(),
-        },
+        finish,
     }
 }
 

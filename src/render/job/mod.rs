@@ -231,7 +231,8 @@ impl<'a> Run<'a> {
             if progress.spp >= goal {
                 return self.collect(index);
             }
-            if self.resumable && progress.spp > 0 && Instant::now() >= self.next_refresh {
+            let has_samples = index > 0 || progress.spp > 0;
+            if self.resumable && has_samples && Instant::now() >= self.next_refresh {
                 self.refresh(index)?;
             }
             self.renderer.step(budget, goal)?;
@@ -271,7 +272,9 @@ impl<'a> Run<'a> {
     /// Saves the unfinished picture, so seldom that saving takes at most 5% of the time.
     fn refresh(&mut self, index: usize) -> Result<(), Error> {
         let began = Instant::now();
-        self.collect(index)?;
+        if self.reached[index].samples > 0 {
+            self.collect(index)?;
+        }
         self.save(self.states.clone())?;
         self.next_refresh = Instant::now() + self.job.refresh.max(20 * began.elapsed());
         Ok(())

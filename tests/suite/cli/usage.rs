@@ -40,7 +40,7 @@ fn a_bad_value_is_a_usage_error_that_says_what_is_wrong() {
 #[test]
 fn reading_flags_go_before_or_after_the_command() {
     let desk = Desk::new();
-    desk.put("a", "sphere 0 0 0 R*S\n");
+    desk.put("a", "sphere 0 0 0 (R*S)\n");
     let facts = desk.json("--format scn -D R=2 info a -DS=3");
     assert_eq!(facts["bounds"]["max"][0], 6.0);
 }
