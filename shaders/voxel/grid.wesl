@@ -13,7 +13,12 @@ const WORLD = 4096.0;
 // How far inside its cell a hit is reported: two steps of an f32 at the world's far side.
 const INSET = 0.00048828125;
 
-@group(0) @binding(5) var cells: texture_2d<u32>;
+// The most turns of loops in one step.
+@if(nested) const STEP_TURNS = 3;
+@if(!nested) const STEP_TURNS = 1;
+
+// As a storage texture it has no mip levels, which spares lavapipe a hundred instructions a fetch.
+@group(0) @binding(5) var cells: texture_storage_2d<r32uint, read>;
 
 // Cells that are all empty or all solid.
 struct Block {
@@ -21,30 +26,39 @@ struct Block {
     far: vec3i,
     // That of the ray's cell; 0 for empty.
     material: u32,
+    // The place in the table of the volume that they are in.
+    volume: u32,
 }
 
 fn cell_word(first: u32, at: vec3i) -> u32 {
-    let cell = vec3u(at & vec3i(63));
-    return textureLoad(cells, table_texel(first | (cell.x << 12u) | (cell.y << 6u) | cell.z), 0).x;
+    // Morton order: each coordinate's six bits are spread three apart.
+    var bits = vec3u(at & vec3i(63));
+    bits = (bits & vec3u(3u)) | ((bits & vec3u(12u)) << vec3u(4u)) | ((bits & vec3u(48u)) << vec3u(8u));
+    bits = (bits | (bits << vec3u(2u))) & vec3u(0x9249u);
+    return textureLoad(cells, table_texel(first | (bits.x << 2u) | (bits.y << 1u) | bits.z)).x;
 }
 
 fn box_size(word: u32) -> vec3i {
     return vec3i((vec3u(word) >> vec3u(0u, 8u, 16u)) & vec3u(255u));
 }
 
-// `octant` is where the ray's copy of a volume starts within that volume's eight.
-fn block_at(cell: vec3i, octant: u32) -> Block {
+// `octant` is where the ray's copy of a volume starts among that volume's eight. `known` is the
+// volume that `cell` lies in, or 0 if that has yet to be looked up.
+fn block_at(cell: vec3i, octant: u32, known: u32) -> Block {
     let coarse = cell >> vec3u(6u);
-    let word = cell_word(octant, coarse);
-    @if(nested) {
+    var volume = known;
+    var word: u32;
+    @if(nested) loop {
+        word = cell_word((volume << 21u) | octant, select(coarse, cell, volume != 0u));
         let holds = (word & 255u) == 0u;
-        let inner = cell_word(select(0u, ((word >> 24u) << 21u) | octant, holds), select(vec3i(0), cell, holds));
-        let far = select((coarse + box_size(word)) << vec3u(6u), cell + box_size(inner), holds);
-        return Block(far, select(word, inner, holds) >> 24u);
+        volume = select(volume, word >> 24u, holds);
+        continuing {
+            break if !holds;
+        }
     }
-    @else {
-        return Block((coarse + box_size(word)) << vec3u(6u), word >> 24u);
-    }
+    @if(!nested) { word = cell_word(octant, coarse); }
+    let size = box_size(word);
+    return Block(select((coarse + size) << vec3u(6u), cell + size, volume != 0u), word >> 24u, volume);
 }
 
 // The unit cell that the ray starts in is not tested. A `piercing` ray ignores all that is solid
@@ -60,7 +74,7 @@ fn strike_of(origin: vec3f, direction: vec3f, piercing: bool, wanted: bool) -> S
 
     var inside = wanted && all(start >= vec3f(0.0)) && all(start < vec3f(WORLD));
     var cell = select(vec3i(0), vec3i(start), inside);
-    var block = block_at(cell, octant);
+    var block = block_at(cell, octant, 0u);
     var ghost = piercing && block.material != 0u;
     block.far = select(block.far, cell + 1, block.material != 0u && !piercing);
     var point: vec3f;
@@ -73,11 +87,13 @@ fn strike_of(origin: vec3f, direction: vec3f, piercing: bool, wanted: bool) -> S
         let through_y = !through_x && exits.y == t;
         crossed = vec3(through_x, through_y, !(through_x || through_y));
         point = start + t * along;
-        cell = select(clamp(vec3i(point), cell, block.far - 1), block.far, crossed);
+        let next = select(clamp(vec3i(point), cell, block.far - 1), block.far, crossed);
+        let changes = next ^ cell;
+        cell = next;
         inside = inside && (cell.x | cell.y | cell.z) < i32(WORLD);
-        block = block_at(cell, octant);
+        block = block_at(cell, octant, select(0u, block.volume, (changes.x | changes.y | changes.z) < 64));
         ghost = ghost && block.material != 0u;
-        turns++;
+        turns += STEP_TURNS;
         continuing {
             break if !inside || (block.material != 0u && !ghost);
         }

@@ -18,7 +18,8 @@ struct View {
     plane_x: vec2f,
     plane_y: vec2f,
     plane_shift: vec2f,
-    // 1 over the distance that the shader's lens keeps sharp, or 0.
+    // 1 over the distance that the lens keeps sharp, or 0.
+    own_inverse_focus: f32,
     inverse_focus: f32,
     // How far behind the eye an orthographic view's rays start.
     pull_back: f32,
@@ -26,7 +27,6 @@ struct View {
     changed: u32,
     displaced: u32,
     most_hits: u32,
-    padding: u32,
 }
 
 @group(0) @binding(4) var<uniform> view: View;
@@ -39,13 +39,14 @@ fn moved_ray(own: Ray) -> Ray {
     // The ray's place on the view plane, times `direction.z`, which is negative in a panorama.
     let was_parallel = view.own_parallel != 0u;
     let lens = select(origin, vec3f(0.0), was_parallel);
-    let inward = lens.xy * (direction.z * view.inverse_focus);
-    let place = select(direction.xy + inward, origin.xy * direction.z, was_parallel);
+    let inward = lens.xy * direction.z;
+    let place = select(direction.xy + inward * view.own_inverse_focus, origin.xy * direction.z, was_parallel);
     let aim = view.plane_x * place.x + view.plane_y * place.y + view.plane_shift * direction.z;
 
     let parallel = view.parallel != 0u;
     let start = select(lens, vec3f(aim / direction.z, -view.pull_back), parallel);
-    let heading = select(vec3f(aim - inward, direction.z), vec3f(0.0, 0.0, length(direction)), parallel);
+    let focused = aim - inward * view.inverse_focus;
+    let heading = select(vec3f(focused, direction.z), vec3f(0.0, 0.0, length(direction)), parallel);
     let changed = view.changed != 0u;
     return Ray(
         select(own.origin, view.eye + view.axes * start, changed),

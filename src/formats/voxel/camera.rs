@@ -4,10 +4,8 @@ use glam::{DAffine2, DMat2, DVec2, DVec3};
 
 use super::machine::{Fault, Machine, WIDE};
 use super::paint::{scatter, vectors};
-use crate::scene::voxels::{CAMERA, Cell, SIDE, Voxels, cell_index, cell_position};
+use crate::scene::voxels::{CAMERA, Cell, SIDE, Voxels, WORLD, cell_index, cell_position};
 use crate::scene::{Camera, Projection};
-
-const WORLD: f64 = (SIDE * SIDE) as f64;
 
 /// The rays that the shader makes for one point of the film, over its whole lens.
 struct Bundle {

@@ -11,10 +11,11 @@ use crate::scene::voxels::{CELLS, Cell, SIDE, Voxels};
 const N: usize = SIDE as usize;
 /// A word's low three bytes are its box's size along x, y and z. Its top byte is 0 for empty or
 /// a material's number, or, where the size is 0, the place in the table of the volume that it holds.
-const CONTENT_SHIFT: u32 = 24;
+const SIZE: u32 = 0xff_ffff;
 
 pub struct Grid {
-    /// By volume, octant, x, y and z.
+    /// By volume, by octant, and then in Morton order. Fetching words is most of a ray's time, and
+    /// in that order a wall fills few cache lines whichever way it faces.
     pub words: Vec<u32>,
     /// Volume 0 holds other volumes.
     pub nested: bool,
@@ -30,6 +31,8 @@ impl Grid {
             used.iter().copied().filter(|&v| first_like(v) == Some(v)).collect();
         let place = |volume| stored.iter().position(|&other| same(other, volume)).unwrap_or(0);
 
+        let spread: [usize; N] =
+            std::array::from_fn(|n| (0..6).map(|bit| (n >> bit & 1) << (3 * bit)).sum());
         let mut words = vec![0; stored.len() * 8 * CELLS];
         words.par_chunks_mut(CELLS).enumerate().for_each(|(index, words)| {
             let volume = stored[index / 8];
@@ -40,42 +43,58 @@ impl Grid {
             });
             let mirror = [0, 1, 2].map(|axis| (index >> axis & 1) * (CELLS / N.pow(axis + 1)));
             let flips = mirror.iter().sum::<usize>() * (N - 1);
-            for (cell, word) in words.iter_mut().enumerate() {
-                *word = seeds[usize::from(voxels.volumes[volume][cell ^ flips])];
+            let cells = &voxels.volumes[volume];
+            let mut boxes: Vec<u32> =
+                (0..CELLS).map(|cell| seeds[usize::from(cells[cell ^ flips])]).collect();
+            grow_boxes(&mut boxes);
+            for (row, boxes) in boxes.chunks(N).enumerate() {
+                let first = spread[row / N] << 2 | spread[row % N] << 1;
+                boxes.iter().zip(spread).for_each(|(&word, z)| words[first | z] = word);
             }
-            grow_boxes(words);
         });
         Self { words, nested: stored.len() > 1 }
     }
 }
 
 fn pack([x, y, z]: [u32; 3], content: u8) -> u32 {
-    x | y << 8 | z << 16 | u32::from(content) << CONTENT_SHIFT
+    x | y << 8 | z << 16 | u32::from(content) << 24
+}
+
+#[inline]
+fn unpack(size: u32) -> [u32; 3] {
+    [size & 0xff, size >> 8 & 0xff, size >> 16]
 }
 
 /// Makes each cell's box from those of the three cells after it, which are done already.
 fn grow_boxes(words: &mut [u32]) {
-    const STRIDES: [usize; 3] = [N * N, N, 1];
     // For each line along each axis, how many like cells follow without a break.
-    let mut runs = vec![[0; 3]; N * N];
+    let (mut runs_x, mut runs_y, mut run_z) = (vec![0; N * N], [0; N], 0);
     for cell in (0..CELLS).rev() {
         let word = words[cell];
-        if word & 0xff == 0 {
+        if word & SIZE == 0 {
             continue;
         }
-        let is_empty = word >> CONTENT_SHIFT == 0;
-        let (x, y, z) = (cell / (N * N), cell / N % N, cell % N);
-        let mut after = [[0; 3]; 3];
-        let mut run = [1; 3];
-        for (axis, (at, line)) in [(x, y * N + z), (y, z), (z, 0)].into_iter().enumerate() {
-            let next = if at + 1 < N { words[cell + STRIDES[axis]] } else { 0 };
-            if next & 0xff != 0 && (next >> CONTENT_SHIFT == 0) == is_empty {
-                after[axis] = [next & 0xff, next >> 8 & 0xff, next >> 16 & 0xff];
-                run[axis] += runs[line][axis];
-            }
-            runs[line][axis] = run[axis];
-        }
-        words[cell] = pack(best_box(&after, run), (word >> CONTENT_SHIFT) as u8);
+        // The size of the next cell's box, or 0 if that cell is not like this one.
+        let after = |stride: usize| {
+            let next = if cell / stride % N == N - 1 { 0 } else { words[cell + stride] };
+            if (next > SIZE) == (word > SIZE) { next & SIZE } else { 0 }
+        };
+        let (x, y, z) = (after(N * N), after(N), after(1));
+        let extend = |run: &mut u32, next: u32| {
+            *run = if next == 0 { 1 } else { *run + 1 };
+            *run
+        };
+        let runs = [
+            extend(&mut runs_x[cell % (N * N)], x),
+            extend(&mut runs_y[cell % N], y),
+            extend(&mut run_z, z),
+        ];
+        // In open space all three boxes end at the same corner.
+        let size = match x + 1 {
+            size if size == y + (1 << 8) && size == z + (1 << 16) => size,
+            _ => pack(best_box(&[unpack(x), unpack(y), unpack(z)], runs), 0),
+        };
+        words[cell] = word & !SIZE | size;
     }
 }
 
@@ -84,7 +103,7 @@ fn grow_boxes(words: &mut [u32]) {
 #[inline]
 fn best_box(after: &[[u32; 3]; 3], run: [u32; 3]) -> [u32; 3] {
     let (mut best, mut best_score) = ([1; 3], 0);
-    let mut consider = |a: usize, b: usize, c: usize| {
+    for [a, b, c] in [[0, 1, 2], [0, 2, 1], [1, 0, 2], [1, 2, 0], [2, 0, 1], [2, 1, 0]] {
         let mut size = [0; 3];
         size[a] = after[a][a] + 1;
         size[b] = after[b][b] + 1;
@@ -100,12 +119,6 @@ fn best_box(after: &[[u32; 3]; 3], run: [u32; 3]) -> [u32; 3] {
         if score > best_score {
             (best, best_score) = (size, score);
         }
-    };
-    consider(0, 1, 2);
-    consider(0, 2, 1);
-    consider(1, 0, 2);
-    consider(1, 2, 0);
-    consider(2, 0, 1);
-    consider(2, 1, 0);
+    }
     best
 }

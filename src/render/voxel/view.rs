@@ -1,9 +1,10 @@
 //! How the camera shader's rays are moved to where the user has put the camera.
 
 use bytemuck::{Pod, Zeroable};
-use glam::{DMat3, Vec2, Vec3, Vec4};
+use glam::{DAffine2, DMat3, Vec2, Vec3, Vec4};
 
 use crate::render::Settings;
+use crate::scene::voxels::WORLD;
 use crate::scene::{Camera, Projection, Scene};
 
 /// Twin: `View` in `voxel/view.wesl`, which describes the fields.
@@ -19,12 +20,12 @@ pub struct View {
     pub plane_x: Vec2,
     pub plane_y: Vec2,
     pub plane_shift: Vec2,
+    pub own_inverse_focus: f32,
     pub inverse_focus: f32,
     pub pull_back: f32,
     pub changed: u32,
     pub displaced: u32,
     pub most_hits: u32,
-    pub padding: u32,
 }
 
 impl View {
@@ -37,9 +38,14 @@ impl View {
         let displaced = camera.eye.distance(own.eye) > 1e-3 || parallel(camera) != parallel(own);
         let changed = displaced
             || !camera.axes().abs_diff_eq(own.axes(), 1e-9)
-            || !plane.abs_diff_eq(glam::DAffine2::IDENTITY, 1e-9);
+            || !plane.abs_diff_eq(DAffine2::IDENTITY, 1e-9);
+        // From outside, the shader's own focus would lie in front of all there is to see.
+        let from_middle = camera.eye - WORLD / 2.0;
+        let outside = displaced && from_middle.abs().max_element() > WORLD / 2.0;
+        let focus =
+            own.focus.map(|focus| if outside { camera.distance().max(focus) } else { focus });
         // Far enough that the whole world lies ahead.
-        let pull_back = camera.eye.distance(glam::DVec3::splat(2048.0)) + 4096.0;
+        let pull_back = from_middle.length() + WORLD;
         Self {
             own_axes: columns(own.axes()),
             axes: columns(camera.axes()),
@@ -50,12 +56,12 @@ impl View {
             plane_x: plane.matrix2.x_axis.as_vec2(),
             plane_y: plane.matrix2.y_axis.as_vec2(),
             plane_shift: plane.translation.as_vec2(),
-            inverse_focus: own.focus.map_or(0.0, f64::recip) as f32,
+            own_inverse_focus: own.focus.map_or(0.0, f64::recip) as f32,
+            inverse_focus: focus.map_or(0.0, f64::recip) as f32,
             pull_back: if displaced && parallel(camera) { pull_back as f32 } else { 0.0 },
             changed: changed.into(),
             displaced: displaced.into(),
             most_hits: settings.max_depth.unwrap_or(u32::MAX),
-            padding: 0,
         }
     }
 }

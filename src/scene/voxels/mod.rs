@@ -13,6 +13,8 @@ pub use program::{
 
 /// Cells along a volume's edge. A cell of volume 0 is as many units wide, and holds a whole volume.
 pub const SIDE: i32 = 64;
+/// Units along the edge of volume 0.
+pub const WORLD: f64 = (SIDE * SIDE) as f64;
 /// Cells in a volume.
 pub const CELLS: usize = (SIDE * SIDE * SIDE) as usize;
 pub const MOST_VOLUMES: usize = 32;

@@ -17,7 +17,7 @@ use self::flow::Flow;
 use self::function::{State, Style, field, literal};
 use self::values::Values;
 use crate::limits::{self, Exceeded};
-use crate::scene::voxels::{CAMERA, NAME_BASE, Operator, Program, SIDE};
+use crate::scene::voxels::{CAMERA, NAME_BASE, Operator, Program, WORLD};
 
 /// A shader that can draw more random numbers than this fetches them one at a time.
 const MOST_FETCHED: f64 = 16.0;
@@ -81,7 +81,7 @@ fn analyse<'a>(program: &'a Program, materials: &[u8]) -> Result<(Flow<'a>, Flow
 /// What the tracer does between one shader and the next.
 fn after_a_hit(mut state: State) -> State {
     for name in *b"UVW" {
-        state.set(name, Values::Between(0.0, f64::from(SIDE * SIDE)));
+        state.set(name, Values::Between(0.0, WORLD));
     }
     state.set(b'T', Values::of([0.0, 1.0, 2.0]));
     state.set(b'S', Values::of([-1.0, 1.0]));
