@@ -1,7 +1,7 @@
 //! Runs shaders on the CPU, exactly and in `f64`, on `N` sets of variables side by side.
 
 use super::code::{Code, Instruction, Routine, VARIABLES};
-use crate::limits::Exceeded;
+use crate::limits::{self, Exceeded};
 use crate::scene::voxels::{Builtin, CONDITION, INDEX_BASE, NAME_BASE, Operator, to_byte};
 
 /// The lanes of a wide machine: a row of a volume, and the bits of a [`Lanes`].
@@ -10,6 +10,9 @@ pub const WIDE: usize = 64;
 const MOST_STEPS: usize = 4_000_000;
 /// What a call costs beside its instructions, in steps.
 const CALL_STEPS: usize = 8;
+
+/// An instruction for a wide machine takes about as long as this many for a single lane.
+const WIDE_COST: usize = 12;
 
 /// A bit for each lane.
 pub type Lanes = u64;
@@ -89,6 +92,11 @@ impl<'a, const N: usize> Machine<'a, N> {
         (self.written, self.inherited) = ([0; VARIABLES], [0; VARIABLES]);
     }
 
+    /// All the instructions so far, as those of a single lane that would take as long.
+    pub fn work(&self) -> u64 {
+        (self.steps * N.min(WIDE_COST)) as u64
+    }
+
     pub fn get(&self, name: u8) -> &[f64; N] {
         &self.registers[usize::from(name)]
     }
@@ -137,7 +145,7 @@ impl<'a, const N: usize> Machine<'a, N> {
             }
             self.call(routine, lanes, numbers)?;
         }
-        Ok(())
+        limits::VOXEL_WORK.check(self.work()).map_err(Fault::Limit)
     }
 
     /// The function that the first running lane calls, and the lanes that call it too.

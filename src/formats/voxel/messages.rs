@@ -37,7 +37,7 @@ pub fn describe(fault: &Fault, program: &Program, source: &Source) -> Diagnostic
             source.at_byte(*at, "a volume shader cannot ask for a random number (`5:`)")
         }
         Fault::Limit(limit) => {
-            source.at_byte(offset(b'A'), format!("the volume shaders run too long: {limit}"))
+            source.at_byte(offset(b'A'), format!("the shaders run too long: {limit}"))
         }
     }
 }

@@ -208,8 +208,8 @@ impl Graph<'_> {
         Ok(())
     }
 
-    /// A shape for each material, with the coarser levels as its stand-ins.
-    fn shapes(&mut self, levels: &Levels) -> Result<Vec<NodeId>, Fault> {
+    /// A shape for each material, with the coarser levels as its stand-ins; grouped if several.
+    fn part(&mut self, levels: &Levels, line: u32) -> Result<Option<NodeId>, Fault> {
         let mut shapes = Vec::new();
         for (&number, faces) in &levels[0].1 {
             let stand_in = |(pitch, coarse): &(i32, ByMaterial)| {
@@ -219,7 +219,10 @@ impl Graph<'_> {
             let stand_ins = levels[1..].iter().map(stand_in).collect();
             shapes.push(self.shape(number, Mesh { stand_ins, ..self.plain_mesh(number, faces) })?);
         }
-        Ok(shapes)
+        if shapes.len() < 2 {
+            return Ok(shapes.pop());
+        }
+        self.node("faces".to_owned(), line, IVec3::ZERO, Content::Group(shapes)).map(Some)
     }
 
     /// The cells of volume 0 that hold volumes. They share their shapes.
@@ -230,10 +233,11 @@ impl Graph<'_> {
             inside.then(|| legend[usize::from(voxels.volumes[0][cell_index(at)])])
         };
         for (&volume, inner) in inners {
-            let (line, inside) = (self.shader_line(volume), self.shapes(&inner.inside)?);
+            let line = self.shader_line(volume);
+            let inside = self.part(&inner.inside, line)?;
             let mut sides = Vec::new();
             for (&side, levels) in &inner.sides {
-                sides.push((side, self.shapes(levels)?));
+                sides.push((side, self.part(levels, line)?));
             }
             let own = (0..CELLS).filter(|&index| usize::from(voxels.volumes[0][index]) == volume);
             let mut instances = Vec::new();

@@ -11,8 +11,6 @@ use crate::scene::voxels::{CELLS, MOST_VOLUMES, cell_position, to_byte};
 
 /// Guesses at a row, each from the outcome of the one before.
 const GUESSES: usize = 2;
-/// An instruction for a whole row takes about as long as this many for one cell.
-const ROW_COST: usize = 12;
 /// The fewest cells from which the work for a whole volume is estimated.
 const SAMPLE: u64 = 4096;
 
@@ -49,9 +47,8 @@ impl<'a> Filler<'a> {
         self.row.last_called[usize::from(name)] + self.cell.last_called[usize::from(name)] > 0
     }
 
-    /// In instructions for one cell.
     fn work(&self) -> u64 {
-        (self.cell.steps + ROW_COST * self.row.steps) as u64
+        self.cell.work() + self.row.work()
     }
 
     fn fill(&mut self, shader: u8) -> Result<Vec<u8>, Fault> {

@@ -19,7 +19,7 @@ pub struct Flow<'a> {
     /// The most random numbers that one shader draws.
     pub most_drawn: f64,
     pub needs_array: bool,
-    /// Terms translated so far.
+    /// So far, in terms translated.
     work: usize,
 }
 
@@ -48,13 +48,14 @@ impl<'a> Flow<'a> {
         let mut grown = false;
         while let Some(name) = waiting.pop_first() {
             let translation = self.translate(name, Style::default());
-            self.work += translation.lines.len();
+            self.work += translation.work;
             limits::VOXEL_ANALYSIS.check(self.work)?;
             self.needs_array |= translation.needs_array;
             let state = translation.state;
             self.most_drawn = self.most_drawn.max(state.drawn.ends()[1]);
             for callee in state.get(b'R').bytes(NAME_BASE) {
                 if self.program.function(callee).is_some() {
+                    self.work += state.variables.len() / 16;
                     self.callees.entry(name).or_default().insert(callee);
                     waiting.extend(self.enter(callee, &state).then_some(callee));
                 } else if callee == NAME_BASE {

@@ -87,6 +87,8 @@ pub struct Translation<'a> {
     pub fields: BTreeSet<u8>,
     /// Roughly the operations in the lines.
     pub weight: usize,
+    /// The terms that were read and the lines that were written.
+    pub work: usize,
     /// The lines are wrong unless [`Style::array`] is set.
     pub needs_array: bool,
 }
@@ -94,11 +96,14 @@ pub struct Translation<'a> {
 impl<'a> Translation<'a> {
     pub fn new(program: &'a Program, function: &Function, state: State, style: Style) -> Self {
         let (lines, fields) = Default::default();
-        let mut this = Self { program, style, state, lines, fields, weight: 0, needs_array: false };
+        let mut this =
+            Self { program, style, state, lines, fields, weight: 0, work: 0, needs_array: false };
         for statement in &function.statements {
             let value = this.expression(&statement.expression);
             this.store(statement.target, value);
+            this.work += statement.expression.len();
         }
+        this.work += this.lines.len();
         this
     }
 
