@@ -62,4 +62,4 @@ pub const IMAGE_PIXELS: Limit = Limit::new(128 << 20, "pixels in a picture");
 pub const VOXEL_TERMS: Limit = Limit::new(32_768, "variables and operators in a voxel scene");
 pub const VOXEL_ANALYSIS: Limit = Limit::new(2_000_000, "steps to analyse a voxel scene's shaders");
 pub const VOXEL_OPERATIONS: Limit = Limit::new(8192, "operations in a camera and its materials");
-pub const VOXEL_WORK: Limit = Limit::new(3_000_000_000, "shader steps in reading a voxel scene");
+pub const VOXEL_WORK: Limit = Limit::new(3_000_000_000, "steps to fill a voxel scene's volumes");

@@ -165,37 +165,34 @@ impl Grid {
         });
     }
 
-    /// The same at half the resolution. A coarse cell is solid if half of it is, or if it has
-    /// as much surface as a sheet across it would; it takes the material that shows most.
-    pub fn halved(&self) -> Self {
+    /// The same at half the resolution, unless that would leave too little to show.
+    pub fn halved(&self) -> Option<Self> {
         let count = self.count / 2;
-        let block = |at: IVec3| {
-            let parts =
-                [0, 1, 2, 3, 4, 5, 6, 7].map(|i| 2 * at + IVec3::new(i / 4, i / 2 % 2, i % 2));
-            let materials = parts.map(|part| self.cells[self.index(part)]);
-            if materials == [materials[0]; 8] {
-                return materials[0];
-            }
-            let open =
-                |part| Side::all().filter(|s| self.get(part + s.normal()) == Some(0)).count();
-            let shown = |material| {
-                let own = parts.iter().zip(materials).filter(|&(_, m)| m == material);
-                own.map(|(&part, _)| 8 * open(part) + 1).sum::<usize>()
-            };
-            let solid = parts.iter().zip(materials).filter(|&(_, m)| m != 0);
-            let surface: usize = solid.clone().map(|(&part, _)| open(part)).sum();
-            if solid.clone().count() < 4 && surface < 8 {
-                return 0;
-            }
-            let mut kinds: Vec<u8> = solid.map(|(_, material)| material).collect();
-            kinds.dedup();
-            if kinds.len() == 1 {
-                kinds[0]
-            } else {
-                kinds.into_iter().max_by_key(|&m| shown(m)).unwrap_or(0)
-            }
-        };
         let at = |i| IVec3::new(i / (count * count), i / count % count, i % count);
-        Self { count, pitch: 2 * self.pitch, cells: (0..count.pow(3)).map(at).map(block).collect() }
+        let cells: Vec<u8> = (0..count.pow(3)).map(|i| self.summary(2 * at(i))).collect();
+        let shows = count > 1 && cells.iter().any(|&material| material != 0);
+        shows.then_some(Self { count, pitch: 2 * self.pitch, cells })
+    }
+
+    /// One cell for the eight from `corner` on. It is solid if half of them are, or if they have
+    /// as much surface as a sheet across them would; and it takes the material that shows most.
+    fn summary(&self, corner: IVec3) -> u8 {
+        let parts = [0, 1, 2, 3, 4, 5, 6, 7].map(|i| corner + IVec3::new(i / 4, i / 2 % 2, i % 2));
+        let materials = parts.map(|part| self.cells[self.index(part)]);
+        if materials == [materials[0]; 8] {
+            return materials[0];
+        }
+        let (mut solid, mut surface, mut shown) = (0, 0, [0; 8]);
+        for (&part, material) in parts.iter().zip(materials).filter(|&(_, m)| m != 0) {
+            let kind = materials.iter().position(|&other| other == material).unwrap_or(0);
+            solid += 1;
+            shown[kind] += 1;
+            for beyond in Side::all().map(|side| self.get(part + side.normal())) {
+                surface += usize::from(beyond == Some(0));
+                shown[kind] += 8 * usize::from(beyond.unwrap_or(0) == 0);
+            }
+        }
+        let most = (0..8).max_by_key(|&kind| shown[kind]).unwrap_or(0);
+        if solid >= 4 || surface >= 8 { materials[most] } else { 0 }
     }
 }

@@ -16,7 +16,7 @@ const MOST_PATCHES: usize = 200_000;
 /// The widths, in units, at which patterns are sampled.
 const PITCHES: [i32; 4] = [8, 16, 32, 64];
 /// Steps of each channel of a pattern.
-const LEVELS: f32 = 48.0;
+const LEVELS: f32 = 128.0;
 
 /// Evenly spread numbers in 0..1. Lanes come in pairs whose mean is a half.
 pub fn scatter(lane: usize, dimension: u32) -> f64 {
@@ -127,6 +127,8 @@ impl Painter<'_, '_> {
         let patterned = fixed.iter().any(|tone| !tone.abs_diff_eq(fixed[0], 0.01));
         let tone = mean(Response::tone).max(Vec3::splat(1e-6));
         let brightest = fixed.iter().fold(tone.max_element(), |a, b| a.max(b.max_element()));
+        // A small sun must not take the levels that the rest of its sky needs.
+        let brightest = brightest.min(tone.max_element().max(1.0));
 
         // `color` multiplies every term, and vertex colours multiply it.
         let scale = brightest.max(1.0);

@@ -60,7 +60,7 @@ impl Inner {
         };
         let borders = Side::all().map(border).collect();
         let mut inner = Self { inside: Vec::new(), sides: BTreeMap::new(), borders };
-        for grid in std::iter::successors(Some(finest), |g| (g.count > 1).then(|| g.halved())) {
+        for grid in std::iter::successors(Some(finest), Grid::halved) {
             let faces = grid.inner_faces();
             if faces.len() <= most_faces {
                 inner.inside.push((grid.pitch, by_material(faces)));
@@ -70,7 +70,27 @@ impl Inner {
                 }
             }
         }
+        inner.rehouse();
         inner
+    }
+
+    /// A coarse face stands in for a fine shape of the same part and material. One that has no
+    /// such shape, as on the side of a ball that has become a cube, goes to one of the inside's.
+    fn rehouse(&mut self) {
+        let strays = |levels: &mut Levels, level: usize| -> Vec<_> {
+            let (finer, coarse) = levels.split_at_mut(level);
+            coarse[0].1.extract_if(.., |number, _| !finer[0].1.contains_key(number)).collect()
+        };
+        for level in 1..self.inside.len() {
+            let parts = self.sides.values_mut().chain([&mut self.inside]);
+            let homeless: Vec<_> = parts.flat_map(|levels| strays(levels, level)).collect();
+            for (number, faces) in homeless {
+                let homes = self.inside[0].1.keys().copied();
+                if let Some(home) = homes.min_by_key(|&home| home != number) {
+                    self.inside[level].1.entry(home).or_default().extend(faces);
+                }
+            }
+        }
     }
 
     fn is_covered_by(&self, side: Side, neighbour: &Self) -> bool {

@@ -313,4 +313,5 @@ fn cells_that_hold_a_volume_share_its_mesh_and_its_stand_ins() {
     assert_eq!(scene.shape_count(), 4);
     let counts: Vec<_> = mesh.stand_ins.iter().map(|(_, coarse)| coarse.triangles.len()).collect();
     assert!(counts.is_sorted_by(|a, b| a >= b) && 2 * counts[0] < mesh.triangles.len());
+    assert!(!counts.contains(&0), "the ball vanishes at a distance");
 }
