@@ -28,7 +28,8 @@ pub enum Command {
     Screenshot,
     CancelRender,
     CopyCamera,
-    CopyCommand,
+    /// The `render` command for this view.
+    CopyFlags,
     EndComparison,
     /// To this share of the picture's width.
     Wipe(f32),
@@ -89,7 +90,7 @@ impl App {
             Command::Screenshot => self.screenshot(),
             Command::CancelRender => self.cancel_render(),
             Command::CopyCamera => self.copy_camera(),
-            Command::CopyCommand => self.copy_command(),
+            Command::CopyFlags => self.copy_command(),
             Command::EndComparison => (self.comparison, self.comparison_watch) = (None, None),
             Command::Wipe(share) => self.comparison.iter_mut().for_each(|c| c.wipe = share),
             Command::Toggle(toggle) => self.toggle(toggle),

@@ -291,7 +291,7 @@ impl App {
         const MOST: usize = 3;
         let text = text.into();
         let seconds = if tone == Tone::Good { 4 } else { 10 };
-        self.toasts.retain(|toast| toast.text != text);
+        self.toasts.retain(|toast| toast.text != text && toast.tone != Tone::Good);
         self.toasts.drain(..self.toasts.len().saturating_sub(MOST - 1));
         self.toasts.push(Toast {
             tone,

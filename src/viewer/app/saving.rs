@@ -112,7 +112,7 @@ impl App {
 }
 
 fn follow(tasks: &Tasks, status: &job::Status, cancelled: &AtomicBool) -> Flow {
-    tasks.send(Event::RenderProgress(status.fraction as f32));
+    tasks.send(Event::RenderProgress(status.fraction));
     if cancelled.load(Ordering::Relaxed) { Flow::Cancel } else { Flow::Continue }
 }
 

@@ -16,7 +16,9 @@ pub use self::visibility::Visibility;
 use crate::formats::{Format, Loaded};
 use crate::render::{Mode, Probe, Settings};
 use crate::scene::voxels::Cell;
-use crate::scene::{Content, Location, Look, MaterialId, NodeId, Projection, Scene, Voxels};
+use crate::scene::{
+    Content, Location, Look, MaterialId, Node, NodeId, Projection, Scene, Shape, Voxels,
+};
 use crate::source::Diagnostic;
 
 pub struct Document {
@@ -188,6 +190,15 @@ impl Document {
 }
 
 impl Selection {
+    /// Where its `node` is defined. A mesh of many polygons knows the line of the clicked one.
+    pub fn location(&self, node: &Node) -> Location {
+        let line = match (&node.content, self.hit.as_ref().and_then(|hit| hit.triangle)) {
+            (Content::Shape(Shape::Mesh(mesh), _), Some(triangle)) => mesh.line_of(triangle),
+            _ => None,
+        };
+        Location { line: line.unwrap_or(node.location.line), ..node.location }
+    }
+
     fn of(path: Vec<NodeId>) -> Self {
         Self { path, hit: None, color: None }
     }

@@ -25,6 +25,7 @@ use crate::scene::{Camera, Scene};
 struct Order {
     /// Grows with each change.
     serial: u64,
+    change: Change,
     scene: Arc<Scene>,
     settings: Settings,
     /// Samples a pixel.
@@ -32,6 +33,15 @@ struct Order {
     paused: bool,
     /// No work is done on it before this.
     start: Instant,
+}
+
+/// How an order differs from the one before it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Change {
+    Scene,
+    View,
+    /// The samples stay good.
+    Finish,
 }
 
 /// Of two pictures for one order, the later source's is the better.
@@ -98,17 +108,21 @@ impl Pictures {
         }) {
             return;
         }
-        let restart = last.is_none_or(|last| {
-            Settings { finish: settings.finish.clone(), ..last.settings.clone() } != settings
-        });
+        let change = match last
+            .map(|last| Settings { finish: settings.finish.clone(), ..last.settings.clone() })
+        {
+            None => Change::Scene,
+            Some(refinished) if refinished == settings => Change::Finish,
+            Some(_) => Change::View,
+        };
         // Another scene or mode has shaders to compile first.
         self.tracer_is_quick &= last.is_some_and(|last| last.settings.mode == settings.mode);
         self.serial += 1;
-        if restart {
+        if change != Change::Finish {
             self.restarted = self.serial;
         }
         let (serial, scene, start) = (self.serial, Arc::clone(scene), Instant::now());
-        let order = Order { serial, scene, settings, limit, paused, start };
+        let order = Order { serial, change, scene, settings, limit, paused, start };
         self.dispatch(&order);
         self.order = Some(order);
         self.failure = None;
@@ -131,8 +145,10 @@ impl Pictures {
 
     /// Stops work, and forgets the picture.
     pub fn clear(&mut self) {
-        self.send(Source::Tracer, Message::Order(None));
-        self.send(Source::Raster, Message::Order(None));
+        for source in [Source::Tracer, Source::Raster] {
+            self.send(source, Message::Order(None));
+            self.errand(source, Studio::forget_scene);
+        }
         (self.order, self.frame, self.failure) = (None, None, None);
         self.opened = self.serial + 1;
     }
@@ -192,6 +208,11 @@ impl Pictures {
             let full = frame.image.size == frame.size.map(|side| side as usize);
             full && (frame.serial, frame.source) == (self.serial, wanted)
         })
+    }
+
+    /// Whether a picture for the latest order is still to come.
+    pub fn is_behind(&self) -> bool {
+        self.order.is_some() && self.frame().is_none_or(|frame| frame.serial < self.serial)
     }
 
     /// That of the latest order.

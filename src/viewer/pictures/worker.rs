@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use image::RgbaImage;
 
 use super::pace::Draft;
-use super::{Frame, Order, Source, pace};
+use super::{Change, Frame, Order, Source, pace};
 use crate::gpu::{self, Gpu};
 use crate::render::{Renderer, Settings};
 use crate::scene::Scene;
@@ -54,19 +54,23 @@ impl Studio {
         mut work: impl FnMut(&mut Renderer) -> gpu::Result<T>,
     ) -> Result<T, String> {
         loop {
-            let outcome = guarded(|| work(self.renderer(scene, settings)?));
-            if !matches!(outcome, Ok(Ok(_))) {
-                self.renderer = None;
+            let cause = match guarded(|| work(self.renderer(scene, settings)?)) {
+                Ok(Ok(value)) => return Ok(value),
+                Ok(Err(cause)) => cause.to_string(),
+                Err(cause) => cause,
+            };
+            self.renderer = None;
+            // A loss can first show as any error, or as a panic in wgpu, so the device is asked.
+            let Some(Err(lost @ gpu::Error::Lost(_))) = self.gpu.as_ref().map(Gpu::wait) else {
+                return Err(cause);
+            };
+            self.gpu = None;
+            if self.losses == MOST_LOSSES {
+                return Err(lost.to_string());
             }
-            match outcome? {
-                Err(gpu::Error::Lost(_)) if self.losses < MOST_LOSSES => {
-                    self.gpu = None;
-                    self.losses += 1;
-                    let text = "The graphics device was lost. Starting it again.".to_owned();
-                    self.tasks.send(Event::Notice(Tone::Warning, text));
-                }
-                outcome => return outcome.map_err(|cause| cause.to_string()),
-            }
+            self.losses += 1;
+            let text = "The graphics device was lost. Starting it again.".to_owned();
+            self.tasks.send(Event::Notice(Tone::Warning, text));
         }
     }
 
@@ -97,6 +101,10 @@ impl Studio {
             renderer.configure(settings.clone());
         }
         Ok(renderer)
+    }
+
+    pub fn forget_scene(&mut self) {
+        self.renderer = None;
     }
 
     #[cfg(test)]
@@ -178,12 +186,16 @@ impl Worker {
     /// Draws a reduced picture first if a full one is slow, and the full one once all is still.
     fn rasterize(&mut self, job: &mut Job) -> Result<(), String> {
         let (order, first) = (&job.order, job.begun.is_none());
-        let size = if first { self.draft.size(order.settings.size) } else { order.settings.size };
+        if first && order.change == Change::Scene {
+            self.draft = Draft::default();
+        }
+        let hurried = first && order.change != Change::Finish;
+        let size = if hurried { self.draft.size(order.settings.size) } else { order.settings.size };
         let settings = Settings { size, ..order.settings.clone() };
         self.studio.with(&order.scene, &settings, Renderer::prepare)?;
         let begun = *job.begun.insert(Instant::now());
         let image = self.studio.sampled(&order.scene, &settings, Renderer::display)?;
-        if first {
+        if hurried {
             self.draft.learn(begun.elapsed());
         }
         job.due = (size != order.settings.size).then(|| Instant::now() + pace::STILL);

@@ -1,12 +1,13 @@
 //! The form for saving a render, exporting, and typing a path.
 
+use std::path::PathBuf;
+
 use egui::{Align, Button, Context, DragValue, Id, Key, Layout, Modal, TextEdit, Ui, vec2};
 
 use super::{theme, widgets};
-use crate::export;
-use crate::limits;
 use crate::render::job::FileKind;
 use crate::viewer::app::{App, Dialog, Purpose};
+use crate::{export, limits, output};
 
 #[derive(PartialEq)]
 enum Answer {
@@ -36,7 +37,8 @@ pub fn show(context: &Context, app: &mut App) {
             }
             let answer = file(ui, dialog);
             ui.add_space(8.0);
-            buttons(ui, dialog, answer)
+            let sources = document.map_or(&[][..], |document| &document.scene.files);
+            buttons(ui, dialog, objection(dialog, sources), answer)
         },
     );
     let purpose = dialog.purpose;
@@ -117,9 +119,13 @@ fn formats(ui: &mut Ui, dialog: &mut Dialog) {
 }
 
 /// Why the form cannot be confirmed as it is.
-fn objection(dialog: &Dialog) -> Option<&'static str> {
+fn objection(dialog: &Dialog, sources: &[PathBuf]) -> Option<&'static str> {
     let file = dialog.file();
+    let is_source = || file.exists() && sources.iter().any(|own| output::same_file(own, &file));
     match (dialog.purpose, FileKind::of(&file)) {
+        (purpose, _) if purpose.writes() && is_source() => {
+            Some("The scene is read from this file.")
+        }
         (Purpose::Render, Ok(kind)) if dialog.transparent && !kind.has_alpha() => {
             Some("Only png and exr can be transparent.")
         }
@@ -132,8 +138,12 @@ fn objection(dialog: &Dialog) -> Option<&'static str> {
     }
 }
 
-fn buttons(ui: &mut Ui, dialog: &Dialog, mut answer: Option<Answer>) -> Option<Answer> {
-    let objection = objection(dialog);
+fn buttons(
+    ui: &mut Ui,
+    dialog: &Dialog,
+    objection: Option<&str>,
+    mut answer: Option<Answer>,
+) -> Option<Answer> {
     let replaces = dialog.purpose.writes() && dialog.file().exists();
     let verb = match dialog.purpose {
         _ if replaces => "Replace",

@@ -17,6 +17,7 @@ const CAPTION: f32 = 48.0;
 
 pub fn show(ui: &mut Ui, app: &mut App, thumbnails: &mut Vec<Texture>) {
     thumbnails.resize_with(app.gallery.exhibits.len(), Texture::default);
+    ui.painter().rect_filled(ui.max_rect(), 0, theme::BACKDROP);
     let width = (ui.available_width() - 48.0).min(WIDEST_PAGE);
     let margin = vec2((ui.available_width() - width) / 2.0, 28.0);
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {

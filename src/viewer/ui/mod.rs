@@ -22,7 +22,8 @@ use egui::{
 };
 
 use self::input::{Input, Places};
-pub use self::theme::{BACKDROP, install as install_theme};
+pub use self::theme::{PANEL, install as install_theme};
+pub use self::view::Underlay;
 use super::app::{App, Command};
 use super::keys;
 
@@ -38,6 +39,11 @@ pub struct Interface {
 }
 
 impl Interface {
+    /// The picture that belongs under the last pass's shapes.
+    pub fn underlay(&self) -> Option<&Underlay> {
+        self.view.underlay.as_ref()
+    }
+
     pub fn show(&mut self, ui: &mut Ui, app: &mut App) {
         let context = ui.ctx().clone();
         self.input.read(&context, self.places, app);

@@ -1,1 +1,298 @@
+//! The whole interface without a window. The view is small, so its pictures are quick.
 
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use egui::accesskit::Role;
+use egui::{Event, Key, Modifiers, PointerButton, Pos2, vec2};
+use egui_kittest::Harness;
+use egui_kittest::kittest::Queryable;
+use glam::{DVec3, Vec3};
+
+use super::{Interface, install_theme};
+use crate::render::Mode;
+use crate::viewer::Launch;
+use crate::viewer::app::{App, Command};
+use crate::viewer::document::Document;
+use crate::viewer::tasks::{self, Inbox};
+
+const BALLS: &str = include_str!("../../../tests/suite/window/balls.scene");
+
+struct Session {
+    harness: Harness<'static, (Interface, App)>,
+    inbox: Inbox,
+    folder: tempfile::TempDir,
+}
+
+impl Session {
+    /// Writes `files` to a new folder and starts on the first; with none, in the gallery.
+    fn start(files: &[(&str, &str)]) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        for (name, text) in files {
+            fs::write(folder.path().join(name), text).unwrap();
+        }
+        let launch = Launch {
+            path: files.first().map(|(name, _)| folder.path().join(name)),
+            load: Default::default(),
+            screenshot_dir: Some(folder.path().to_owned()),
+            spp: Some(1),
+            adjust: Box::new(|_| {}),
+            render_command: |_, _, settings, _| format!("render {}", settings.mode.name()),
+        };
+        let (tasks, inbox) = tasks::channel(|| {});
+        let builder = Harness::builder()
+            .with_size([720.0, 640.0])
+            .with_step_dt(0.5)
+            .with_context_setup(install_theme);
+        let state = (Interface::default(), App::new(launch, tasks));
+        let harness = builder.build_ui_state(|ui, (interface, app)| interface.show(ui, app), state);
+        Self { harness, inbox, folder }
+    }
+
+    fn with_balls() -> Self {
+        let mut session = Self::start(&[("balls.scene", BALLS)]);
+        session.wait_until(|app| app.document.is_some());
+        session
+    }
+
+    fn app(&self) -> &App {
+        &self.harness.state().1
+    }
+
+    fn document(&self) -> &Document {
+        self.app().document.as_ref().unwrap()
+    }
+
+    fn file(&self, name: &str) -> PathBuf {
+        self.folder.path().join(name)
+    }
+
+    fn wait_until(&mut self, done: impl Fn(&App) -> bool) {
+        let deadline = Instant::now() + Duration::from_secs(120);
+        while !done(self.app()) {
+            assert!(Instant::now() < deadline, "waited in vain");
+            std::thread::sleep(Duration::from_millis(30));
+            while let Some(event) = self.inbox.next() {
+                self.harness.state_mut().1.receive(event);
+            }
+            self.harness.step();
+        }
+        self.harness.run_steps(2);
+    }
+
+    fn click(&mut self, label: &str) {
+        self.harness.get_by_role_and_label(Role::Button, label).click();
+        self.harness.run_steps(3);
+    }
+
+    fn press(&mut self, key: Key) {
+        self.harness.key_press(key);
+        self.harness.run_steps(2);
+    }
+
+    /// Types into the first number of the row with this label, and stays in the field.
+    fn type_in(&mut self, label: &str, text: &str) {
+        let numbers = egui_kittest::kittest::by().role(Role::SpinButton).label(label);
+        self.harness.get_all(numbers).next().unwrap().click();
+        self.harness.run_steps(2);
+        self.harness.key_press_modifiers(Modifiers::COMMAND, Key::A);
+        self.harness.event(Event::Text(text.to_owned()));
+        self.harness.run_steps(2);
+    }
+
+    fn click_at(&mut self, pos: Pos2, times: usize) {
+        let button = |pressed| Event::PointerButton {
+            pos,
+            button: PointerButton::Primary,
+            pressed,
+            modifiers: Modifiers::NONE,
+        };
+        self.harness.input_mut().events.extend([true, false].repeat(times).into_iter().map(button));
+        self.harness.step();
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.harness.query_all_by_label_contains(text).next().is_some()
+    }
+
+    fn drop_file(&mut self, path: &Path) {
+        self.harness.state_mut().1.run(Command::Drop(path.to_owned()));
+    }
+}
+
+#[test]
+fn every_tab_and_the_help_have_their_glyphs_and_name_their_inputs() {
+    let mut session = Session::with_balls();
+    for tab in ["Camera", "Objects", "Materials", "Lights", "Render", "Help"] {
+        session.click(tab);
+        session.harness.check_accessibility();
+    }
+    assert!(session.shows("Ctrl+Q"));
+}
+
+#[test]
+fn a_material_is_edited_in_place_and_reset() {
+    let mut session = Session::with_balls();
+    let (scene, id) = (session.document().shown().clone(), session.document().material);
+    session.click("Materials");
+    session.type_in("Mirror", "0.25");
+    session.press(Key::Enter);
+    assert_eq!(session.document().settings.look.materials[id].mirror, Vec3::new(0.25, 0.0, 0.0));
+    assert!(std::sync::Arc::ptr_eq(session.document().shown(), &scene), "the geometry is kept");
+    session.click("Reset Mirror");
+    assert_eq!(session.document().settings.look, scene.look);
+}
+
+#[test]
+fn typing_a_number_is_no_shortcut_but_a_letter_still_is() {
+    let mut session = Session::with_balls();
+    session.click("Camera");
+    session.type_in("Eye", "2");
+    session.press(Key::Num7);
+    session.press(Key::Enter);
+    assert!(session.document().settings.camera.eye.abs_diff_eq(DVec3::new(2.0, 0.0, 6.0), 1e-9));
+    session.type_in("Eye", "3");
+    session.press(Key::M);
+    assert_eq!(session.app().title(), "balls.scene - wireframe - scenelens");
+}
+
+#[test]
+fn a_click_tells_the_object_its_line_and_its_colour_and_a_double_click_sets_the_pivot() {
+    let mut session = Session::with_balls();
+    let middle = session.harness.state().0.places.picture.center();
+    session.click_at(middle, 1);
+    session.wait_until(|app| {
+        app.document.as_ref().unwrap().selection.as_ref().is_some_and(|s| s.color.is_some())
+    });
+    assert!(session.shows("balls.scene:10"));
+    let selection = session.document().selection.as_ref().unwrap();
+    assert!(selection.hit.as_ref().unwrap().point.abs_diff_eq(DVec3::Z, 0.02));
+    // Ambient 0.2 and a light of 0.8, head on.
+    assert!(selection.color.unwrap().abs_diff_eq(Vec3::X, 0.02), "{:?}", selection.color);
+
+    let before = session.document().settings.camera.target;
+    session.click_at(middle + vec2(30.0, 0.0), 2);
+    session.wait_until(|app| app.document.as_ref().unwrap().settings.camera.target != before);
+    assert!((session.document().settings.camera.target.length() - 1.0).abs() < 1e-3);
+}
+
+#[test]
+fn the_outliner_hides_an_object() {
+    let mut session = Session::with_balls();
+    session.click("Objects");
+    session.harness.get_all_by_label("Show sphere").next().unwrap().click();
+    session.harness.run_steps(2);
+    assert_eq!(session.document().shown().shape_count(), 1);
+    session.click("Show all");
+    assert_eq!(session.document().shown().shape_count(), 2);
+}
+
+#[test]
+fn a_broken_save_shows_its_line_until_it_is_mended() {
+    let mut session = Session::with_balls();
+    fs::write(session.file("balls.scene"), BALLS.replace("0 0 0.5", "0 0 half")).unwrap();
+    session.wait_until(|app| app.error.as_ref().is_some_and(|error| error.line == 12));
+    assert!(session.shows("sphere 2 0 0 half") && session.shows("last good picture"));
+    assert_eq!(session.document().shape_count, 2);
+    fs::write(session.file("balls.scene"), format!("{BALLS}sphere 0 2 0 1\n")).unwrap();
+    session.wait_until(|app| app.error.is_none());
+    assert_eq!(session.document().shape_count, 3);
+}
+
+#[test]
+fn a_missing_file_is_listed_and_read_as_soon_as_it_is_made() {
+    let mut session = Session::start(&[(
+        "a.obj",
+        "mtllib a.mtl\nusemtl m\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n",
+    )]);
+    session.wait_until(|app| app.document.is_some());
+    session.harness.get_by_label_contains(" warning").click();
+    session.harness.run_steps(3);
+    assert!(session.shows("mtllib a.mtl"));
+    fs::write(session.file("a.mtl"), "newmtl m\nKd 0 1 0\n").unwrap();
+    session.wait_until(|app| app.document.as_ref().unwrap().warnings.is_empty());
+}
+
+#[test]
+fn keys_pressed_while_the_next_file_loads_apply_to_it() {
+    let mut session = Session::start(&[("a.scene", BALLS), ("b.scene", BALLS)]);
+    session.wait_until(|app| app.document.is_some());
+    session.click("Next scene");
+    session.press(Key::M);
+    session.wait_until(|app| app.title() == "b.scene - wireframe - scenelens");
+}
+
+#[test]
+fn a_saved_render_compares_as_identical() {
+    let mut session = Session::with_balls();
+    session.click("Ray");
+    session.harness.key_press_modifiers(Modifiers::COMMAND, Key::S);
+    session.harness.run_steps(3);
+    session.press(Key::Enter);
+    assert!(session.app().saving.is_some());
+    session.wait_until(|app| app.saving.is_none());
+    let saved = session.file("balls.png");
+    assert_eq!(image::image_dimensions(&saved).unwrap(), (160, 120));
+
+    session.press(Key::Num7);
+    session.drop_file(&saved);
+    session.wait_until(|app| app.comparison.as_ref().is_some_and(|c| c.verdict.is_some()));
+    assert!(session.shows("Identical"));
+    assert_eq!(session.app().mode(), Mode::Ray);
+}
+
+#[test]
+fn a_cancelled_render_writes_nothing() {
+    let mut session = Session::with_balls();
+    session.click("Path");
+    session.harness.key_press_modifiers(Modifiers::COMMAND, Key::S);
+    session.harness.run_steps(3);
+    session.harness.state_mut().1.dialog.as_mut().unwrap().spp = 999_999;
+    session.press(Key::Enter);
+    session.click("Cancel");
+    session.wait_until(|app| app.saving.is_none());
+    assert!(!session.file("balls.png").exists());
+}
+
+#[test]
+fn an_export_leaves_out_what_is_hidden_and_spares_the_scenes_own_file() {
+    let mut session = Session::with_balls();
+    let app = &mut session.harness.state_mut().1;
+    let document = app.document.as_mut().unwrap();
+    document.select(document.outline.path(&document.scene, 0));
+    app.run(Command::Hide);
+    for name in ["balls.scene", "out.scene"] {
+        let (path, app) = (session.file(name), &mut session.harness.state_mut().1);
+        app.run(Command::AskExport);
+        app.dialog.as_mut().unwrap().path = path.display().to_string();
+        session.harness.run_steps(3);
+        session.press(Key::Enter);
+    }
+    session.wait_until(|app| app.toasts.iter().any(|toast| toast.text.ends_with("out.scene")));
+    assert_eq!(
+        crate::formats::load(&session.file("out.scene"), &Default::default())
+            .unwrap()
+            .scene
+            .shape_count(),
+        1
+    );
+    assert_eq!(fs::read_to_string(session.file("balls.scene")).unwrap(), BALLS);
+}
+
+#[test]
+fn a_copied_camera_is_in_the_files_own_syntax() {
+    let mut session = Session::with_balls();
+    let app = &mut session.harness.state_mut().1;
+    app.run(Command::CopyCamera);
+    assert!(app.copied.as_ref().unwrap().contains("lookat"));
+}
+
+#[test]
+fn the_gallery_opens_a_bundled_scene() {
+    let mut session = Session::start(&[]);
+    let name = crate::viewer::folder::name(&session.app().gallery.exhibits[0].path);
+    session.click(&name);
+    session.wait_until(|app| app.document.is_some());
+    assert_eq!(session.app().title(), format!("{name} - preview - scenelens"));
+}

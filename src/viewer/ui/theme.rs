@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
+use egui::epaint::text::{GlyphBitmap, GlyphRasterizer, GlyphRasterizerRequest, RasterizedGlyph};
 use egui::{
-    Color32, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Frame, Margin, Shadow,
-    Stroke, Style, TextStyle, Theme, Visuals, vec2,
+    Color32, ColorImage, CornerRadius, FontData, FontDefinitions, FontFamily, FontId, Frame,
+    Margin, Shadow, Stroke, Style, TextStyle, Theme, Visuals, vec2,
 };
 
 pub const BACKDROP: Color32 = Color32::from_rgb(18, 19, 22);
@@ -23,19 +24,20 @@ pub const AXES: [Color32; 3] = [ERROR, GOOD, ACCENT];
 
 pub fn install(context: &egui::Context) {
     context.set_fonts(fonts());
+    context.add_glyph_rasterizer(GlyphRasterizer::new("copy", copy_icon));
     context.set_theme(Theme::Dark);
     context.style_mut_of(Theme::Dark, style);
     context.options_mut(|options| options.quit_shortcuts.clear());
 }
 
-/// A bar or a panel along the window's edge.
+/// A bar or a panel along the window's edge. It needs no fill: the window is cleared to [`PANEL`].
 pub fn bar(across: i8, down: i8) -> Frame {
-    Frame::new().fill(PANEL).inner_margin(Margin::symmetric(across, down))
+    Frame::new().inner_margin(Margin::symmetric(across, down))
 }
 
 /// Something that floats over the view.
 pub fn card() -> Frame {
-    bar(12, 9).corner_radius(7).stroke(Stroke::new(1.0, LINE))
+    bar(12, 9).fill(PANEL).corner_radius(7).stroke(Stroke::new(1.0, LINE))
 }
 
 fn fonts() -> FontDefinitions {
@@ -50,6 +52,25 @@ fn fonts() -> FontDefinitions {
     fonts.families.insert(FontFamily::Proportional, vec!["text".into(), "code".into()]);
     fonts.families.insert(FontFamily::Monospace, vec!["code".into(), "text".into()]);
     fonts
+}
+
+/// Two sheets, for the colour picker's copy button, whose symbol neither font has.
+fn copy_icon(request: &GlyphRasterizerRequest) -> Option<RasterizedGlyph> {
+    let side = (0.8 * request.font_size_px) as usize;
+    let shift = side / 4;
+    let within =
+        |at: [usize; 2], from: usize, to: usize| at.iter().all(|part| (from..to).contains(part));
+    let texel = |index: usize| {
+        let at = [index % side, index / side];
+        let inked = within(at, shift + 1, side)
+            || (within(at, 0, side - shift) && !within(at, shift, side));
+        if inked { Color32::WHITE } else { Color32::TRANSPARENT }
+    };
+    (request.cluster == "📋").then(|| {
+        let image = ColorImage::new([side; 2], (0..side * side).map(texel).collect());
+        let bitmap = GlyphBitmap { image, offset_px: vec2(0.0, -(side as f32)), is_color: false };
+        RasterizedGlyph { bitmap, advance_px: side as f32 }
+    })
 }
 
 fn style(style: &mut Style) {

@@ -1,8 +1,11 @@
 //! The picture, and the one it is compared with.
 
+use std::sync::Arc;
+
 use egui::emath::GuiRounding;
 use egui::{
-    Align2, Color32, CursorIcon, Painter, Rect, Stroke, StrokeKind, TextureId, Ui, Vec2, pos2, vec2,
+    Align2, Color32, ColorImage, CursorIcon, Painter, Rect, Stroke, StrokeKind, TextureId, Ui,
+    Vec2, pos2, vec2,
 };
 
 use super::input::{Places, WIPE_REACH};
@@ -13,11 +16,26 @@ use crate::viewer::folder;
 
 #[derive(Default)]
 pub struct View {
-    ours: Texture,
+    pub underlay: Option<Underlay>,
     theirs: Texture,
     difference: Texture,
-    /// The last picture's texture and full size. It stays until the next scene has one.
-    last: Option<(TextureId, [u32; 2])>,
+    /// The last picture and its full size. It stays until the next scene has one.
+    last: Option<(Arc<ColorImage>, [u32; 2])>,
+}
+
+/// The rendered picture, which the window draws before the interface.
+#[derive(Clone)]
+pub struct Underlay {
+    pub image: Arc<ColorImage>,
+    pub pixels: Rect,
+    /// It is scaled for good, and not just as a draft, so filtering is worth its time.
+    pub smooth: bool,
+}
+
+impl PartialEq for Underlay {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.image, &other.image) && self.pixels == other.pixels
+    }
 }
 
 impl View {
@@ -29,13 +47,18 @@ impl View {
         let picture = fit(ui, view, app.picture_size());
 
         match app.pictures.frame() {
-            Some(frame) => self.last = Some((self.ours.of(ui, &frame.image), frame.size)),
+            Some(frame) => self.last = Some((Arc::clone(&frame.image), frame.size)),
             None if app.document.is_none() || app.pictures.failure().is_some() => self.last = None,
             None => {}
         }
-        if let Some((texture, size)) = self.last {
-            paint(&painter, texture, fit(ui, view, size));
-        } else if app.error.is_none() && app.pictures.failure().is_none() {
+        let empty = Rect::from_min_size(view.min, Vec2::ZERO);
+        let covered = self.last.as_ref().map_or(empty, |(_, size)| fit(ui, view, *size));
+        surround(&painter, view, covered);
+        self.underlay = self.last.clone().filter(|_| covered.is_positive()).map(|(image, size)| {
+            let pixels = covered * ui.pixels_per_point();
+            Underlay { image, pixels, smooth: (pixels.width() - size[0] as f32).abs() > 1.5 }
+        });
+        if self.last.is_none() && app.error.is_none() && app.pictures.failure().is_none() {
             markers::tag(&painter, view.center(), Align2::CENTER_CENTER, "Loading…");
         }
         match &app.comparison {
@@ -106,6 +129,19 @@ fn fit(ui: &Ui, view: Rect, size: [u32; 2]) -> Rect {
     let size = Vec2::from(size.map(|side| side as f32));
     let fitted = size * (view.size() / size).min_elem();
     Rect::from_center_size(view.center(), fitted).round_to_pixels(ui.pixels_per_point())
+}
+
+/// Darkens the part of the view that the picture leaves free.
+fn surround(painter: &Painter, view: Rect, picture: Rect) {
+    let sides = [
+        view.with_max_x(picture.left()),
+        view.with_min_x(picture.right()),
+        view.with_max_y(picture.top()),
+        view.with_min_y(picture.bottom()),
+    ];
+    for side in sides.into_iter().filter(Rect::is_positive) {
+        painter.rect_filled(side, 0, theme::BACKDROP);
+    }
 }
 
 fn paint(painter: &Painter, texture: TextureId, place: Rect) {

@@ -129,6 +129,8 @@ pub fn vector(speed: f64) -> impl FnOnce(&mut Ui, &mut DVec3) {
 }
 
 pub fn switch(ui: &mut Ui, value: &mut bool) {
+    // In line with the boxes that have a text, and so are not centred in a square.
+    ui.add_space((ui.spacing().icon_width - ROW_HEIGHT) / 2.0);
     ui.add(egui::Checkbox::without_text(value));
 }
 

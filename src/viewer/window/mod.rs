@@ -3,6 +3,7 @@
 mod focus;
 mod latency;
 mod painter;
+mod underlay;
 
 use std::error::Error;
 use std::sync::Arc;
@@ -25,6 +26,9 @@ const SIZE: LogicalSize<u32> = LogicalSize::new(1280, 800);
 const SMALLEST: LogicalSize<u32> = LogicalSize::new(720, 480);
 /// The shortest pause between passes that the interface asks for itself.
 const TICK: Duration = Duration::from_millis(16);
+
+/// How long a paint waits for the picture that is on its way, so that one paint shows both.
+const HOLD: Duration = Duration::from_millis(60);
 
 pub fn run(launch: Launch) -> Result<(), Box<dyn Error>> {
     let event_loop = EventLoop::new().map_err(
@@ -77,6 +81,8 @@ struct Screen {
     painter: Painter,
     title: String,
     occluded: bool,
+    /// Since when there have been changes that no paint has been asked for.
+    changed: Option<Instant>,
 }
 
 impl Screen {
@@ -93,7 +99,7 @@ impl Screen {
         ui::install_theme(&context);
         let (scale, side) = (Some(window.scale_factor() as f32), Some(painter.max_texture_side()));
         let input = egui_winit::State::new(context, ViewportId::ROOT, &window, scale, None, side);
-        Ok(Self { window, input, painter, title, occluded: false })
+        Ok(Self { window, input, painter, title, occluded: false, changed: None })
     }
 
     fn is_hidden(&self) -> bool {
@@ -126,12 +132,19 @@ impl Host {
         if let Some(latency) = &mut self.latency {
             latency.ordered(self.app.pictures.serial());
         }
-        let (shapes, textures) = (output.shapes, output.textures_delta);
-        if screen.painter.stage(&context, shapes, textures) && !self.app.hidden {
+        let new_picture = screen.painter.stage_underlay(self.interface.underlay());
+        if screen.painter.stage(&context, output.shapes, output.textures_delta) || new_picture {
+            screen.changed.get_or_insert_with(Instant::now);
+        }
+        let hold =
+            if self.app.pictures.is_behind() && !new_picture { HOLD } else { Duration::ZERO };
+        if !self.app.hidden && screen.changed.take_if(|since| since.elapsed() >= hold).is_some() {
             screen.window.request_redraw();
         }
+        let held = screen.changed.filter(|_| !self.app.hidden).map(|since| since + HOLD);
         let delay = output.viewport_output.values().map(|viewport| viewport.repaint_delay).min();
-        self.due = delay.and_then(|delay| Instant::now().checked_add(delay.max(TICK)));
+        let asked = delay.and_then(|delay| Instant::now().checked_add(delay.max(TICK)));
+        self.due = asked.into_iter().chain(held).min();
     }
 
     fn paint(&mut self) -> Result<(), Box<dyn Error>> {
@@ -171,10 +184,7 @@ impl ApplicationHandler for Host {
                 return self.paint().unwrap_or_else(|cause| self.fail(event_loop, cause));
             }
             WindowEvent::CloseRequested => self.app.run(Command::Quit),
-            WindowEvent::Occluded(occluded) => {
-                screen.occluded = occluded;
-                screen.window.request_redraw();
-            }
+            WindowEvent::Occluded(occluded) => screen.occluded = occluded,
             _ => {}
         }
         if let Some(latency) = &mut self.latency {

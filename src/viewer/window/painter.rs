@@ -9,8 +9,10 @@ use egui::{ClippedPrimitive, TextureId, TexturesDelta};
 use wgpu::{CurrentSurfaceTexture, TextureFormat};
 use winit::window::Window;
 
+use super::underlay::UnderlayPass;
 use crate::gpu::{self, Gpu};
-use crate::viewer::ui;
+use crate::viewer::tasks::guarded;
+use crate::viewer::ui::{self, Underlay};
 
 /// The window is given up after this many paints in a row that needed a new device.
 const MOST_FAILURES: u32 = 3;
@@ -20,8 +22,7 @@ pub struct Painter {
     /// `None` only while it is being replaced.
     target: Option<Target>,
     shapes: Vec<ClippedShape>,
-    primitives: Vec<ClippedPrimitive>,
-    pixels_per_point: f32,
+    layers: Layers,
     /// Each texture's last whole image and the patches since, for a new device.
     textures: HashMap<TextureId, Vec<ImageDelta>>,
     /// The changes that the device has not had yet.
@@ -29,11 +30,20 @@ pub struct Painter {
     failures: u32,
 }
 
+/// All that one paint draws.
+#[derive(Default)]
+struct Layers {
+    underlay: Option<Underlay>,
+    primitives: Vec<ClippedPrimitive>,
+    pixels_per_point: f32,
+}
+
 struct Target {
     surface: wgpu::Surface<'static>,
     configuration: wgpu::SurfaceConfiguration,
     configured: bool,
     renderer: egui_wgpu::Renderer,
+    underlay: UnderlayPass,
     gpu: Gpu,
 }
 
@@ -43,8 +53,7 @@ impl Painter {
             window: Arc::clone(window),
             target: Some(Target::new(window)?),
             shapes: Vec::new(),
-            primitives: Vec::new(),
-            pixels_per_point: 1.0,
+            layers: Layers { pixels_per_point: 1.0, ..Layers::default() },
             textures: HashMap::new(),
             pending: TexturesDelta::default(),
             failures: 0,
@@ -55,6 +64,11 @@ impl Painter {
         self.target
             .as_ref()
             .map_or(0, |target| target.gpu.device.limits().max_texture_dimension_2d as usize)
+    }
+
+    /// Keeps the picture for the next paint, and says whether it differs from the last.
+    pub fn stage_underlay(&mut self, underlay: Option<&Underlay>) -> bool {
+        std::mem::replace(&mut self.layers.underlay, underlay.cloned()).as_ref() != underlay
     }
 
     /// Keeps a pass's output for the next paint, and says whether it differs from the last.
@@ -76,8 +90,8 @@ impl Painter {
         }
         self.textures.retain(|id, _| !textures.free.contains(id));
         self.pending.append(textures);
-        self.pixels_per_point = context.pixels_per_point();
-        self.primitives = context.tessellate(shapes.clone(), self.pixels_per_point);
+        self.layers.pixels_per_point = context.pixels_per_point();
+        self.layers.primitives = context.tessellate(shapes.clone(), context.pixels_per_point());
         self.shapes = shapes;
         true
     }
@@ -90,7 +104,10 @@ impl Painter {
         };
         let changes = self.pending.set.drain();
         changes.for_each(|(id, deltas)| target.upload(id, &deltas));
-        let painted = target.paint(&self.window, size, &self.primitives, self.pixels_per_point);
+        // wgpu's helpers panic on a lost device.
+        let paint =
+            || target.paint(&self.window, size, &self.layers).map_err(|cause| cause.to_string());
+        let painted = guarded(paint).flatten();
         self.pending.free.drain().for_each(|id| target.renderer.free_texture(&id));
         match painted {
             Ok(painted) => {
@@ -125,7 +142,7 @@ impl Target {
         let mut configuration = surface
             .get_default_config(&gpu.adapter, 1, 1)
             .ok_or("the graphics adapter cannot draw to this display")?;
-        // The pictures' bytes must reach the screen as they are.
+        // egui blends in these as it was designed to.
         let plain = [TextureFormat::Bgra8Unorm, TextureFormat::Rgba8Unorm];
         let formats = surface.get_capabilities(&gpu.adapter).formats;
         configuration.format =
@@ -133,7 +150,8 @@ impl Target {
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
         let renderer = egui_wgpu::Renderer::new(&gpu.device, configuration.format, options);
-        Ok(Self { surface, configuration, configured: false, renderer, gpu })
+        let underlay = UnderlayPass::new(&gpu, configuration.format)?;
+        Ok(Self { surface, configuration, configured: false, renderer, underlay, gpu })
     }
 
     fn upload(&mut self, id: TextureId, deltas: &[ImageDelta]) {
@@ -146,18 +164,17 @@ impl Target {
         &mut self,
         window: &Window,
         size: [u32; 2],
-        primitives: &[ClippedPrimitive],
-        pixels_per_point: f32,
+        &Layers { ref underlay, ref primitives, pixels_per_point }: &Layers,
     ) -> gpu::Result<bool> {
         let Some(frame) = self.acquire(window, size)? else { return Ok(false) };
         let Gpu { device, queue, .. } = &self.gpu;
         let screen = egui_wgpu::ScreenDescriptor { size_in_pixels: size, pixels_per_point };
         let view = frame.texture.create_view(&Default::default());
-        let [r, g, b, a] = ui::BACKDROP.to_normalized_gamma_f32().map(f64::from);
+        let [r, g, b, a] = ui::PANEL.to_normalized_gamma_f32().map(f64::from);
         let load = wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a });
         self.gpu.submit(|encoder| {
             self.renderer.update_buffers(device, queue, encoder, primitives, &screen);
-            let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+            let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
                 color_attachments: &[Some(wgpu::RenderPassColorAttachment {
                     view: &view,
                     depth_slice: None,
@@ -166,6 +183,9 @@ impl Target {
                 })],
                 ..Default::default()
             });
+            if let Some(underlay) = underlay {
+                self.underlay.draw(&self.gpu, &mut pass, underlay);
+            }
             self.renderer.render(&mut pass.forget_lifetime(), primitives, &screen);
         });
         window.pre_present_notify();

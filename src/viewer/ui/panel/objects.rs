@@ -57,7 +57,7 @@ fn facts(ui: &mut Ui, document: &Document, selection: &Selection) -> bool {
         Some(triangle) => fact(ui, "Object", format!("{title}, triangle {triangle}")),
         None => fact(ui, "Object", title),
     }
-    fact(ui, "Defined at", document.place(node.location));
+    fact(ui, "Defined at", document.place(selection.location(node)));
     let material = match (&selection.hit, &node.content) {
         (Some(hit), _) => Some(hit.material),
         (None, Content::Shape(_, material)) => Some(*material),
@@ -126,9 +126,9 @@ fn line(ui: &mut Ui, document: &mut Document, row: usize) -> bool {
     } else {
         theme::DIM.gamma_multiply(0.6)
     });
-    let place = RichText::new(if line == 0 { String::new() } else { format!("line {line}") })
-        .small()
-        .weak();
+    let place =
+        RichText::new(if line == 0 { String::new() } else { format!("line {line}") }).small();
+    let place = if selected { place } else { place.weak() };
     let width = ui.available_width() - 30.0;
     let button = Button::selectable(selected, text)
         .right_text(place)
