@@ -1,6 +1,8 @@
 //! From a scene and settings to a picture. The window and the command line share all of it.
 
 mod checkpoint;
+#[cfg(test)]
+mod csg_tests;
 mod denoise;
 mod environment;
 mod film;

@@ -1,5 +1,8 @@
 //! Solid texture steps as the shaders read them. Twin: `textures/step.wesl`.
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::BTreeSet;
 
 use glam::{DAffine3, DMat4, DVec3, Vec3};

@@ -1,132 +1,84 @@
 //! The files of numbers that a scene names: polygons, patches, triangles and colour maps.
 
-use std::fmt::Display;
+use std::iter::{from_fn, once};
 
 use glam::DVec3;
 
-use super::expression::is_sound;
 use super::files::quote;
-use super::{lexer, solids};
-use crate::limits;
+use super::solids;
+use crate::limits::{self, Limit};
 use crate::scene::{Image, Mesh};
-use crate::source::{Diagnostic, Result, Source};
+use crate::source::{Comments, Result, Source, Word, Words};
 
-/// The words of a line, or of a whole file, without comments.
-#[derive(Clone)]
-pub struct Words<'s> {
-    source: &'s Source,
-    pub rest: &'s str,
-    /// The offset at which `rest` ends.
-    end: usize,
-    /// The offset of the last word taken.
-    pub last: usize,
+/// Rows of indices, an empty line, then points.
+struct Indexed<'s> {
+    start: Words<'s>,
+    row_count: usize,
+    points: Vec<DVec3>,
 }
 
-impl<'s> Words<'s> {
-    pub fn of(source: &'s Source) -> Self {
-        Self { source, rest: source.text(), end: source.text().len(), last: 0 }
-    }
-
-    /// Moves to the next word, and says whether there is one.
-    pub fn any_left(&mut self) -> bool {
-        self.rest = self.rest.trim_start();
-        while self.rest.starts_with('#') {
-            self.rest = self.rest.split_once('\n').map_or("", |(_, rest)| rest.trim_start());
-        }
-        !self.rest.is_empty()
-    }
-
-    /// Takes the next `length` bytes.
-    pub fn take(&mut self, length: usize) -> &'s str {
-        self.last = self.end - self.rest.len();
-        let (taken, rest) = self.rest.split_at(length);
-        self.rest = rest;
-        taken
-    }
-
-    pub fn word(&mut self, wanted: &str) -> Result<&'s str> {
-        if !self.any_left() {
-            return Err(self.error(format!("{wanted} is missing after this")));
-        }
-        Ok(self.take(self.rest.find(char::is_whitespace).unwrap_or(self.rest.len())))
-    }
-
-    /// Takes the next line, if it has words. One with only a comment is passed over.
-    fn line(&mut self) -> Option<Self> {
-        loop {
-            let rest = self.take(self.rest.find('\n').map_or(self.rest.len(), |end| end + 1));
-            let mut line = Self { rest, end: self.last + rest.len(), ..*self };
-            if line.any_left() || !rest.contains('#') {
-                return line.any_left().then_some(line);
+impl<'s> Indexed<'s> {
+    fn read(source: &'s Source) -> Result<Self> {
+        let start = Words::new(source, Comments::Hash);
+        let (mut words, mut row_count) = (start.clone(), 0);
+        while let Some(first) = words.next() {
+            words.skip_line();
+            row_count += 1;
+            let end = words.peek().map_or(first.offset, |next| next.offset);
+            let mut between = source.text()[first.offset..end].split_inclusive('\n');
+            if between.any(|line| line.ends_with('\n') && line.trim().is_empty()) {
+                break;
             }
         }
-    }
-
-    pub fn number(&mut self) -> Result<f64> {
-        let word = self.word("a number")?;
-        lexer::number(word).ok_or_else(|| {
-            let hint = if word.contains(',') { "; write a decimal point, not a comma" } else { "" };
-            self.error(format!("expected a number, found {}{hint}", quote(word)))
-        })
-    }
-
-    pub fn point(&mut self) -> Result<DVec3> {
-        Ok(DVec3::new(self.number()?, self.number()?, self.number()?))
-    }
-
-    /// A whole number from 1 to `most`.
-    fn ordinal(&mut self, what: &str, most: usize) -> Result<usize> {
-        match self.number()? {
-            value if value.fract() == 0.0 && value >= 1.0 && value <= most as f64 => {
-                Ok(value as usize)
-            }
-            value => Err(self.error(format!("{what} must be from 1 to {most}, not {value}"))),
+        let points = triples(&mut words, "a point")?;
+        if points.is_empty() {
+            return Err(source.at(0, "expected rows of indices, an empty line, then the points"));
         }
+        Ok(Self { start, row_count, points })
     }
 
-    fn expect_end(&mut self) -> Result<()> {
-        self.word("").map_or(Ok(()), |_| Err(self.error("this line has too many numbers")))
-    }
-
-    pub fn error(&self, message: impl Display) -> Diagnostic {
-        self.source.at(self.last, message)
-    }
-
-    pub fn check_size(&self, mesh: &Mesh) -> Result<()> {
-        limits::TRIANGLES.check(mesh.triangles.len()).map_err(|limit| self.error(limit))
+    /// The words of each row, of which there is at least one.
+    fn rows(&self) -> impl Iterator<Item = Vec<Word<'s>>> {
+        let mut words = self.start.clone();
+        let row =
+            move || Some(once(words.next()?).chain(from_fn(|| words.next_on_line())).collect());
+        from_fn(row).take(self.row_count)
     }
 }
 
-/// Rows of indices, an empty line, then points: gives the rows still unread, and the points.
-fn indexed(source: &Source) -> Result<(Words<'_>, Vec<DVec3>)> {
-    let mut words = Words::of(source);
-    words.any_left();
-    let rows = words.clone();
-    while words.line().is_some() {}
-    let mut points = Vec::new();
-    while words.any_left() {
-        points.push(words.point()?);
+/// All the numbers that are left, in threes.
+fn triples(words: &mut Words, what: &str) -> Result<Vec<DVec3>> {
+    from_fn(|| words.peek().map(|_| words.vec3(what))).collect()
+}
+
+/// A whole number from 1 to `most`.
+fn ordinal(source: &Source, word: Word, what: &str, most: usize) -> Result<usize> {
+    word.count().filter(|number| (1..=most).contains(number)).ok_or_else(|| {
+        let found = quote(word.text);
+        source.at(word.offset, format!("expected {what} from 1 to {most}, found {found}"))
+    })
+}
+
+/// The indices in a row that must have `wanted` of them, counted from 0.
+fn indices(source: &Source, row: &[Word], wanted: usize, most: usize) -> Result<Vec<u32>> {
+    if let Some(last) = row.last().filter(|_| row.len() != wanted) {
+        let message = format!("this row needs {wanted} indices, but has {}", row.len());
+        return Err(source.at(last.offset, message));
     }
-    if points.is_empty() {
-        return Err(rows.error("expected rows of indices, then an empty line, then the points"));
-    }
-    Ok((rows, points))
+    row.iter().map(|&word| Ok(ordinal(source, word, "an index", most)? as u32 - 1)).collect()
+}
+
+fn check(source: &Source, word: Word, limit: Limit, count: usize) -> Result<()> {
+    limit.check(count).map_err(|exceeded| source.at(word.offset, exceeded))
 }
 
 pub fn polygons(source: &Source) -> Result<Mesh> {
-    let (mut rows, positions) = indexed(source)?;
-    let mut mesh = Mesh { positions, ..Mesh::default() };
-    while let Some(mut row) = rows.line() {
-        let count = row.ordinal("the number of vertices", limits::TESSELLATION.most as usize)?;
-        let mut face = Vec::new();
-        for _ in 0..count {
-            face.push(row.ordinal("an index", mesh.positions.len())? as u32 - 1);
-        }
-        row.expect_end()?;
-        if face.iter().all(|&i| is_sound(mesh.positions[i as usize])) {
-            mesh.add_face(&face);
-        }
-        row.check_size(&mesh)?;
+    let table = Indexed::read(source)?;
+    let mut mesh = Mesh { positions: table.points.clone(), ..Mesh::default() };
+    for row in table.rows() {
+        let count = ordinal(source, row[0], "a count", limits::TESSELLATION.most as usize)?;
+        mesh.add_face(&indices(source, &row[1..], count, table.points.len())?);
+        check(source, row[0], limits::TRIANGLES, mesh.triangles.len())?;
     }
     drop_unused_points(&mut mesh);
     Ok(mesh)
@@ -145,32 +97,31 @@ fn drop_unused_points(mesh: &mut Mesh) {
 }
 
 pub fn patches(source: &Source) -> Result<Mesh> {
-    let (mut rows, points) = indexed(source)?;
-    let mut mesh = Mesh::default();
-    while let Some(mut row) = rows.line() {
-        let mut controls = [DVec3::ZERO; 12];
-        for control in &mut controls {
-            *control = points[row.ordinal("an index", points.len())? - 1];
-        }
-        row.expect_end()?;
+    let (table, mut mesh) = (Indexed::read(source)?, Mesh::default());
+    // Patches grow a thousandfold, so a file with too many is refused before any is made.
+    let facets = table.row_count * solids::PATCH_TRIANGLES;
+    for row in table.rows() {
+        check(source, row[0], limits::TRIANGLES, facets)?;
+        let indices = indices(source, &row, 12, table.points.len())?;
+        let controls = std::array::from_fn(|i| table.points[indices[i] as usize]);
         solids::append(&mut mesh, solids::patch(&controls));
-        row.check_size(&mesh)?;
     }
     Ok(mesh)
 }
 
 /// Triangles with normals. General ones get their surfaces' numbers in place of materials.
 pub fn triangles(source: &Source, general: bool) -> Result<Mesh> {
-    let (mut words, mut mesh) = (Words::of(source), Mesh::default());
-    while words.any_left() {
-        let mut vertex = || Ok((words.point()?, words.point()?));
+    let (mut words, mut mesh) = (Words::new(source, Comments::Hash), Mesh::default());
+    while let Some(first) = words.peek() {
+        let mut vertex = || Ok((words.vec3("a vertex")?, words.vec3("a normal")?));
         let added = solids::add_smooth_triangle(&mut mesh, [vertex()?, vertex()?, vertex()?]);
         if general {
-            let mut surface = || words.ordinal("a surface's number", limits::NODES.most as usize);
+            let (what, most) = ("a surface's number", limits::NODES.most as usize);
+            let mut surface = || ordinal(source, words.word(what)?, what, most);
             let surfaces = [surface()?, surface()?, surface()?];
             mesh.materials.extend(surfaces.iter().filter(|_| added));
         }
-        words.check_size(&mesh)?;
+        check(source, first, limits::TRIANGLES, mesh.triangles.len())?;
     }
     Ok(mesh)
 }
@@ -180,13 +131,9 @@ const MAP_ROWS: usize = 256;
 
 /// Rows of red, green and blue. They run from 0 to 1, or to 255 if any is above 1.
 pub fn color_map(source: &Source, name: &str) -> Result<Image> {
-    let (mut words, mut colors) = (Words::of(source), Vec::new());
-    while words.any_left() {
-        colors.push(words.point()?);
-        limits::TEXTURE_SIDE.check(colors.len()).map_err(|limit| words.error(limit))?;
-    }
+    let colors = triples(&mut Words::new(source, Comments::Hash), "a colour")?;
     if colors.is_empty() {
-        return Err(words.error("a colour map needs rows of red, green and blue"));
+        return Err(source.at(0, "a colour map needs rows of red, green and blue"));
     }
     let scale = if colors.iter().any(|color| color.max_element() > 1.0) { 1.0 } else { 255.0 };
     let texel = |row: usize| {

@@ -14,8 +14,8 @@ use super::lexer::Kind;
 use crate::limits;
 use crate::source::Result;
 
-/// The largest magnitude whose square the GPU's floats can hold.
-pub const HUGE: f64 = 1e18;
+/// The largest size of a number that the GPU is given.
+pub const HUGE: f64 = limits::COORDINATE.most as f64;
 
 impl Input<'_> {
     pub fn sees_number(&self) -> bool {
@@ -133,7 +133,8 @@ impl Input<'_> {
 
     fn nested<T>(&mut self, read: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.depth += 1;
-        limits::NESTING.check(self.depth).map_err(|limit| self.error(self.spot(), limit))?;
+        let (spot, depth) = (self.spot(), self.depth);
+        self.files().check(spot, limits::EXPRESSION_DEPTH, depth)?;
         let value = read(self);
         self.depth -= 1;
         value

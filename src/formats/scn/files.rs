@@ -2,7 +2,6 @@
 
 use std::collections::HashMap;
 use std::fmt::Display;
-use std::rc::Rc;
 
 use crate::limits::Limit;
 use crate::scene::{ImageId, Location};
@@ -23,14 +22,13 @@ pub struct Files<'a> {
     root: &'a Source,
     /// File `i` is at index `i - 1`.
     others: Vec<Source>,
-    /// What a name, as written in a file, has turned out to mean.
-    by_name: HashMap<(FileId, Rc<str>), FileId>,
-    by_path: HashMap<std::path::PathBuf, FileId>,
+    /// By their index in the loader's list.
+    opened: HashMap<u32, FileId>,
 }
 
 impl<'a> Files<'a> {
     pub fn new(loader: &'a mut Loader, root: &'a Source) -> Self {
-        Self { loader, root, others: Vec::new(), by_name: HashMap::new(), by_path: HashMap::new() }
+        Self { loader, root, others: Vec::new(), opened: HashMap::new() }
     }
 
     pub fn source(&self, file: FileId) -> &Source {
@@ -43,22 +41,16 @@ impl<'a> Files<'a> {
     }
 
     /// The file that is named at `spot`. Each file is kept once.
-    pub fn open(&mut self, name: &Rc<str>, spot: Spot) -> Result<FileId> {
-        let key = (spot.file, name.clone());
-        if let Some(&file) = self.by_name.get(&key) {
+    pub fn open(&mut self, name: &str, spot: Spot) -> Result<FileId> {
+        let (loader, from) = self.loader_and(spot.file);
+        let found = loader.find(name, from, spot.offset)?;
+        if let Some(&file) = found.and_then(|found| self.opened.get(&found)) {
             return Ok(file);
         }
         let (loader, from) = self.loader_and(spot.file);
         let source = loader.open(name, from, spot.offset)?;
-        let file = match self.by_path.get(&source.path) {
-            Some(&file) => file,
-            None => {
-                self.by_path.insert(source.path.clone(), self.others.len() + 1);
-                self.add(source)
-            }
-        };
-        self.by_name.insert(key, file);
-        Ok(file)
+        self.opened.insert(source.file, self.others.len() + 1);
+        Ok(self.add(source))
     }
 
     pub fn image(&mut self, name: &str, spot: Spot) -> Result<Option<ImageId>> {

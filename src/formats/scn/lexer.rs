@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use crate::source::parse_number;
+
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Kind {
     /// Without its sign.
@@ -125,13 +127,15 @@ fn is_file_name(mut run: &str) -> bool {
 
 /// The number, word or symbol at the start of `text`, and its length.
 fn plain(text: &str, first: char) -> (Kind, usize) {
-    let digits = number_length(text.as_bytes());
+    // Microsoft's C library prints infinity as `1.#INF`.
+    let is_special = ["1.#IN", "1.#QNAN"].iter().any(|start| text.starts_with(start));
+    let digits = if is_special { 3 } else { number_length(text.as_bytes()) };
     let in_word = |c: char| c.is_alphanumeric() || c == '_';
     let length = text[digits..].find(|c| !in_word(c)).map_or(text.len(), |more| digits + more);
-    match length {
-        0 => (Kind::Symbol(first), first.len_utf8()),
-        _ if length == digits => (number(&text[..length]).map_or(Kind::Word, Kind::Number), length),
-        _ => (Kind::Word, length),
+    match (digits, length) {
+        (_, 0) => (Kind::Symbol(first), first.len_utf8()),
+        (0, _) => (Kind::Word, length),
+        _ => (parse_number(&text[..length]).map_or(Kind::Word, Kind::Number), length),
     }
 }
 
@@ -147,9 +151,4 @@ fn number_length(text: &[u8]) -> usize {
         [b'e' | b'E' | b'd' | b'D', b'+' | b'-', b'0'..=b'9', ..] => past_digits(mantissa + 2),
         _ => mantissa,
     }
-}
-
-/// The value of a number, whose exponent may be written with a D, as in Fortran.
-pub fn number(text: &str) -> Option<f64> {
-    text.parse().or_else(|_| text.replace(['d', 'D'], "e").parse()).ok()
 }

@@ -11,6 +11,7 @@ mod input;
 mod keywords;
 mod lexer;
 mod lights;
+mod materials;
 mod objects;
 mod preprocessor;
 mod reader;

@@ -5,7 +5,6 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DVec3};
 
-use super::expression::is_sound;
 use super::files::{FileId, Spot};
 use super::input::Input;
 use super::reader::{Reader, SurfaceId};
@@ -208,11 +207,9 @@ impl Reader<'_> {
         self.keep(mesh, spot)
     }
 
-    /// Counts a new mesh against the limit. One with a number that is not finite is emptied.
+    /// Counts a new mesh against the limit.
     fn keep(&mut self, mesh: Mesh, spot: Spot) -> Result<Arc<Mesh>> {
-        self.count_triangles(&mesh, spot)?;
-        let sound = mesh.positions.iter().copied().all(is_sound);
-        Ok(Arc::new(if sound { mesh } else { Mesh::default() }))
+        self.count_triangles(&mesh, spot).map(|()| Arc::new(mesh))
     }
 
     fn count_triangles(&mut self, mesh: &Mesh, spot: Spot) -> Result<()> {
@@ -220,40 +217,26 @@ impl Reader<'_> {
         self.input.files().check(spot, limits::TRIANGLES, self.store.triangles)
     }
 
-    /// Whether an object can be shown at `transform`. If not, the user is told.
-    fn is_visible(&mut self, name: &str, whole: bool, transform: DAffine3, spot: Spot) -> bool {
-        let DAffine3 { matrix3: m, translation } = self.surroundings().transform * transform;
-        let sound = [m.x_axis, m.y_axis, m.z_axis, translation].into_iter().all(is_sound);
-        let visible = whole && sound && m.determinant().is_normal();
-        if !visible {
-            let message = "has no size, or a number that is not finite; it is left out";
-            self.input.files().warn(spot, format!("this {name} {message}"));
-        }
-        visible
-    }
-
     fn add_shape(&mut self, name: &str, placed: (Shape, DAffine3), spot: Spot) -> Result<()> {
+        self.flush_polygons()?;
         let (shape, transform) = (placed.0, self.state.transform * placed.1);
-        let (whole, blended) = match &shape {
-            Shape::Mesh(mesh) => (!mesh.triangles.is_empty(), mesh.materials.first().copied()),
-            _ => (true, None),
+        let blended = match &shape {
+            Shape::Mesh(mesh) => mesh.materials.first().copied(),
+            _ => None,
         };
-        if self.is_visible(name, whole, transform, spot) {
-            self.flush_polygons()?;
-            let material = blended.map_or_else(|| self.material(None, spot), Ok)?;
-            let node = self.node(name, spot, transform, Content::Shape(shape, material))?;
-            self.members().push(node);
-        }
+        let material = blended.map_or_else(|| self.material(None, spot), Ok)?;
+        let node = self.node(name, spot, transform, Content::Shape(shape, material))?;
+        self.members().push(node);
         Ok(())
     }
 
     fn add_polygon(&mut self, name: &str, polygon: Mesh, spot: Spot) -> Result<()> {
-        let transform = self.state.transform;
-        let whole =
-            !polygon.triangles.is_empty() && polygon.positions.iter().copied().all(is_sound);
-        if !self.is_visible(name, whole, transform, spot) {
+        if polygon.triangles.is_empty() {
+            let flaw = "has no area, or a NaN or infinite corner,";
+            self.input.files().warn(spot, format!("this {name} {flaw} and is left out"));
             return Ok(());
         }
+        let transform = self.state.transform;
         self.count_triangles(&polygon, spot)?;
         let blended = polygon.materials.first().copied();
         let material = blended.map_or_else(|| self.material(None, spot), Ok)?;
@@ -309,8 +292,7 @@ fn exact(input: &mut Input, form: Form) -> Result<(Shape, DAffine3)> {
         _ => {
             let (normal, outer) = (input.vector()?, radius(input)?);
             let inner = if form.name == "ring" { radius(input)? } else { 0.0 };
-            let (ring, place) = Shape::ring(first, normal, [outer, inner]);
-            (ring, if inner == outer { DAffine3::ZERO } else { place })
+            Shape::ring(first, normal, [outer, inner])
         }
     })
 }

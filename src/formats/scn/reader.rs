@@ -1,7 +1,6 @@
 //! Commands, and the attributes that are in force.
 
 use std::collections::HashMap;
-use std::hash::BuildHasher;
 
 use glam::{DAffine3, Vec3};
 
@@ -12,6 +11,7 @@ use super::input::Input;
 use super::keywords::{self, ATTRIBUTES, OBJECTS, PATTERNS, TRANSFORMS};
 use super::lexer::Kind;
 use super::lights::Lamp;
+use super::materials::Materials;
 use super::objects::Store;
 use super::surfaces::{self, Surface};
 use super::textures::Chain;
@@ -42,9 +42,7 @@ pub struct Reader<'a> {
     pub surfaces: Vec<Surface>,
     pub color_maps: HashMap<FileId, ImageId>,
     pub store: Store,
-    /// By a hash of their content.
-    materials: HashMap<u64, MaterialId>,
-    last_material: MaterialId,
+    materials: Materials,
     view: View,
     lamps: Vec<Lamp>,
 }
@@ -59,8 +57,7 @@ pub fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
         surfaces: vec![Surface::default()],
         color_maps: HashMap::new(),
         store: Store::default(),
-        materials: HashMap::new(),
-        last_material: 0,
+        materials: Materials::default(),
         view: View::default(),
         lamps: Vec::new(),
     };
@@ -167,10 +164,10 @@ impl Reader<'_> {
     }
 
     /// The material of a surface that a texture names.
-    pub(super) fn plain_material(&mut self, surface: SurfaceId) -> MaterialId {
+    pub(super) fn plain_material(&mut self, surface: SurfaceId, spot: Spot) -> Result<MaterialId> {
         let Surface { material, index } = &self.surfaces[surface];
         let ior = index.or(self.state.index).unwrap_or(1.0);
-        self.intern(Material { ior, ..material.clone() })
+        self.intern(Material { ior, ..material.clone() }, spot)
     }
 
     /// The material of an object here, with `own` in place of the current surface.
@@ -183,25 +180,18 @@ impl Reader<'_> {
         let mut textures: Vec<Texture> = self.state.chain.resolve(0, &world).collect();
         textures.extend(around.textures);
         self.input.files().check(spot, limits::TEXTURE_CHAIN, textures.len())?;
-        Ok(self.intern(Material { ior, textures, ..self.surfaces[surface].material.clone() }))
+        self.intern(Material { ior, textures, ..self.surfaces[surface].material.clone() }, spot)
     }
 
-    /// Equal materials are stored once, however often a macro or a script repeats them.
-    fn intern(&mut self, material: Material) -> MaterialId {
-        if self.builder.materials.get(self.last_material) != Some(&material) {
-            let hash = self.materials.hasher().hash_one(format!("{material:?}"));
-            let known = self.materials.get(&hash).copied();
-            let equal = known.filter(|&id| self.builder.materials[id] == material);
-            self.last_material = equal.unwrap_or_else(|| self.builder.material(material));
-            self.materials.insert(hash, self.last_material);
-        }
-        self.last_material
+    fn intern(&mut self, material: Material, spot: Spot) -> Result<MaterialId> {
+        self.materials.intern(material).map_err(|limit| self.input.error(spot, limit))
     }
 
     fn finish(mut self) -> Result<Builder> {
         self.expect_all_closed()?;
         self.flush_polygons()?;
         self.view.finish(&mut self.builder, &mut self.input)?;
+        self.builder.materials = self.materials.all;
         let gaze = self.view.distance();
         self.builder.lights = self.lamps.into_iter().map(|lamp| lamp.finish(gaze)).collect();
         Ok(self.builder)

@@ -58,7 +58,7 @@ pub fn frustum(base: &[DVec3], depth: f64, scale: f64, capped: bool) -> Mesh {
         (b - a).cross(c - a)
     });
     let lift = areas.sum::<DVec3>().normalize_or_zero() * depth;
-    if lift == DVec3::ZERO {
+    if lift == DVec3::ZERO || !lift.is_finite() {
         return Mesh::default();
     }
     let center = base.iter().sum::<DVec3>() / base.len() as f64;
@@ -119,6 +119,7 @@ fn grid([columns, rows]: [u32; 2], at: impl Fn(f64, f64) -> (DVec3, DVec3)) -> M
 
 /// The facets along each side of a patch.
 const PATCH_FACETS: u32 = 16;
+pub const PATCH_TRIANGLES: usize = (2 * PATCH_FACETS * PATCH_FACETS) as usize;
 
 /// The Coons patch whose edges are the Catmull-Rom curves of a 4×4 grid without its corners.
 pub fn patch(points: &[DVec3; 12]) -> Mesh {

@@ -117,9 +117,10 @@ impl Reader<'_> {
 
     /// A surface that a texture names. It does not become the current one.
     fn other_surface(&mut self) -> Result<MaterialId> {
+        let spot = self.input.spot();
         self.input.choose(&["surface"])?;
         let surface = self.define_surface()?;
-        Ok(self.plain_material(surface))
+        self.plain_material(surface, spot)
     }
 
     fn color_map(&mut self) -> Result<Option<ImageId>> {
@@ -129,11 +130,13 @@ impl Reader<'_> {
         let (name, spot) = self.input.file_name()?;
         let files = self.input.files();
         let file = files.open(&name, spot)?;
-        if !self.color_maps.contains_key(&file) {
-            let map = data::color_map(files.source(file), &name)?;
-            self.color_maps.insert(file, files.loader.add_image(map));
+        if let Some(&known) = self.color_maps.get(&file) {
+            return Ok(Some(known));
         }
-        Ok(Some(self.color_maps[&file]))
+        let map = data::color_map(files.source(file), &name)?;
+        let map = files.loader.add_image(map);
+        self.color_maps.insert(file, map);
+        Ok(Some(map))
     }
 }
 

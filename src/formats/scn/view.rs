@@ -4,6 +4,7 @@ use glam::{DVec2, DVec3};
 
 use super::files::Spot;
 use super::input::Input;
+use crate::formats::numerals::listed;
 use crate::scene::{Builder, Camera, Projection};
 use crate::source::Result;
 
@@ -62,14 +63,16 @@ impl View {
         let Some(ahead) = (self.look - self.eye).try_normalize() else {
             return Err(input.error(self.spot, "the eye and the look point are the same"));
         };
+        let mut camera = Camera::new(self.eye, self.look, self.up, 2.0 * self.half_angles.y);
         if ahead.cross(self.up.normalize()).length() < 1e-9 {
             input.files().warn(self.spot, "the up vector lies along the view; another is used");
+            camera.up = camera.axes().y_axis;
         }
         let slopes = self.half_angles.map(|angle| angle.to_radians().tan());
         builder.aspect = Some(slopes.x / slopes.y);
-        builder.camera = Some(Camera::new(self.eye, self.look, self.up, 2.0 * self.half_angles.y));
-        let steepest = self.up.abs().max_position();
-        builder.conventions.up = DVec3::AXES[steepest] * self.up[steepest].signum();
+        builder.camera = Some(camera);
+        let nearest = if self.up.z.abs() > self.up.y.abs() { DVec3::Z } else { DVec3::Y };
+        builder.conventions.up = if self.up.dot(nearest) < 0.0 { -nearest } else { nearest };
         Ok(())
     }
 }
@@ -91,9 +94,9 @@ pub fn write_camera(camera: &Camera, [width, height]: [u32; 2]) -> String {
         Projection::Perspective { fov } => (fov.to_radians() / 2.0).tan(),
         Projection::Orthographic { height } => height / 2.0 / camera.distance(),
     };
-    let angle = |slope: f64| slope.atan().to_degrees().clamp(NARROWEST, WIDEST) as f32;
-    let (across, up) = (angle(slope * f64::from(width) / f64::from(height)), angle(slope));
-    let point = |p: DVec3| p.as_vec3().to_array().map(|v| (v + 0.0).to_string()).join(" ");
-    let (eye, look, upward) = (point(camera.eye), point(camera.target), point(camera.up));
-    format!("eye {eye}\nlook {look}\nup {upward}\nfov {across} {up}\n")
+    let slopes = [slope * f64::from(width) / f64::from(height), slope];
+    let fov = listed(&slopes.map(|slope| slope.atan().to_degrees().clamp(NARROWEST, WIDEST)), " ");
+    let [eye, look, up] =
+        [camera.eye, camera.target, camera.up].map(|p| listed(&p.to_array(), " "));
+    format!("eye {eye}\nlook {look}\nup {up}\nfov {fov}\n")
 }

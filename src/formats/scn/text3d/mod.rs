@@ -8,12 +8,11 @@ use std::rc::Rc;
 use glam::{DAffine3, DMat3, DVec3};
 use ttf_parser::{Face, GlyphId};
 
-use super::data::Words;
 use super::files::{FileId, Files, Spot, quote};
 use super::solids;
 use crate::limits;
 use crate::scene::Mesh;
-use crate::source::{Result, Source, suggestion};
+use crate::source::{Comments, Result, Source, Words, suggestion};
 
 const COMMANDS: [&str; 6] = ["FONT", "ENCODING", "SPACING", "ORIENTATION", "SCALE", "AT"];
 
@@ -50,7 +49,7 @@ pub fn read(files: &mut Files, file: FileId) -> Result<Mesh> {
 }
 
 /// `None`, with a warning, if the built-in font has to stand in.
-fn open_font(files: &mut Files, name: &Rc<str>, spot: Spot) -> Option<FileId> {
+fn open_font(files: &mut Files, name: &str, spot: Spot) -> Option<FileId> {
     let font = files.open(name, spot).ok();
     let font = font.filter(|&font| Face::parse(&files.source(font).bytes, 0).is_ok());
     if font.is_none() {
@@ -62,47 +61,46 @@ fn open_font(files: &mut Files, name: &Rc<str>, spot: Spot) -> Option<FileId> {
 }
 
 fn lines(source: &Source) -> Result<Vec<Line>> {
-    let (mut words, mut lines) = (Words::of(source), Vec::new());
+    let (mut words, mut lines) = (Words::new(source, Comments::Hash), Vec::new());
     let (mut font, mut spacing, mut axes, mut scale) = (None, 0.0, DMat3::IDENTITY, DVec3::ONE);
-    while words.any_left() {
-        let command = words.word("a command")?;
-        match command.to_ascii_uppercase().as_str() {
-            "FONT" => font = Some((string(&mut words)?.into(), words.last)),
+    while let Some(command) = words.next() {
+        let offset = command.offset;
+        match command.text.to_ascii_uppercase().as_str() {
+            "FONT" => font = Some((string(source, &mut words)?.into(), offset)),
             // The text is read as Unicode, which needs no table.
-            "ENCODING" => _ = string(&mut words)?,
-            "SPACING" => spacing = words.number()?,
+            "ENCODING" => words.skip_line(),
+            "SPACING" => spacing = words.number("the spacing")?,
             "ORIENTATION" => {
-                let mut axis = || match words.point()?.try_normalize() {
-                    Some(axis) => Ok(axis),
-                    None => Err(words.error("a zero vector has no direction")),
+                let mut axis = || {
+                    let axis = words.vec3("a direction")?.try_normalize();
+                    axis.ok_or_else(|| source.at(offset, "a zero vector has no direction"))
                 };
                 axes = DMat3::from_cols(axis()?, axis()?, axis()?);
             }
-            "SCALE" => scale = words.point()?,
+            "SCALE" => scale = words.vec3("the scale")?,
             "AT" => {
                 let matrix = axes * DMat3::from_diagonal(scale);
-                let place = DAffine3::from_mat3_translation(matrix, words.point()?);
-                let text = string(&mut words)?.to_owned();
-                lines.push(Line { text, offset: words.last, font: font.clone(), spacing, place });
+                let place =
+                    DAffine3::from_mat3_translation(matrix, words.vec3("the text's place")?);
+                let text = string(source, &mut words)?.to_owned();
+                lines.push(Line { text, offset, font: font.clone(), spacing, place });
             }
             _ => {
-                let hint = suggestion(command, COMMANDS);
-                return Err(words.error(format!("unknown command {}{hint}", quote(command))));
+                let (word, hint) = (quote(command.text), suggestion(command.text, COMMANDS));
+                return Err(source.at(offset, format!("unknown command {word}{hint}")));
             }
         }
     }
     Ok(lines)
 }
 
-/// Text in quotes, or one word.
-fn string<'s>(words: &mut Words<'s>) -> Result<&'s str> {
-    if !(words.any_left() && words.rest.starts_with('"')) {
-        return words.word("a name or a text");
-    }
-    let inside = words.rest[1..].split(['"', '\n']).next().unwrap_or("");
-    let closed = words.rest[1 + inside.len()..].starts_with('"');
-    words.take(1 + inside.len() + usize::from(closed));
-    if closed { Ok(inside) } else { Err(words.error("this text has no closing quote")) }
+/// One word, or text in quotes, which ends its line.
+fn string<'s>(source: &'s Source, words: &mut Words<'s>) -> Result<&'s str> {
+    let word = words.word("a name or a text")?;
+    let Some(rest) = source.text()[word.offset..].strip_prefix('"') else { return Ok(word.text) };
+    words.skip_line();
+    let inside = rest.lines().next().and_then(|line| line.split_once('"'));
+    Ok(inside.ok_or_else(|| source.at(word.offset, "this text has no closing quote"))?.0)
 }
 
 /// Adds a line's letters to `mesh`, and gives one that the font lacks, if any.
@@ -123,7 +121,7 @@ fn set(face: &Face, line: &Line, mesh: &mut Mesh) -> Result<Option<char>, limits
             solids::turn_inside_out(&mut solid);
         }
         solids::append(mesh, solid);
-        limits::TESSELLATION.check(mesh.triangles.len())?;
+        limits::TRIANGLES.check(mesh.triangles.len())?;
         pen += f64::from(face.glyph_hor_advance(glyph).unwrap_or(0)) / em + line.spacing;
     }
     Ok(missing)
