@@ -12,7 +12,6 @@ use super::{Mode, Picture, Renderer, Settings};
 use crate::formats;
 use crate::gpu::Gpu;
 
-const SIZE: u32 = 64;
 /// How far from a surface a point may be and still count as on it.
 const SLACK: f64 = 1e-3;
 
@@ -130,16 +129,16 @@ fn sieve() -> Solid {
     Solid { text, field: Box::new(field) }
 }
 
-/// A seeded random tree each, then the sieve.
-fn solids() -> impl Iterator<Item = Solid> {
-    (0..24).map(|seed| Dice::new(seed).tree(2)).chain([sieve()])
+/// Seeded random trees, then the sieve, each with a picture size that shows its details.
+fn solids() -> impl Iterator<Item = (Solid, u32)> {
+    (0..24).map(|seed| (Dice::new(seed).tree(2), 64)).chain([(sieve(), 320)])
 }
 
-fn renderer(solid: &Solid, mode: Mode) -> Renderer {
+fn renderer(solid: &Solid, size: u32, mode: Mode) -> Renderer {
     let text = format!("eye 1 2 7 fov 15 light dir -1 -1 -2 surface matte white\n{}", solid.text);
     let loaded = formats::load_bytes(Path::new("a.scn"), text.as_bytes(), &Default::default());
     let scene = loaded.unwrap().scene;
-    let mut settings = Settings { mode, size: [SIZE; 2], ..Settings::for_scene(&scene) };
+    let mut settings = Settings { mode, size: [size; 2], ..Settings::for_scene(&scene) };
     settings.terms.shadows = false;
     Renderer::new(Gpu::shared(), Arc::new(scene), settings)
 }
@@ -147,11 +146,11 @@ fn renderer(solid: &Solid, mode: Mode) -> Renderer {
 #[test]
 fn the_traced_surface_is_where_a_ray_first_enters_the_solid() {
     let mut hits = 0;
-    for solid in solids() {
-        let mut renderer = renderer(&solid, Mode::Ray);
+    for (solid, size) in solids() {
+        let mut renderer = renderer(&solid, size, Mode::Ray);
         let (Solid { text, field }, camera) = (solid, renderer.settings().camera);
-        for pixel in (0..81).map(|i| [i % 9, i / 9].map(|n| 12 + 5 * n)) {
-            let film = (DVec2::from(pixel.map(f64::from)) + 0.5) / f64::from(SIZE / 2) - 1.0;
+        for pixel in (0..81).map(|i| [i % 9, i / 9].map(|n| (12 + 5 * n) * size / 64)) {
+            let film = (DVec2::from(pixel.map(f64::from)) + 0.5) / f64::from(size / 2) - 1.0;
             let ahead = camera.view_plane(1.0).transform_point2(film * DVec2::new(1.0, -1.0));
             let direction = (camera.axes() * ahead.extend(1.0)).normalize();
             let hit = renderer.probe(pixel).unwrap();
@@ -171,14 +170,15 @@ fn the_traced_surface_is_where_a_ray_first_enters_the_solid() {
 
 #[test]
 fn the_preview_shows_the_same_solid_as_ray_mode() {
-    let picture = |solid: &Solid, mode| -> Picture {
-        let mut renderer = renderer(solid, mode);
+    let picture = |solid: &Solid, size, mode| -> Picture {
+        let mut renderer = renderer(solid, size, mode);
         let spp = mode.default_spp();
         while renderer.step(Duration::from_secs(1), spp).unwrap().spp < spp {}
         renderer.picture().unwrap()
     };
-    for solid in solids() {
-        let psnr = super::job::psnr(&picture(&solid, Mode::Preview), &picture(&solid, Mode::Ray));
+    for (solid, size) in solids() {
+        let [preview, ray] = [Mode::Preview, Mode::Ray].map(|mode| picture(&solid, size, mode));
+        let psnr = super::job::psnr(&preview, &ray);
         assert!(psnr > 30.0, "{psnr} dB\n{}", solid.text);
     }
 }

@@ -235,6 +235,7 @@ fn the_preview_shows_the_same_textures() {
         let unlike = pairs.filter(|(a, b)| {
             a.color.distance(b.color) > 0.02 || (a.cosine - b.cosine).abs() > 0.05
         });
-        assert!(unlike.count() < PIXELS * PIXELS / 50, "{texture}");
+        // Along the edge between its two triangles, the preview shades off the pixel's centre.
+        assert!(unlike.count() <= PIXELS + PIXELS / 2, "{texture}");
     }
 }
