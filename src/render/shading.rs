@@ -57,6 +57,10 @@ impl Shading {
                 link = (step, 1);
             }
         }
+        if !terms.reflections {
+            // The gloss texture asks for it.
+            table.features.remove("mirrors");
+        }
         table.lights_at = table.texels.len() as u32;
         for (index, light) in look.lights.iter().enumerate() {
             if light.intensity() != Vec3::ZERO {

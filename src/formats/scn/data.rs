@@ -76,7 +76,7 @@ pub fn polygons(source: &Source) -> Result<Mesh> {
     let table = Indexed::read(source)?;
     let mut mesh = Mesh { positions: table.points.clone(), ..Mesh::default() };
     for row in table.rows() {
-        let count = ordinal(source, row[0], "a count", limits::TESSELLATION.most as usize)?;
+        let count = ordinal(source, row[0], "a count", limits::CORNERS.most as usize)?;
         mesh.add_face(&indices(source, &row[1..], count, table.points.len())?);
         check(source, row[0], limits::TRIANGLES, mesh.triangles.len())?;
     }

@@ -319,7 +319,7 @@ fn faceted(input: &mut Input, form: Form) -> Result<Mesh> {
 fn vertices(input: &mut Input) -> Result<Vec<DVec3>> {
     let spot = input.spot();
     let count = input.count("the number of vertices", 3)? as usize;
-    input.files().check(spot, limits::TESSELLATION, count)?;
+    input.files().check(spot, limits::CORNERS, count)?;
     let mut points = Vec::new();
     while points.len() < count && (input.sees_point() || input.keyword.is_empty()) {
         points.push(input.point()?);

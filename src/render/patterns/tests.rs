@@ -7,6 +7,7 @@ use glam::{DVec3, Vec2, Vec3};
 
 use crate::formats;
 use crate::gpu::Gpu;
+use crate::render::shading::{Inputs, Shading};
 use crate::render::{Mode, Renderer, Settings};
 use crate::scene::{Camera, Projection};
 
@@ -225,6 +226,19 @@ fn an_image_stands_upright_on_each_unit_square_or_on_one() {
 fn gloss_takes_from_the_diffuse_term_what_noise_says() {
     for (gloss, noise) in swatch("gloss 1").iter().zip(swatch("spotted")) {
         assert!((gloss.color.x + noise.color.x / 2.0 - GREY).abs() < 0.01);
+    }
+}
+
+#[test]
+fn gloss_makes_a_mirror_only_while_reflections_are_on() {
+    let text = b"surface matte red gloss 1 sphere 0 0 0 1";
+    let scene = formats::load_bytes("a.scn".as_ref(), text, &Default::default()).unwrap().scene;
+    for reflections in [true, false] {
+        let mut terms = Settings::for_scene(&scene).terms;
+        terms.reflections = reflections;
+        let inputs = Inputs { look: scene.look.clone(), terms, headlight: false };
+        let features = Shading::new(&inputs, DVec3::ZERO, &[]).features;
+        assert_eq!(features.contains("mirrors"), reflections);
     }
 }
 

@@ -30,8 +30,11 @@ impl Preprocessor<'_> {
         let ahead = self.text_ahead();
         let words = ahead.trim_start_matches([' ', '\t']);
         let name = words.split(|c: char| !c.is_alphanumeric() && c != '_').next().unwrap_or("");
-        // `#if` is meant as a directive, whatever follows; `# if` may well start a sentence.
-        let (name, attached) = (name.to_owned(), words.len() == ahead.len());
+        // `#if` is most likely meant as a directive, while `# if` may well start a sentence.
+        let attached = words.len() == ahead.len();
+        let shouted = attached && !name.contains(char::is_lowercase);
+        let name = if shouted { name.to_ascii_lowercase() } else { name.to_owned() };
+        let may_have_label = attached && !self.frame.conditionals.is_empty();
         self.frame.lexer.at += ahead.len() - words.len() + name.len();
         let obeyed = match name.as_str() {
             "if" | "elif" => self.test(&name, attached, spot)?,
@@ -39,7 +42,8 @@ impl Preprocessor<'_> {
                 Some(word) => self.open(self.macros.contains_key(&word) == (name == "ifdef"), spot),
                 None => false,
             },
-            "else" | "endif" if attached || self.lex_line(Context::Scene)?.is_empty() => {
+            // Old files repeat the condition after these, as a label.
+            "else" | "endif" if may_have_label || self.lex_line(Context::Scene)?.is_empty() => {
                 self.lex_line(Context::Scene)?;
                 if name == "else" { self.branch(None, spot)? } else { self.close(spot)? }
             }
@@ -133,9 +137,10 @@ impl Preprocessor<'_> {
         let matters = if name == "if" { !self.skipping() } else { last.is_none_or(|c| !c.settled) };
         let line = self.lex_line(Context::Condition)?;
         let line = condition::resolve_defined(&line, |word| self.macros.contains_key(word));
+        let prose = line.windows(2).any(|pair| pair.iter().all(|token| token.kind == Kind::Word));
         let holds = match condition::holds(&self.expand_alone(line, spot)?) {
             Ok(holds) => holds,
-            Err(Fault::Malformed) if !attached => return Ok(false),
+            Err(Fault::Malformed) if prose || !attached => return Ok(false),
             Err(_) if !matters => false,
             Err(fault) => return Err(self.files.error(spot, fault)),
         };

@@ -1,6 +1,7 @@
 //! Bad input names its line and its cause.
 
 use super::*;
+use crate::limits;
 
 #[test]
 fn unbalanced_blocks_name_their_line() {
@@ -32,7 +33,7 @@ fn bad_values_name_their_line() {
         ("sphere 0 0 0 1,5", "decimal comma"), ("fov (22,5)", "decimal comma"),
         ("sphere 0 0 0 2*3", "parentheses"), ("sphere 0 0 0 1.2.3", "`1.2.3`"),
         ("sphere 0 0 0", "expected a number"), ("sphere surface matte red", "`data`"),
-        ("polygon 900000 0 0 0", "but 1 follow"), ("polygon 2.5", "at least 3"),
+        ("polygon 90000 0 0 0", "but 1 follow"), ("polygon 2.5", "at least 3"),
         ("polygon file gone.dat", "gone.dat"), ("marble gone.map", "gone.map"),
         ("triangle general 0 0 0 0 0 1 1 0 0 0 0 1 0 1 0 0 0 1 1 1 1", "no surface 1"),
         ("imagemap 0 0 2 2 a.png", "axes"), ("scale 2", "`transform` or `texture`"),
@@ -83,7 +84,7 @@ fn limits_are_named() {
     assert_refused(&format!("fov (1{})", " ^ 1".repeat(100_000)), 1, "nesting");
     assert_refused(&format!("#if {}", "!(".repeat(100_000)), 1, "nesting");
     assert_refused("torus 2 1 0 360 100000 100000", 1, "facets");
-    assert_refused("polygon 4000000000 0 0 0", 1, "facets");
+    assert_refused("polygon 4000000000 0 0 0", 1, limits::CORNERS.what);
     assert_refused(&"bump ".repeat(33), 1, "textures on one object");
     let moved = "transform translate 1 0 0 sphere 0 0 0 1 ".repeat(16_000);
     assert_refused(&format!("texture local {}{moved}", "bump ".repeat(32)), 1, "textures on all");

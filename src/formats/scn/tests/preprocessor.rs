@@ -16,8 +16,8 @@ fn macros_expand_as_in_c() {
         #define sphere sphere
         #define NOTHING()
         AT(PI) AT(HALF(HALF(PI))) AT(max(1, 2)) AT(-PI) AT(JOIN(1, 2)) NOTHING()
-        #undef PI
-        #define PI 4
+        #UNDEF PI
+        #DEFINE PI 4
         AT((PI/2.0)) AT(JOIN(P, I))";
     assert_eq!(places(&scene(text)), [3.0, 0.75, 2.0, -3.0, 12.0, 2.0, 4.0]);
 }
@@ -39,7 +39,7 @@ fn conditions_follow_c() {
 #[test]
 fn only_the_first_true_branch_is_read() {
     let text = "#ifdef A\n#if 1\nnot read\n#else\nnor this\n#endif\n#error no
-        #elif 1\nsphere 1 0 0 1\n#elif 1\nsphere 2 0 0 1\n#else\nsphere 3 0 0 1\n#endif /* A */
+        #elif 1\nsphere 1 0 0 1\n#elif 1\nsphere 2 0 0 1\n#else\nsphere 3 0 0 1\n#endif A
         #ifndef A\nsphere 4 0 0 1\n#endif";
     assert_eq!(places(&scene(text)), [1.0, 4.0]);
 }
@@ -47,7 +47,7 @@ fn only_the_first_true_branch_is_read() {
 #[test]
 fn a_hash_that_starts_no_directive_starts_a_comment() {
     let text = "# include the floor\n# if you like, move it\n# define sphere sizes here
-        # else it falls\n#####\n#\n# error in the old version /*\nsphere 1 0 0 1 # define X";
+        # else it falls\n#if you dare\n#else we stop\n#If needed\n#####\n#\n# error in the old version /*\nsphere 1 0 0 1 # define X";
     assert_eq!(places(&scene(text)), [1.0]);
 }
 
