@@ -1,8 +1,8 @@
 // Surfaces by ray mode's equation, or their normals, depths or texture coordinates.
 
 import package::environment::backdrop;
-import package::frame::frame;
-import package::lights::{incidence, phong, unlit};
+import package::frame::{frame, shading_words};
+import package::lights::{LIGHT_TEXELS, RECTANGLE_LIGHT, SPHERE_LIGHT, incidence, phong, unlit};
 import package::material::{NO_SHADOWS, Surface, blend_surfaces, finish_surface, load_surface};
 import package::math::{NONE, largest, unit};
 import package::raster::geometry::{Instance, Vertex, placed, pose, projected, tapered};
@@ -114,27 +114,25 @@ fn dress(in: Fragment, site: Site) -> Surface {
     return finish_surface(plain, in.ids.x, site);
 }
 
-// What one light adds if nothing is in its way.
+// What one light adds if nothing is in its way. An extended one counts as four points.
 fn lit_by(light: u32, s: Surface, in: Fragment, to_eye: vec3f) -> vec3f {
+    var points = 1u;
     @if(area_lights) {
-        var sum = vec3f(0.0);
-        var corner = 0u;
-        loop {
-            // Gauss's two points along each side.
-            let u = 0.2113 + 0.5774 * vec2f(vec2u(corner & 1u, corner >> 1u));
-            let arriving = incidence(light, in.point, in.ids.y, u);
-            sum += arriving.color * phong(s, arriving.direction, to_eye);
-            continuing {
-                corner++;
-                break if corner == 4u;
-            }
+        let kind = shading_words(frame.lights_at + light * LIGHT_TEXELS).w;
+        points = select(1u, 4u, kind == SPHERE_LIGHT || kind == RECTANGLE_LIGHT);
+    }
+    var sum = vec3f(0.0);
+    var point = 0u;
+    loop {
+        let u = 0.25 + 0.5 * vec2f(vec2u(point & 1u, point >> 1u));
+        let arriving = incidence(light, in.point, in.ids.y, u);
+        sum += arriving.color * phong(s, arriving.direction, to_eye);
+        continuing {
+            point++;
+            break if point == points;
         }
-        return sum / 4.0;
     }
-    @else {
-        let arriving = incidence(light, in.point, in.ids.y, vec2f(0.5));
-        return arriving.color * phong(s, arriving.direction, to_eye);
-    }
+    return sum / f32(points);
 }
 
 fn radiance(s: Surface, in: Fragment, site: Site, to_eye: vec3f) -> vec3f {

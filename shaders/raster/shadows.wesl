@@ -7,13 +7,16 @@ const CASTERS = 4u;
 // Taps over the penumbra of an extended light, and in the search for what casts it.
 const SOFT_TAPS = 12u;
 
+// The maps are parallel views, perspective views, or those with a cube as the wide one.
+const PARALLEL_MAPS = 0u;
+const CUBE_MAPS = 2u;
+
 // A light with shadow maps.
 struct Caster {
     // The light's space: right, up and ahead, about `origin`.
     axes: mat3x3f,
     origin: vec3f,
-    // 0 for a directional light, whose maps are parallel views.
-    positional: u32,
+    kind: u32,
     // The scale and the shift from the view plane to each map's -1..1.
     fine: vec4f,
     wide: vec4f,
@@ -68,11 +71,11 @@ fn find_map(caster: Caster, point: vec3f, normal: vec3f) -> Lookup {
     let p = (point - caster.origin) * caster.axes;
     let n = normal * caster.axes;
     let whole = vec4f(0.0, 0.0, 1.0, 1.0);
-    var at = Lookup(p, n, caster.fine, whole, caster.layers.x, caster.positional != 0u, caster.depth_scale);
+    var at = Lookup(p, n, caster.fine, whole, caster.layers.x, caster.kind != PARALLEL_MAPS, caster.depth_scale);
     if caster.layers.y >= 0 && (at.layer < 0 || p.z <= 0.0 || any(abs(map_place(at)) > vec2f(0.99))) {
         at.layer = caster.layers.y;
         at.window = caster.wide;
-        if at.positional {
+        if caster.kind == CUBE_MAPS {
             let major = abs(p) == vec3f(largest(abs(p)));
             at.point = select(select(p, p.zxy, major.y), p.yzx, major.x);
             at.normal = select(select(n, n.zxy, major.y), n.yzx, major.x);
@@ -91,9 +94,9 @@ fn map_test(at: Lookup, place: vec2f, distance: f32) -> f32 {
     return textureSampleCompareLevel(shadow_maps, nearer, map_uv(at, place), at.layer, depth);
 }
 
-// An even spiral over the unit disc.
+// The way to a tap of a golden spiral.
 fn spiral(tap: u32, turn: f32) -> vec2f {
-    return sqrt((f32(tap) + 0.5) / f32(SOFT_TAPS)) * on_circle(turn + 0.381966 * f32(tap));
+    return on_circle(turn + 0.381966 * f32(tap));
 }
 
 // The radius of the penumbra on the view plane, from the mean depth of what casts it (Fernando
@@ -104,14 +107,16 @@ fn penumbra(at: Lookup, radius: f32, tilt: f32, turn: f32) -> f32 {
     var sum = vec2f(0.0);
     var tap = 0u;
     loop {
-        let step = spiral(tap, turn) * search * f32(tap != 0u);
+        // Most taps are near the middle, so that small casters are found.
+        let out = f32(tap) / f32(SOFT_TAPS);
+        let step = spiral(tap, turn) * search * out * out;
         let texel = vec2u(map_uv(at, map_place(at) + step * at.window.xy) * side);
         let depth = textureLoad(shadow_maps, texel, at.layer, 0);
         let blocks = depth * (at.point.z - tilt * length(step)) > at.depth_scale;
         sum += vec2f(depth, 1.0) * f32(blocks);
         continuing {
             tap++;
-            break if tap == SOFT_TAPS;
+            break if tap == SOFT_TAPS || radius == 0.0;
         }
     }
     let nearness = sum.x / (max(sum.y, 1.0) * at.depth_scale);
@@ -129,27 +134,31 @@ fn shadow_of(caster: Caster, point: vec3f, normal: vec3f, slack: f32, pixel: vec
     // Far enough off the surface that the filter's texels do not meet it.
     at.point += at.normal * (footprint * (0.5 + 1.6 * sine) + slack) + to_light * footprint;
     let place = map_place(at);
-    var lit = 0.0;
+    var width = 0.0;
+    var turn = 0.0;
+    let tilt = map_distance(at) * min(sine / max(cosine, 0.01), 8.0) * 1.2;
     @if(area_lights) {
         // Interleaved gradient noise (Jimenez 2014) turns the taps from pixel to pixel.
-        let turn = fract(52.9829189 * fract(dot(pixel, vec2f(0.06711056, 0.00583715))));
-        let tilt = map_distance(at) * min(sine / max(cosine, 0.01), 8.0) * 1.2;
-        let width = penumbra(at, caster.radius, tilt, turn);
-        var tap = 0u;
-        loop {
-            let step = spiral(tap, turn);
-            let distance = at.point.z - tilt * width * length(step);
-            lit += map_test(at, place + step * (width * at.window.xy + 0.7 * texel), distance);
-            continuing {
-                tap++;
-                break if tap == SOFT_TAPS;
-            }
-        }
-        lit /= f32(SOFT_TAPS);
+        turn = fract(52.9829189 * fract(dot(pixel, vec2f(0.06711056, 0.00583715))));
+        width = penumbra(at, caster.radius, tilt, turn);
     }
-    @else {
-        let step = texel * vec2f(0.5, 0.25);
-        lit = 0.5 * (map_test(at, place + step, at.point.z) + map_test(at, place - step, at.point.z));
+    // Taps come in opposite pairs, and a sharp shadow needs only one.
+    let pairs = select(1u, SOFT_TAPS / 2u, width > 0.0);
+    var lit = 0.0;
+    var pair = 0u;
+    loop {
+        var step = texel * vec2f(0.5, 0.25);
+        var distance = at.point.z;
+        @if(area_lights) {
+            let reach = width * sqrt((f32(pair) + 0.5) / f32(pairs));
+            step += spiral(pair, turn) * reach * at.window.xy;
+            distance -= tilt * reach;
+        }
+        lit += (map_test(at, place + step, distance) + map_test(at, place - step, distance)) / f32(2u * pairs);
+        continuing {
+            pair++;
+            break if pair == pairs;
+        }
     }
     return select(0.0, 1.0 - lit, all(abs(place) < vec2f(1.0)) && at.point.z > 0.0);
 }

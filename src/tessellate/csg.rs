@@ -15,8 +15,12 @@ use super::shell::{Corner, Face, Shell};
 use crate::limits;
 use crate::scene::{Bounds, Content, MaterialId, Mesh, NodeId, Operation, Scene, Shape};
 
-/// Circles get fewer segments until the operands have about this many triangles.
+/// Circles get fewer segments until the operands have no more triangles than this, and no more
+/// segments than that: a face's holes cost the square of their corners.
 const COMFORTABLE_FACETS: u64 = 120_000;
+const COMFORTABLE_SEGMENTS: u64 = 5_000;
+/// So many large, closed operands keep all their segments nevertheless.
+const PRINCIPALS: u32 = 4;
 const FEWEST_SEGMENTS: u32 = 8;
 /// The least growth, as a share of the operands' extent.
 const HAIR: f64 = 1e-9;
@@ -25,16 +29,19 @@ const HAIR: f64 = 1e-9;
 ///
 /// An operand that cannot be made to bound a volume is shown uncut and cuts nothing. So are all
 /// the operands of a solid with more facets than [`limits::TESSELLATION`].
-pub fn solid(scene: &Scene, node: NodeId, mut segments: u32) -> Vec<(Mesh, MaterialId)> {
+pub fn solid(scene: &Scene, node: NodeId, wanted: u32) -> Vec<(Mesh, MaterialId)> {
+    let mut segments = wanted;
     let mut survey = Survey::of(scene, node, segments);
-    while survey.facets > COMFORTABLE_FACETS && segments > FEWEST_SEGMENTS && survey.curved {
+    while segments > FEWEST_SEGMENTS && survey.is_heavy(segments) {
         segments = (segments * 3 / 16 * 4).max(FEWEST_SEGMENTS);
         survey = Survey::of(scene, node, segments);
     }
     let mut carver = Carver {
         scene,
         segments,
-        hair: HAIR * survey.bounds.diagonal(),
+        wanted,
+        principals: 0,
+        extent: survey.bounds.diagonal(),
         cuts: limits::TESSELLATION.check(survey.facets).is_ok(),
         operands: 0,
         facets: 0,
@@ -48,26 +55,32 @@ pub fn solid(scene: &Scene, node: NodeId, mut segments: u32) -> Vec<(Mesh, Mater
 /// The size of the job.
 struct Survey {
     facets: u64,
-    curved: bool,
+    /// The operands that have circles.
+    curved: u64,
     bounds: Bounds,
 }
 
 impl Survey {
     fn of(scene: &Scene, node: NodeId, segments: u32) -> Self {
-        let mut survey = Self { facets: 0, curved: false, bounds: Bounds::EMPTY };
+        let mut survey = Self { facets: 0, curved: 0, bounds: Bounds::EMPTY };
         for &child in scene.nodes[node].children() {
             scene.walk(child, &DAffine3::IDENTITY, &mut |_, node, place| {
                 let going = limits::TESSELLATION.check(survey.facets).is_ok();
                 if let (true, Content::Shape(shape, _)) = (going, &node.content) {
                     let (shape, place) = shape.thickened(place, scene.line_radius);
                     survey.facets += facets(&shape, segments).max(1);
-                    survey.curved |= !matches!(shape, Shape::Cube | Shape::Mesh(_));
+                    survey.curved += u64::from(!matches!(shape, Shape::Cube | Shape::Mesh(_)));
                     survey.bounds = survey.bounds.union(shape.bounds(&place));
                 }
                 going
             });
         }
         survey
+    }
+
+    fn is_heavy(&self, segments: u32) -> bool {
+        let segments = self.curved * u64::from(segments);
+        segments > COMFORTABLE_SEGMENTS || (segments > 0 && self.facets > COMFORTABLE_FACETS)
     }
 }
 
@@ -81,7 +94,10 @@ struct Solid {
 struct Carver<'a> {
     scene: &'a Scene,
     segments: u32,
-    hair: f64,
+    /// The segments of the principal operands, and how many of those there have been.
+    wanted: u32,
+    principals: u32,
+    extent: f64,
     cuts: bool,
     /// How many have been grown so far.
     operands: u32,
@@ -149,8 +165,13 @@ impl Carver<'_> {
 
     fn shell(&mut self, shape: &Shape, place: &DAffine3, material: MaterialId) -> Shell {
         let (shape, place) = shape.thickened(place, self.scene.line_radius);
-        self.facets += facets(&shape, self.segments).max(1);
-        let mesh = turned_shape(&shape, self.segments, first_vertex(&place));
+        let principal = matches!(shape, Shape::Sphere | Shape::Cone { capped: true, .. })
+            && place.matrix3.x_axis.length() > 0.15 * self.extent
+            && self.principals < PRINCIPALS;
+        self.principals += u32::from(principal);
+        let segments = if principal { self.wanted } else { self.segments };
+        self.facets += facets(&shape, segments).max(1);
+        let mesh = turned_shape(&shape, segments, first_vertex(&place));
         let mut shell = Shell::new(&mesh, &place, material);
         if !shell.positions.iter().all(|p| p.is_finite()) {
             return Shell::default();
@@ -169,7 +190,7 @@ impl Carver<'_> {
         self.operands += 1;
         let own = 1.0 + (f64::from(self.operands) * 0.618_033_988_75).fract();
         closed.face_outwards();
-        closed.grow(self.hair * own * 12_f64.powi(depth.min(3)));
+        closed.grow(HAIR * self.extent * own * 12_f64.powi(depth.min(3)));
         Solid { closed, ..Solid::default() }
     }
 }

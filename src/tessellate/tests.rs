@@ -196,7 +196,7 @@ fn a_plate_has_all_of_its_200_holes() {
     let at_once = Tree::Csg(Difference, vec![plate.clone(), Tree::List(drills.clone().collect())]);
     let one_by_one = drills.fold(plate, |body, drill| Tree::Csg(Difference, vec![body, drill]));
     for drilled in [at_once, one_by_one] {
-        assert_near(drilled.volume(24), 0.4 * (200.0 - 12.5 * polygon_area(24)), 1e-3);
+        assert_near(drilled.volume(12), 0.4 * (200.0 - 12.5 * polygon_area(12)), 1e-3);
     }
 }
 

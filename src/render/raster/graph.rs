@@ -6,7 +6,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, OnceLock};
 
-use glam::{DAffine3, DVec3, Vec3};
+use glam::{DAffine3, DVec3};
 use rayon::prelude::*;
 
 use super::meshes;
@@ -24,6 +24,9 @@ const MERGED_MESH: usize = 4096;
 /// Merged transparent meshes cannot be sorted, so they are merged only from this many on.
 const TRANSPARENT_CROWD: usize = 1024;
 
+/// What spans this share of the scene is taken for a floor, a wall or a sky.
+pub const SCENERY: f64 = 0.5;
+
 /// The surfaces of CSG nodes.
 pub type Solids = HashMap<NodeId, Arc<Mesh>>;
 
@@ -31,7 +34,7 @@ pub struct Graph {
     pub parts: Vec<Part>,
     pub meshes: Vec<Detailed>,
     pub root: Child,
-    /// The box around what is not a floor, a wall or a sky.
+    /// The box around what is not [`SCENERY`].
     pub subject: Bounds,
 }
 
@@ -105,7 +108,13 @@ impl Detailed {
 
 impl Graph {
     /// The graph of `node` under `parent`. The CSG nodes that `solids` lacks are added to it.
-    pub fn new(scene: &Scene, node: NodeId, parent: DAffine3, solids: &mut Solids) -> Self {
+    /// Meshes whose materials are marked in `transparent` are kept apart from the others.
+    pub fn new(
+        scene: &Scene,
+        (node, parent): (NodeId, DAffine3),
+        transparent: &[bool],
+        solids: &mut Solids,
+    ) -> Self {
         let uses = count_uses(scene, node);
         let uncut = |&id: &NodeId| {
             uses[id] > 0
@@ -115,7 +124,7 @@ impl Graph {
         let uncut: Vec<_> = (0..=node).filter(uncut).collect();
         solids.par_extend(uncut.into_par_iter().map(|id| (id, cut(scene, id))));
 
-        let mut arranger = Arranger::new(scene, solids, uses);
+        let mut arranger = Arranger::new(scene, solids, transparent, uses);
         let mut members = Members::default();
         arranger.gather(node, &parent, &mut members);
         let subject = arranger.subject(&members);
@@ -161,6 +170,7 @@ struct Class {
 struct Arranger<'a> {
     scene: &'a Scene,
     solids: &'a Solids,
+    transparent: &'a [bool],
     uses: Vec<usize>,
     mesh_uses: HashMap<*const Mesh, usize>,
     /// The nodes at which some light's scope begins or ends, in order.
@@ -172,7 +182,12 @@ struct Arranger<'a> {
 }
 
 impl<'a> Arranger<'a> {
-    fn new(scene: &'a Scene, solids: &'a Solids, uses: Vec<usize>) -> Self {
+    fn new(
+        scene: &'a Scene,
+        solids: &'a Solids,
+        transparent: &'a [bool],
+        uses: Vec<usize>,
+    ) -> Self {
         let scopes = scene.look.lights.iter().map(|light| &light.scope);
         let mut scope_ends: Vec<_> = scopes.flat_map(|scope| [scope.start, scope.end]).collect();
         scope_ends.sort_unstable();
@@ -180,6 +195,7 @@ impl<'a> Arranger<'a> {
         let mut new = Self {
             scene,
             solids,
+            transparent,
             uses,
             mesh_uses,
             scope_ends,
@@ -215,9 +231,9 @@ impl<'a> Arranger<'a> {
             }
             (_, Some((mesh, _))) if mesh.triangles.is_empty() => {}
             (_, Some((mesh, material))) if self.is_small(mesh) => {
-                let material = &self.scene.look.materials[material];
+                let mut materials = mesh.materials.iter().chain([&material]);
                 let class = Class {
-                    transparent: material.transmission != Vec3::ZERO,
+                    transparent: materials.any(|&id| self.transparent.get(id) == Some(&true)),
                     one_sided: mesh.one_sided,
                     blends_materials: meshes::blends_materials(mesh),
                     scope: self.scope_ends.partition_point(|&end| end <= node),
@@ -348,7 +364,7 @@ impl<'a> Arranger<'a> {
         });
         let each: Vec<_> = members.children.iter().map(|c| self.bounds(c)).chain(small).collect();
         let all = each.iter().copied().fold(Bounds::EMPTY, Bounds::union);
-        let modest = each.into_iter().filter(|bounds| bounds.diagonal() < 0.5 * all.diagonal());
+        let modest = each.into_iter().filter(|bounds| bounds.diagonal() < SCENERY * all.diagonal());
         modest.reduce(Bounds::union).filter(|bounds| bounds.diagonal() > 0.0).unwrap_or(all)
     }
 }

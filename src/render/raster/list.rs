@@ -18,7 +18,7 @@ const SEGMENTS: [u32; 13] = [4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256]
 const SAG: f64 = 0.3;
 /// Parts with a smaller radius are left out, in grains.
 const SPECK: f64 = 0.1;
-/// Facets whose edges are shown are about this wide, in grains, and no more than so many.
+/// Facets whose edges are shown are about this wide, in pixels, and no more than so many.
 const WIRE_FACET: f64 = 14.0;
 const WIRE_SEGMENTS: f64 = 32.0;
 /// What an instance and a look at a part cost, in triangles.
@@ -34,20 +34,22 @@ pub struct Instance {
     taper: f32,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Purpose {
     Surfaces,
     /// With few enough facets for their edges to be told apart.
     Edges,
-    /// Without what is transparent.
-    Shadows,
+    /// Without what is transparent, or has a shorter diagonal than this.
+    Shadows {
+        smallest: f64,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Request {
     pub view: View,
     pub purpose: Purpose,
-    /// Whether each material is transparent. Empty if none is.
+    /// Whether each material is transparent. May be empty if none is.
     pub transparent: Vec<bool>,
     /// In triangles, over and above one copy of each of the scene's meshes.
     pub budget: u64,
@@ -107,10 +109,14 @@ impl List {
 }
 
 impl Request {
+    fn is_for_shadows(&self) -> bool {
+        matches!(self.purpose, Purpose::Shadows { .. })
+    }
+
     /// Whether something made of these materials counts as transparent.
     fn passes(&self, materials: &[usize]) -> bool {
         let mut each = materials.iter().map(|&id| self.transparent.get(id) == Some(&true));
-        if self.purpose == Purpose::Shadows { each.all(|is| is) } else { each.any(|is| is) }
+        if self.is_for_shadows() { each.all(|is| is) } else { each.any(|is| is) }
     }
 }
 
@@ -154,9 +160,12 @@ impl Walk<'_> {
         let (part, world) = (&self.graph.parts[child.part], *parent * child.place);
         self.spent += VISIT_COST;
         if let Some(sight) = self.sight(part, &world) {
-            let radius = sight.scale * lengths(&sight.cube.matrix3).length();
+            let reach = lengths(&sight.cube.matrix3).length();
+            let radius = sight.scale * reach;
             match &part.body {
                 _ if radius < SPECK => {}
+                _ if let Purpose::Shadows { smallest } = self.request.purpose
+                    && 2.0 * reach < smallest => {}
                 Body::Shape(shape) => {
                     let (shape, world) = shape.thickened(&world, self.scene.line_radius);
                     self.add_shape(&shape, &world, part.gist, sight);
@@ -194,12 +203,13 @@ impl Walk<'_> {
         })
     }
 
-    /// Stands in for a part with a ball or a box of as much surface.
+    /// Stands in for a part with a ball or a box of about as much surface.
     fn add_blob(&mut self, gist: Gist, sight: Sight) {
         let (shape, full) =
             if gist.round { (Shape::Sphere, SPHERE_FILL) } else { (Shape::Cube, 1.0) };
-        let fill = if gist.thin { full } else { gist.fill };
-        let shrink = DAffine3::from_scale(DVec3::splat((fill / full).sqrt()));
+        // Neighbours' boxes overlap, so a dense part fills its box, lest a tiling show gaps.
+        let share = if gist.thin { 1.0 } else { gist.fill * (1.0 + gist.fill) / full };
+        let shrink = DAffine3::from_scale(DVec3::splat(share.min(1.0).sqrt()));
         self.add_shape(&shape, &(sight.cube * shrink), gist, sight);
     }
 
@@ -214,19 +224,22 @@ impl Walk<'_> {
         let closed = matches!(quadric, Quadric::Sphere | Quadric::Cube | Quadric::Cone);
         let solid = closed && world.matrix3.determinant() != 0.0;
         let from_outside = solid && sight.depths[0] > self.request.view.range[0];
-        let faces = if from_outside { Faces::Front } else { Faces::BackThenFront };
+        let transparent = self.request.passes(&[gist.material]);
+        let faces = if from_outside && !transparent { Faces::Front } else { Faces::BackThenFront };
         let model = Model { source: Source::Quadric(quadric, std::cmp::Reverse(segments)), faces };
         self.spent += tessellate::facets(shape, segments);
         let instance =
             Instance { taper: taper as f32, ..self.instance(world, gist, quadric as u32) };
-        self.add(model, self.request.passes(&[gist.material]), world, instance, sight);
+        self.add(model, transparent, world, instance, sight);
     }
 
     /// For a circle whose radius is given in grains.
     fn segments(&self, radius: f64) -> u32 {
         let smooth = PI * (radius / (2.0 * SAG)).sqrt();
         let wanted = match self.request.purpose {
-            Purpose::Edges => smooth.min((TAU * radius / WIRE_FACET).clamp(8.0, WIRE_SEGMENTS)),
+            Purpose::Edges => {
+                smooth.min((TAU * radius * self.grain / WIRE_FACET).clamp(8.0, WIRE_SEGMENTS))
+            }
             _ => smooth,
         };
         let enough = SEGMENTS.partition_point(|&segments| f64::from(segments) < wanted);
@@ -270,7 +283,7 @@ impl Walk<'_> {
         sight: Sight,
     ) {
         self.spent += INSTANCE_COST;
-        if transparent && self.request.purpose == Purpose::Shadows {
+        if transparent && self.request.is_for_shadows() {
             return;
         }
         if transparent && !self.scene.conventions.shade_exits {

@@ -44,6 +44,10 @@ pub struct Wanted {
     pub selection: Vec<NodeId>,
 }
 
+impl Wanted {
+    pub const EDGES: Self = Self { edges: true, grid: false, selection: Vec::new() };
+}
+
 #[derive(Default)]
 pub struct Marks {
     canvas: Option<Canvas>,
@@ -58,7 +62,7 @@ impl Marks {
     pub fn update(
         &mut self,
         painter: &mut Painter,
-        (geometry, solids): (&mut Geometry, &mut Solids),
+        geometry: &mut Geometry,
         settings: &Settings,
         wanted: Wanted,
     ) -> Result<()> {
@@ -84,7 +88,8 @@ impl Marks {
         if wanted.grid {
             layers.push(grid(painter, settings, &view, groups.clone())?);
         }
-        if let Some(selected) = self.select(&painter.stage.scene, solids, &wanted.selection) {
+        if let Some(selected) = self.select(&painter.stage.scene, painter.solids, &wanted.selection)
+        {
             let list = painter.list(selected, request(Purpose::Surfaces));
             let mask = |style: Style| marking("selection", style.input, Depth::Ignore);
             layers.push(painter.layer(selected, &list, groups, mask)?);
@@ -109,7 +114,7 @@ impl Marks {
         }
         let (_, geometry) = self.selected.get_or_insert_with(|| {
             let parent: DAffine3 = above.iter().map(|&id| &scene.nodes[id].transform).product();
-            (path.to_vec(), Geometry::new(Graph::new(scene, node, parent, solids)))
+            (path.to_vec(), Geometry::new(Graph::new(scene, (node, parent), &[], solids)))
         });
         Some(geometry)
     }

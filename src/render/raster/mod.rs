@@ -12,6 +12,8 @@ mod models;
 mod painter;
 mod passes;
 mod shadows;
+#[cfg(test)]
+mod tests;
 mod view;
 
 use glam::{DAffine3, Vec2, Vec3};
@@ -27,18 +29,25 @@ use self::view::View;
 use super::stage::Stage;
 use super::{Channel, Mode, Settings};
 use crate::gpu::{Gpu, Program, Result};
-use crate::scene::{Material, Pattern, Texture};
+use crate::scene::{Bounds, Material, Pattern, Scene, Texture};
 
 const COLOR: TextureFormat = TextureFormat::Rgba16Float;
 /// With more lights than this, evenly chosen ones stand for the rest.
 const MOST_LIGHTS: usize = 256;
 
 pub struct Raster {
-    geometry: Geometry,
     solids: Solids,
     pipelines: Pipelines,
-    list: Option<Listed>,
     canvas: Option<Canvas>,
+    arrangement: Arrangement,
+}
+
+/// The scene as it is drawn, and what was worked out from that.
+struct Arrangement {
+    /// The materials that were transparent when it was made.
+    transparent: Vec<bool>,
+    geometry: Geometry,
+    list: Option<Listed>,
     shadows: Option<Shadows>,
     wires: Marks,
     overlays: Marks,
@@ -47,48 +56,34 @@ pub struct Raster {
 impl Raster {
     /// Cuts the CSG solids of `stage.scene` and arranges it for drawing.
     pub fn new(_gpu: &Gpu, stage: &Stage) -> Result<Self> {
-        let (scene, mut solids) = (&stage.scene, Solids::new());
-        Ok(Self {
-            geometry: Geometry::new(Graph::new(scene, scene.root, DAffine3::IDENTITY, &mut solids)),
-            solids,
-            pipelines: Pipelines::default(),
-            list: None,
-            canvas: None,
-            shadows: None,
-            wires: Marks::default(),
-            overlays: Marks::default(),
-        })
+        let (mut solids, pipelines, canvas) = Default::default();
+        let transparent = transparent_materials(&stage.scene.look.materials);
+        let arrangement = Arrangement::new(&stage.scene, transparent, &mut solids);
+        Ok(Self { solids, pipelines, canvas, arrangement })
     }
 
-    /// Uploads and compiles what `draw` will need, and draws the shadow maps.
+    /// Tessellates, uploads and compiles what `draw` will need, and draws the shadow maps.
     pub fn prepare(&mut self, gpu: &Gpu, stage: &Stage, settings: &Settings) -> Result<()> {
+        let (mut painter, arranged) = self.begin(gpu, stage, settings);
         if is_wireframe(settings) {
-            let painter = &mut Painter { gpu, stage, pipelines: &mut self.pipelines };
-            let wanted = Wanted { edges: true, grid: false, selection: Vec::new() };
-            self.wires.update(painter, (&mut self.geometry, &mut self.solids), settings, wanted)
+            arranged.wires.update(&mut painter, &mut arranged.geometry, settings, Wanted::EDGES)
         } else {
-            self.layers(gpu, stage, settings).map(drop)
+            arranged.layers(&mut painter, settings).map(drop)
         }
     }
 
     /// Draws `settings.region()`, and returns it as a float texture: linear, with premultiplied
     /// alpha. Wireframes and channels are shown as they are, with no exposure or tone map.
     pub fn draw(&mut self, gpu: &Gpu, stage: &Stage, settings: &Settings) -> Result<wgpu::Texture> {
-        let size = settings.region().size;
-        let picture = Canvas::in_slot(&mut self.canvas, gpu, size, COLOR).picture.texture().clone();
+        let canvas = Canvas::in_slot(&mut self.canvas, gpu, settings.region().size, COLOR).clone();
+        let (mut painter, arranged) = self.begin(gpu, stage, settings);
         if is_wireframe(settings) {
-            self.prepare(gpu, stage, settings)?;
-            let painter = &mut Painter { gpu, stage, pipelines: &mut self.pipelines };
-            self.wires.ink(painter, &picture, true)?;
+            arranged.wires.update(&mut painter, &mut arranged.geometry, settings, Wanted::EDGES)?;
+            arranged.wires.ink(&mut painter, canvas.picture.texture(), true)?;
         } else {
-            let layers = self.layers(gpu, stage, settings)?;
-            Canvas::in_slot(&mut self.canvas, gpu, size, COLOR).paint(
-                gpu,
-                blank(settings),
-                &layers,
-            );
+            canvas.paint(gpu, blank(settings), &arranged.layers(&mut painter, settings)?);
         }
-        gpu.check().map(|()| picture)
+        gpu.check().map(|()| canvas.picture.texture().clone())
     }
 
     /// Draws edges, grid and outline over a finished `Rgba8Unorm` picture with straight alpha,
@@ -103,56 +98,58 @@ impl Raster {
         let finish = &settings.finish;
         let edges = finish.edges && !is_wireframe(settings);
         if edges || finish.grid || !finish.selection.is_empty() {
-            let painter = &mut Painter { gpu, stage, pipelines: &mut self.pipelines };
+            let (mut painter, arranged) = self.begin(gpu, stage, settings);
             let wanted = Wanted { edges, grid: finish.grid, selection: finish.selection.clone() };
-            self.overlays.update(
-                painter,
-                (&mut self.geometry, &mut self.solids),
-                settings,
-                wanted,
-            )?;
-            self.overlays.ink(painter, target, false)?;
+            arranged.overlays.update(&mut painter, &mut arranged.geometry, settings, wanted)?;
+            arranged.overlays.ink(&mut painter, target, false)?;
         }
         gpu.check()
     }
 
+    /// Arranges the scene again if a material has turned transparent or opaque.
+    fn begin<'a>(
+        &'a mut self,
+        gpu: &'a Gpu,
+        stage: &'a Stage,
+        settings: &Settings,
+    ) -> (Painter<'a>, &'a mut Arrangement) {
+        let Self { solids, pipelines, arrangement, .. } = self;
+        let transparent = transparent_materials(&settings.look.materials);
+        if arrangement.transparent != transparent {
+            *arrangement = Arrangement::new(&stage.scene, transparent, solids);
+        }
+        (Painter { gpu, stage, pipelines, solids }, arrangement)
+    }
+}
+
+impl Arrangement {
+    fn new(scene: &Scene, transparent: Vec<bool>, solids: &mut Solids) -> Self {
+        let graph = Graph::new(scene, (scene.root, DAffine3::IDENTITY), &transparent, solids);
+        let (list, shadows, wires, overlays) = Default::default();
+        Self { transparent, geometry: Geometry::new(graph), list, shadows, wires, overlays }
+    }
+
     /// The environment and the surfaces, shaded or as a channel.
-    fn layers(&mut self, gpu: &Gpu, stage: &Stage, settings: &Settings) -> Result<Vec<Layer>> {
-        let painter = &mut Painter { gpu, stage, pipelines: &mut self.pipelines };
-        let (view, shaded) =
-            (View::of_camera(settings, painter.bounds()), settings.channel == Channel::Shaded);
-        let (transparent, budget) = (transparent_materials(settings), painter.budget());
-        let request = Request { view, purpose: Purpose::Surfaces, transparent, budget };
+    fn layers(&mut self, painter: &mut Painter, settings: &Settings) -> Result<Vec<Layer>> {
+        let (gpu, stage, shaded) =
+            (painter.gpu, painter.stage, settings.channel == Channel::Shaded);
+        let view = View::of_camera(settings, painter.bounds());
+        let blends = shaded && settings.terms.refractions;
+        let transparent = if blends { self.transparent.clone() } else { Vec::new() };
+        let request =
+            Request { view, purpose: Purpose::Surfaces, transparent, budget: painter.budget() };
         let list = painter.relist(&mut self.list, &self.geometry, request);
 
         let mut pose = view.cropped(settings.region()).pose(stage.origin);
-        let [near, far] = view.depths(stage.scene.bounds);
-        let [_, behind] = view.depths(self.geometry.graph.subject);
-        let near = if view.perspective { near.max(0.0) } else { near };
-        let far = if behind > near { far.min(near + 3.0 * (behind - near)) } else { far };
-        pose.depth_shades = Vec2::new(near as f32, far as f32);
+        pose.depth_shades = depth_shades(&view, stage.scene.bounds, self.geometry.graph.subject);
         pose.light_stride = light_stride(stage) as u32;
         let (mut groups, mut layers) = (painter.groups(&pose), Vec::new());
-
         if shaded && settings.environment.is_some() && !settings.transparent {
-            let recipe = Recipe {
-                program: Program::new("raster/sky").with("environment", true),
-                input: Input::Screen,
-                output: Output::Canvas(COLOR),
-                depth: Depth::Ignore,
-                blend: None,
-            };
-            layers.push(painter.screen(recipe, groups.clone())?);
+            layers.push(painter.screen(sky(), groups.clone())?);
         }
         if shaded {
-            let geometry = &mut self.geometry;
-            groups.extend(Shadows::update(
-                &mut self.shadows,
-                painter,
-                geometry,
-                settings,
-                list.grain,
-            )?);
+            let (slot, geometry) = (&mut self.shadows, &mut self.geometry);
+            groups.extend(Shadows::update(slot, painter, geometry, settings, list.grain)?);
         }
         let program = stage
             .program("raster/shade")
@@ -163,6 +160,24 @@ impl Raster {
         let recipe = |style| shading(gpu, program.clone(), style);
         layers.push(painter.layer(&mut self.geometry, list, groups, recipe)?);
         Ok(layers)
+    }
+}
+
+/// From the front of the scene to its back, unless a floor runs on far behind the subject.
+fn depth_shades(view: &View, all: Bounds, subject: Bounds) -> Vec2 {
+    let ([near, far], [_, behind]) = (view.depths(all), view.depths(subject));
+    let near = if view.perspective { near.max(0.0) } else { near };
+    let far = if behind > near { far.min(near + 3.0 * (behind - near)) } else { far };
+    Vec2::new(near as f32, far as f32)
+}
+
+fn sky() -> Recipe {
+    Recipe {
+        program: Program::new("raster/sky").with("environment", true),
+        input: Input::Screen,
+        output: Output::Canvas(COLOR),
+        depth: Depth::Ignore,
+        blend: None,
     }
 }
 
@@ -184,18 +199,13 @@ fn blank(settings: &Settings) -> wgpu::Color {
     }
 }
 
-/// Whether each material lets light through somewhere. Empty if none does.
-fn transparent_materials(settings: &Settings) -> Vec<bool> {
-    let materials = &settings.look.materials;
+/// Whether each material lets light through somewhere.
+fn transparent_materials(materials: &[Material]) -> Vec<bool> {
     let passes = |material: &Material| material.transmission != Vec3::ZERO;
     let borrows = |texture: &Texture| match texture {
         Texture::Solid { pattern: Pattern::Checkers { other }, .. } => passes(&materials[*other]),
         _ => false,
     };
-    let counts = settings.terms.refractions && settings.channel == Channel::Shaded;
-    if !counts || !materials.iter().any(passes) {
-        return Vec::new();
-    }
     materials.iter().map(|m| passes(m) || m.textures.iter().any(borrows)).collect()
 }
 

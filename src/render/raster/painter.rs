@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use super::graph::Graph;
+use super::graph::{Graph, Solids};
 use super::list::{Batch, List, Request};
 use super::models::{Faces, Models, Source, upload};
 use super::passes::{Call, Group, Input, Layer, Pipelines, Recipe, Resource};
@@ -40,6 +40,7 @@ pub struct Painter<'a> {
     pub gpu: &'a Gpu,
     pub stage: &'a Stage,
     pub pipelines: &'a mut Pipelines,
+    pub solids: &'a mut Solids,
 }
 
 impl Geometry {

@@ -273,6 +273,7 @@ impl Layer {
 }
 
 /// A multisampled target with depth, and the picture that it resolves to.
+#[derive(Clone)]
 pub struct Canvas {
     color: wgpu::TextureView,
     depth: wgpu::TextureView,

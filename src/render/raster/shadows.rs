@@ -1,12 +1,13 @@
 //! Shadow maps for the strongest lights.
 //!
 //! A light has up to two maps, each a layer of one texture. The fine one is fitted to the scene's
-//! subject or to a spot's cone. The wide one covers whatever else the light reaches: for a light
-//! with a position, as the six faces of a cube in three columns and two rows.
+//! subject or to a spot's cone. The wide one covers whatever else the light reaches: if need be,
+//! as the six faces of a cube in three columns and two rows.
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine2, DMat3, DVec2, DVec3, Vec3, Vec4};
 
+use super::graph::SCENERY;
 use super::list::{Purpose, Request};
 use super::painter::{Geometry, Painter};
 use super::passes::{self, DEPTH, Depth, Group, Output, Recipe, Resource};
@@ -30,7 +31,7 @@ const CLEAR: f32 = 0.5;
 pub struct Caster {
     axes: [Vec4; 3],
     origin: Vec3,
-    positional: u32,
+    kind: u32,
     fine: Vec4,
     wide: Vec4,
     layers: [i32; 2],
@@ -135,7 +136,11 @@ impl Shadows {
                     array_layer_count: Some(1),
                     ..Default::default()
                 });
-                draw_map(painter, geometry, views, &clear, &target)?;
+                // Beside a fine map, only scenery can cast a shadow.
+                let beside = index > 0 && plan.fine.is_some();
+                let smallest =
+                    if beside { SCENERY / 2.0 * painter.bounds().diagonal() } else { 0.0 };
+                draw_map(painter, geometry, views, Purpose::Shadows { smallest }, &clear, &target)?;
                 caster.layers[index] = layer as i32;
                 layer += 1;
             }
@@ -169,14 +174,14 @@ fn draw_map(
     painter: &mut Painter,
     geometry: &mut Geometry,
     views: &[View],
+    purpose: Purpose,
     clear: &[bool],
     target: &wgpu::TextureView,
 ) -> Result<()> {
     let mut layers = Vec::new();
     for (cell, &view) in (0..).zip(views) {
         let budget = painter.budget() / if views.len() == 1 { 2 } else { 4 };
-        let request =
-            Request { view, purpose: Purpose::Shadows, transparent: clear.into(), budget };
+        let request = Request { view, purpose, transparent: clear.into(), budget };
         let (list, groups) = (painter.list(geometry, request), painter.groups_for(&view));
         let mut layer = painter.layer(geometry, &list, groups, |style| Recipe {
             program: Program::new("raster/marks"),
@@ -203,7 +208,10 @@ impl Plan {
         let room = 0.005 * all.diagonal().min(4.0 * subject.diagonal()) + radius;
         let subject = Bounds { min: subject.min - room, max: subject.max + room }.intersection(all);
         let base = base_view(light, subject, all, side);
-        let (close, whole) = (fitted(base, subject), fitted(base, all));
+        let whole = fitted(base, all, 0.0);
+        let wide = whole.map_or_else(|| cube(base), |view| vec![view]);
+        // What the wide map has of the subject is blurred, and must not show beside the fine one.
+        let close = fitted(base, subject, 3.0 / wide[0].pixels());
         let spot = light.cone.filter(|_| base.perspective).and_then(|cone| {
             let reach = f64::from(cone.angle).clamp(1e-3, 1.5).tan();
             let view = View { axes: facing(cone.axis), ..base };
@@ -215,8 +223,7 @@ impl Plan {
             Some(only) if close.is_none_or(|close| close.pixels() < 1.5 * only.pixels()) => {
                 Self { fine: Some(only), wide: Vec::new(), base: only, radius }
             }
-            _ if base.perspective => Self { fine: close, wide: cube(base), base, radius },
-            _ => Self { fine: close, wide: whole.into_iter().collect(), base, radius },
+            _ => Self { fine: close, wide, base, radius },
         }
     }
 
@@ -234,7 +241,7 @@ impl Plan {
         Caster {
             axes: [0, 1, 2].map(|i| axes.col(i).as_vec3().extend(0.0)),
             origin: (eye - origin).as_vec3(),
-            positional: perspective.into(),
+            kind: u32::from(perspective) + u32::from(self.wide.len() > 1),
             fine,
             wide,
             layers: [-1; 2],
@@ -267,8 +274,8 @@ fn facing(ahead: DVec3) -> DMat3 {
     DMat3::from_cols(right, up, ahead)
 }
 
-/// The view with the least window that shows a box; `None` if that is too wide an angle.
-fn fitted(view: View, bounds: Bounds) -> Option<View> {
+/// The view whose window shows a box and up to `border` more; `None` if that is too wide an angle.
+fn fitted(view: View, bounds: Bounds, border: f64) -> Option<View> {
     let (mut min, mut max) = (DVec2::INFINITY, DVec2::NEG_INFINITY);
     for corner in bounds.corners() {
         let seen = view.axes.transpose() * (corner - view.eye);
@@ -278,7 +285,8 @@ fn fitted(view: View, bounds: Bounds) -> Option<View> {
         let on_plane = seen.truncate() / if view.perspective { seen.z } else { 1.0 };
         (min, max) = (min.min(on_plane), max.max(on_plane));
     }
-    (max - min).cmpgt(DVec2::ZERO).all().then(|| windowed(view, min, max))
+    let border = border.min(min.distance(max));
+    Some(windowed(view, min - border, max + border))
 }
 
 fn windowed(view: View, min: DVec2, max: DVec2) -> View {
