@@ -23,7 +23,9 @@ pub fn text(bytes: &[u8]) -> String {
 
 /// Whether the file starts with bytes that no text has.
 pub fn is_binary(bytes: &[u8]) -> bool {
-    without_padding(&decode(&bytes[..bytes.len().min(SAMPLE)])).contains('\0')
+    const STRAY_ZEROS: usize = 2;
+    let start = decode(&bytes[..bytes.len().min(SAMPLE)]);
+    without_padding(&start).matches('\0').count() > STRAY_ZEROS
 }
 
 fn decode(bytes: &[u8]) -> Cow<'_, str> {

@@ -282,6 +282,8 @@ fn a_json_message_names_its_line() {
     assert_eq!(refused(JSON, &group(r#""scale": [1, 2]"#), 2, "3 numbers, found 2").column, 10);
     refused(JSON, &group(r#""scale": [1, 2, "big"]"#), 2, "found `big`");
     refused(JSON, &group(r#""scale" [1, 2, 3]"#), 2, "expected `:`");
+    refused(JSON, &group("// a remark"), 2, "no comments");
+    refused(JSON, &group(r#""name": "maps\wood""#), 2, "write `/`");
     refused(JSON, &group(r#""groups": {}"#), 2, "a list");
     refused(JSON, &group(r#""primitives": [{}]"#), 2, "`type`");
     warned(JSON, &group(r#""scael": [1, 2, 3]"#), 2, "did you mean `scale`");

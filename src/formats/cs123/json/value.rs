@@ -156,6 +156,10 @@ fn syntax_error(source: &Source, error: &serde_json::Error) -> Diagnostic {
     let cause = message.split(" at line ").next().unwrap_or_default();
     let hint = match text.as_bytes()[offset.saturating_sub(2)..] {
         [b'0'..=b'9', b',', b'0'..=b'9', ..] => "; a decimal comma must be a point",
+        _ if cause.contains("escape") => "; write `/` in paths, and save the file as UTF-8",
+        _ if text[offset..].starts_with(['/', '#']) => "; JSON has no comments",
+        _ if text[offset..].starts_with(['N', 'I']) => "; JSON has no NaN or infinity",
+        _ if text[offset..].starts_with(['.', '+']) => "; a JSON number starts with a digit or `-`",
         _ => "",
     };
     source.at(offset, format!("invalid JSON: {cause}{hint}"))
