@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use super::{FORMATS, Format, Likeness};
+use crate::scene::{Builder, Content};
 use crate::source::{Diagnostic, Result, Source, bundled, suggestion};
 
 /// The format called `name`, or else the one that the content is most like.
@@ -12,7 +13,8 @@ pub fn format(source: &Source, name: Option<&str>) -> Result<&'static Format> {
     let names = || FORMATS.iter().map(|format| format.name);
     let all = || names().collect::<Vec<_>>().join(", ");
     let refusal = |message| Diagnostic::about(&source.path, message);
-    if source.bytes.iter().all(u8::is_ascii_whitespace) {
+    // Only a small file is decoded for this, as a large one may be binary.
+    if source.bytes.len() < 4096 && !source.is_binary() && source.text().trim().is_empty() {
         return Err(refusal("the file is empty: it holds no command of any format".to_owned()));
     }
     let Some(name) = name else {
@@ -27,6 +29,18 @@ pub fn format(source: &Source, name: Option<&str>) -> Result<&'static Format> {
     FORMATS.iter().copied().find(|format| format.name.eq_ignore_ascii_case(name)).ok_or_else(|| {
         refusal(format!("`{name}` is none of the formats {}{}", all(), suggestion(name, names())))
     })
+}
+
+/// Refuses a file that made nothing and shows no sign of the format that it was read in. Some
+/// readers pass over whatever they do not know.
+pub fn confirm(format: &Format, source: &Source, made: &Builder) -> Result<()> {
+    let any_shape = made.nodes.iter().any(|node| matches!(node.content, Content::Shape(..)));
+    let nothing = !any_shape && made.lights.is_empty() && made.camera.is_none();
+    if nothing && (format.recognise)(source) == Likeness::None {
+        let message = format!("the file holds no shape or command of the format {}", format.name);
+        return Err(Diagnostic::about(&source.path, message));
+    }
+    Ok(())
 }
 
 /// Whether a file is worth opening as a scene, judged by its start.

@@ -89,6 +89,7 @@ pub fn load_bytes(path: &Path, bytes: &[u8], options: &LoadOptions) -> Result<Lo
 fn read(loader: &mut Loader, source: &Source) -> Result<Loaded> {
     let format = detect::format(source, loader.options.format.as_deref())?;
     let mut builder = (format.read)(loader, source)?;
+    detect::confirm(format, source, &builder)?;
     repair::scene(&mut builder, loader, source)?;
     let scene = builder.finish(loader.files.clone(), std::mem::take(&mut loader.images));
     let mut scene = scene.map_err(|limit| Diagnostic::about(&source.path, limit))?;

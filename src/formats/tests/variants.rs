@@ -87,7 +87,8 @@ fn line_ends_and_typography_do_not_change_a_scene() {
 fn letter_case_does_not_change_a_scene() {
     for format in text_formats() {
         let text = sample(format);
-        for variant in [text.to_uppercase(), text.to_lowercase()] {
+        // SCN's directives are the C preprocessor's, which knows only lower case.
+        for variant in [text.to_uppercase().replace("#DEFINE", "#define"), text.to_lowercase()] {
             assert_eq!(essence(variant.as_bytes()), essence(text.as_bytes()), "{variant}");
         }
     }
