@@ -1,9 +1,12 @@
 // Metropolis light transport in primary sample space (Kelemen et al. 2002) over a path function,
-// a lane to a chain. Twin: `trace::metropolis`, which runs the three phases.
+// a lane to a chain. Twin: `trace::metropolis`, which runs the phases.
 
 import package::camera::film_at;
-import package::chain::{Mutation, chain_point, mutation, proposed};
-import package::groups::{accept_groups, load_groups, store_groups};
+import package::chain::{
+    Anchor, Mutation, accept_proposal, begin_proposal, chain_points, current_anchor, current_at, current_groups,
+    mutation, proposal_ratio, proposed,
+};
+import package::chain_size::CHAIN_GROUPS;
 import package::frame::frame;
 import package::kernels::sweep::{LANES, loops_are_whole, pixel_seed, shuffled_group, sweep, unfinished};
 import package::math::{finite_or_black, largest};
@@ -11,13 +14,15 @@ import package::sampler::{fractions, hash4};
 @if(voxels) import package::voxel::path::{Path, path_start, path_step};
 @if(!voxels) import package::trace::path::{Path, path_start, path_step};
 
-// Scores independent samples, from which the host draws each chain's start.
-const BOOTSTRAP = 0u;
-// Goes to the sample that `Chain::start` names.
-const START = 1u;
-const RUN_CHAINS = 2u;
+// The phases after the survey, which measures the mean brightness. The bootstrap scores independent
+// samples, and each chain then starts at the one that `Chain::start` names.
+const BOOTSTRAP = 1u;
+const START = 2u;
+const RUN_CHAINS = 3u;
+// The share of small steps that reconnect.
+const RECONNECTING = 0.6;
 // A splat of weight 1 adds this much to a pixel's 64-bit sum. Twin: `metropolis::SPLAT_UNIT`.
-const SPLAT_UNIT = 1048576.0;
+const SPLAT_UNIT = 65536.0;
 
 // Twin: `metropolis::Parameters`.
 struct Parameters {
@@ -25,17 +30,33 @@ struct Parameters {
     chains: u32,
     perturbation: f32,
     stratification: f32,
+    // The survey's result; FAR until then.
+    typical: f32,
+}
+
+struct Sample {
+    color: vec3f,
+    pixel: u32,
+    // What the chains visit in proportion to.
+    score: f32,
 }
 
 // Twin: `metropolis::Chain`.
 struct Chain {
-    // The current sample's colour and pixel.
     color: vec3f,
     pixel: u32,
+    anchor: vec3f,
+    anchor_density: f32,
+    anchor_depth: u32,
+    score: f32,
+    // The groups that the current sample used, and which of the chain's two places in `points`
+    // holds them.
+    groups: u32,
+    place: u32,
     // The mutations so far in this phase.
     done: u32,
     start: u32,
-    // The number of large steps and the sum of their brightness, which is the picture's.
+    // The number of large steps and the sum of their scores, which scales the picture.
     large_steps: u32,
     large_sum: f32,
 }
@@ -54,78 +75,104 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
     if chain.done >= sweep.goal {
         return;
     }
-    load_groups(id);
+    current_groups = chain.groups;
+    current_anchor = Anchor(chain.anchor, chain.anchor_density, chain.anchor_depth, false);
+    for (var group = 0u; (current_groups >> group) != 0u; group++) {
+        chain_points[group] = points[point_index(id, chain.place, group)];
+    }
+    let running = parameters.phase == RUN_CHAINS;
+    var current = Sample(chain.color, chain.pixel, chain.score);
     // What the current sample has earned since it was last splatted.
     var earned = 0.0;
+    var proposal: Sample;
+    var coin: f32;
+    // The light that the path's first step found; negative before that step.
+    var direct: f32;
+    var path: Path;
     loop {
-        let coin = begin_mutation(id, chain);
-        let place = fractions(proposed(0u)).xy * vec2f(frame.tile_size);
-        var path = path_start(film_at(place));
+        if !path.alive {
+            coin = begin_mutation(id, chain);
+            let place = fractions(proposed(0u)).xy * vec2f(frame.tile_size);
+            let pixel = min(vec2u(place), frame.tile_size - 1u);
+            proposal.pixel = pixel.y * frame.tile_size.x + pixel.x;
+            path = path_start(film_at(place));
+            direct = -1.0;
+        }
+        // Voxel paths are all about as long, so lanes gain nothing by not waiting for each other.
+        @if(voxels)
         loop {
-            path_step(&path);
+            advance(&path, &direct);
             continuing {
                 break if !path.alive;
             }
         }
-        let whole = loops_are_whole();
-        let color = finite_or_black(path.radiance);
-        let brightness = largest(color);
-        let pixel = min(vec2u(place), frame.tile_size - 1u);
-        let running = parameters.phase == RUN_CHAINS;
-
-        // Both samples get their expected share, and the one that is left behind is splatted.
-        let chance = select(1.0, min(brightness / max(largest(chain.color), 1e-36), 1.0), running);
-        let accepted = coin < chance;
-        if whole {
-            var left = Chain(color, pixel.y * frame.tile_size.x + pixel.x, 0u, 0u, 0u, 0.0);
+        @else {
+            advance(&path, &direct);
+        }
+        if loops_are_whole() && !path.alive {
+            proposal.color = finite_or_black(path.radiance);
+            proposal.score = score_of(largest(proposal.color), direct);
+            // Both samples get their expected share, and the one that is left behind is splatted.
+            let chance = select(1.0, min(proposal.score * proposal_ratio() / max(current.score, 1e-36), 1.0), running);
+            var left = proposal;
             var weight = chance;
             earned += 1.0 - chance;
-            if accepted {
-                let arrived = left;
-                left = chain;
+            if coin < chance {
+                left = current;
                 weight = earned;
-                chain.color = arrived.color;
-                chain.pixel = arrived.pixel;
+                current = proposal;
                 earned = chance;
-                accept_groups(id);
+                accept_proposal();
             }
-            if running {
-                splat(left, weight);
-            } else if parameters.phase == BOOTSTRAP {
-                scores[chain.done * parameters.chains + id] = brightness;
+            splat(left, select(0.0, weight, running));
+            if parameters.phase == BOOTSTRAP {
+                scores[chain.done * parameters.chains + id] = proposal.score;
             }
-            if mutation.size >= 1.0 && parameters.phase != START {
+            if mutation.large && parameters.phase != START {
                 chain.large_steps++;
-                chain.large_sum += brightness;
+                chain.large_sum += proposal.score;
             }
             chain.done++;
         }
         continuing {
-            break if chain.done == sweep.goal || !whole;
+            break if chain.done == sweep.goal;
         }
     }
-    if parameters.phase == RUN_CHAINS {
-        splat(chain, earned);
+    splat(current, select(0.0, earned, running));
+    for (var group = 0u; (current_groups >> group) != 0u; group++) {
+        points[point_index(id, 1u - chain.place, group)] = chain_points[current_at + group];
     }
-    store_groups(id);
+    // If the driver cut that loop short, the chain goes on from where this dispatch found it.
+    if loops_are_whole() {
+        chain.color = current.color;
+        chain.pixel = current.pixel;
+        chain.score = current.score;
+        chain.anchor = current_anchor.point;
+        chain.anchor_density = current_anchor.density;
+        chain.anchor_depth = current_anchor.depth;
+        chain.groups = current_groups;
+        chain.place = 1u - chain.place;
+    }
     chains[id] = chain;
     if chain.done < sweep.goal {
         atomicStore(&unfinished, 1u);
     }
 }
 
-// The module `groups` calls each of these three for every group of the chain's point. It is
-// generated without loops, so the point stays whole when the driver has begun to cut them short.
-fn load_group(id: u32, group: u32) {
-    chain_point[group] = points[group * parameters.chains + id];
+fn advance(path: ptr<function, Path>, direct: ptr<function, f32>) {
+    path_step(path);
+    *direct = select(*direct, largest(finite_or_black((*path).radiance)), *direct < 0.0);
 }
 
-fn accept_group(id: u32, group: u32) {
-    chain_point[group] = proposed(group);
+// A path's brightness, but bright light that is seen directly counts only by its root. It is easy
+// to find, and would otherwise draw the chains away from all the rest of the picture.
+fn score_of(brightness: f32, direct: f32) -> f32 {
+    let easy = min(direct, brightness);
+    return brightness - easy + min(easy, sqrt(easy) * sqrt(parameters.typical));
 }
 
-fn store_group(id: u32, group: u32) {
-    points[group * parameters.chains + id] = chain_point[group];
+fn point_index(id: u32, place: u32, group: u32) -> u32 {
+    return (place * CHAIN_GROUPS + group) * parameters.chains + id;
 }
 
 // Sets `mutation`, and returns the number that decides its acceptance.
@@ -135,7 +182,7 @@ fn begin_mutation(id: u32, chain: Chain) -> f32 {
     let running = parameters.phase == RUN_CHAINS;
     let lane = select(id, chain.start & (parameters.chains - 1u), starting);
     let turn = select(chain.done, chain.start >> firstTrailingBit(parameters.chains), starting);
-    let seed = pixel_seed(vec2u(0u)) + u32(running);
+    let seed = pixel_seed(vec2u(0u)) + select(parameters.phase, BOOTSTRAP, starting);
     let key = vec3u(lane, turn, seed);
     let u = fractions(hash4(vec4u(key, 0xffffffffu)));
 
@@ -143,23 +190,36 @@ fn begin_mutation(id: u32, chain: Chain) -> f32 {
     // while each chain's own are still independent and uniform.
     let lattice = lane * vec2u(0xc13fa9a9u, 0x91e10da5u) + hash4(vec4u(turn, seed, 0u, 0xfffffffeu)).xy;
     let film = select(hash4(vec4u(key, 0u)).xy, lattice, u.w < parameters.stratification);
-    let small = running && u.x < parameters.perturbation;
-    mutation = Mutation(key, select(1.0, min(u.y * u.y * u.y * u.y, 0.999), small), film);
+    let large = !running || u.x >= parameters.perturbation;
+    let step = 0.999 * u.y * u.y * u.y * u.y;
+    var chosen = Mutation(key, large, false, vec2f(step), step, film);
+    @if(!voxels)
+    if u.x < RECONNECTING * parameters.perturbation && !large {
+        // From two pixels to half the picture, evenly on a logarithmic scale.
+        let least = min(2.0 / vec2f(frame.tile_size), vec2f(0.5));
+        chosen = Mutation(key, false, true, least * pow(0.5 / least, vec2f(u.y)), 0.0, film);
+    }
+    begin_proposal(chosen);
     return u.z;
 }
 
-// Adds a sample's colour, scaled to brightness 1. Integer sums do not depend on their order.
-fn splat(sample: Chain, weight: f32) {
-    let amount = vec3u(sample.color * (weight * SPLAT_UNIT / max(largest(sample.color), 1e-36)) + 0.5);
-    add_wide(6u * sample.pixel, amount.r);
-    add_wide(6u * sample.pixel + 2u, amount.g);
-    add_wide(6u * sample.pixel + 4u, amount.b);
+// Adds a sample's colour over its score. Integer sums do not depend on their order.
+fn splat(sample: Sample, weight: f32) {
+    let amount = sample.color * (weight * SPLAT_UNIT / max(sample.score, 1e-30));
+    // Rounded at random, so that faint splats are not lost.
+    let rounded = min(amount + fractions(vec4u(mutation.film.x * 0x9e3779b9u)).x * 0.999, vec3f(1.8e19));
+    add_wide(6u * sample.pixel, rounded.r);
+    add_wide(6u * sample.pixel + 2u, rounded.g);
+    add_wide(6u * sample.pixel + 4u, rounded.b);
 }
 
-fn add_wide(low: u32, amount: u32) {
-    if amount != 0u {
-        if atomicAdd(&splats[low], amount) + amount < amount {
-            atomicAdd(&splats[low + 1u], 1u);
-        }
+fn add_wide(at: u32, amount: f32) {
+    var high = u32(amount / 4294967296.0);
+    let low = u32(amount - f32(high) * 4294967296.0);
+    if low != 0u {
+        high += u32(atomicAdd(&splats[at], low) + low < low);
+    }
+    if high != 0u {
+        atomicAdd(&splats[at + 1u], high);
     }
 }

@@ -10,6 +10,7 @@ import package::trace::bvh::{Hit, trace};
 import package::trace::contact::{Contact, departure, make_contact};
 import package::trace::direct::{bounces_rival, gather_direct};
 import package::trace::emitters::{Receiver, emitter_density};
+import package::trace::reconnect::{aim_at_anchor, note_anchor};
 
 // Russian roulette spares a path's first segments, and any path that carries this much.
 const SPARED_SEGMENTS = 3u;
@@ -48,6 +49,10 @@ fn path_step(path: ptr<function, Path>) {
         (*path).radiance += escape(*path) * (*path).alpha;
     } else {
         var contact = make_contact((*path).origin, (*path).direction, hit);
+        @if(metropolis) {
+            let cosine = abs(dot((*path).direction, (*path).receiver.normal));
+            note_anchor((*path).depth, (*path).receiver.point, cosine, contact.point, contact.normal);
+        }
         @if(emission) {
             (*path).radiance += glow(*path, hit, contact);
         }
@@ -67,7 +72,12 @@ fn path_step(path: ptr<function, Path>) {
                 let u = random4(2u * (*path).depth - 1u);
                 (*path).radiance += (*path).throughput * gather_direct(contact, bsdf, (*path).receiver, to_eye, (*path).medium, u);
             }
-            bounce(path, contact, bsdf, random4(2u * (*path).depth));
+            let group = 2u * (*path).depth;
+            var u = random4(group);
+            @if(metropolis) {
+                u = aim_at_anchor(u, group, (*path).depth, contact.point, bsdf);
+            }
+            bounce(path, contact, bsdf, u);
         }
     }
 }

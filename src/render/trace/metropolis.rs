@@ -5,7 +5,6 @@
 //! nothing need be thrown away. The bootstrap and every later large step measure the picture's
 //! brightness, which the chains cannot know.
 
-use std::fmt::Write;
 use std::time::Duration;
 
 use bytemuck::{Pod, Zeroable};
@@ -18,14 +17,20 @@ use crate::render::Progress;
 use crate::render::film::Film;
 
 /// Twin: `SPLAT_UNIT`.
-const SPLAT_UNIT: f64 = 1_048_576.0;
-/// The bootstrap's samples for each chain.
+const SPLAT_UNIT: f64 = 65_536.0;
+/// A chain marks its groups in the bits of one word.
+const MOST_GROUPS: u32 = 31;
+/// Mutations in one dispatch: few enough that lavapipe's cap on loops is seldom reached.
+const LONGEST_PASS: u32 = 24;
+/// The survey's and the bootstrap's samples for each chain.
+const SURVEY: u32 = 4;
 const BOOTSTRAP: u32 = 32;
 /// Successive samples are alike, so a pixel is this many times noisier than its count suggests.
 const CORRELATION: f64 = 8.0;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Phase {
+    Survey,
     Bootstrap,
     Start,
     Run,
@@ -39,6 +44,7 @@ pub struct Parameters {
     pub chains: u32,
     pub perturbation: f32,
     pub stratification: f32,
+    pub typical: f32,
 }
 
 /// Twin: `Chain`.
@@ -47,6 +53,12 @@ pub struct Parameters {
 pub struct Chain {
     pub color: Vec3,
     pub pixel: u32,
+    pub anchor: Vec3,
+    pub anchor_density: f32,
+    pub anchor_depth: u32,
+    pub score: f32,
+    pub groups: u32,
+    pub place: u32,
     pub done: u32,
     pub start: u32,
     pub large_steps: u32,
@@ -56,6 +68,8 @@ pub struct Chain {
 pub struct Metropolis {
     sweep: Sweep,
     phase: Phase,
+    /// The mean brightness that the survey found.
+    typical: f32,
     /// A power of two.
     count: u32,
     pixels: u64,
@@ -95,8 +109,10 @@ impl Metropolis {
 
     fn with_chains(context: &Context, count: u32) -> Result<Self> {
         let gpu = context.gpu;
-        let groups = context.world.random_groups(context.stage);
-        let program = context.program("kernels/metropolis").generate("groups", unrolled(groups));
+        let groups = context.world.random_groups(context.stage).min(MOST_GROUPS);
+        let program = context
+            .program("kernels/metropolis")
+            .generate("chain_size", format!("const CHAIN_GROUPS = {groups}u;"));
         let kernel =
             gpu.kernel(&program.with("metropolis", true).with("glass_passes_light", true))?;
         let pixels = context.settings.region().pixels();
@@ -104,17 +120,22 @@ impl Metropolis {
         let buffers = Buffers {
             parameters: gpu.uniform("parameters", &Parameters::zeroed()),
             chains: each("chains", size_of::<Chain>()),
-            points: each("points", 16 * groups as usize),
+            points: each("points", 2 * 16 * groups as usize),
             scores: each("scores", 4 * BOOTSTRAP as usize),
             splats: gpu.storage("splats", 24 * pixels),
         };
-        let sweep = Sweep::new(gpu, kernel, count / RUN_LANES, 128);
+        let sweep = Sweep::new(gpu, kernel, count / RUN_LANES, LONGEST_PASS);
         sweep.warm_up(context, &buffers.bindings())?;
-        Ok(Self { sweep, phase: Phase::Bootstrap, count, pixels, buffers })
+        Ok(Self { sweep, phase: Phase::Survey, typical: 1e30, count, pixels, buffers })
     }
 
     fn enter(&mut self, gpu: &Gpu, phase: Phase) -> Result<()> {
         let mut chains = gpu.read::<Chain>(&self.buffers.chains)?;
+        if phase == Phase::Bootstrap {
+            self.typical =
+                Some(mean_score(&chains) as f32).filter(|&mean| mean > 0.0).unwrap_or(self.typical);
+            chains.fill(Chain::zeroed());
+        }
         if phase == Phase::Start {
             let starts = resample(&gpu.read(&self.buffers.scores)?, chains.len());
             chains.iter_mut().zip(starts).for_each(|(chain, start)| chain.start = start);
@@ -137,10 +158,12 @@ impl Sampler for Metropolis {
             // Without large steps a chain might never leave its corner of the scene.
             perturbation: perturbation.min(0.99),
             stratification,
+            typical: self.typical,
         };
         context.gpu.write(&self.buffers.parameters, &[parameters]);
         let mutations = (u64::from(spp) * self.pixels).div_ceil(self.count.into());
         let (limit, next) = match self.phase {
+            Phase::Survey => (SURVEY, Some(Phase::Bootstrap)),
             Phase::Bootstrap => (BOOTSTRAP, Some(Phase::Start)),
             Phase::Start => (1, Some(Phase::Run)),
             Phase::Run => (mutations.try_into().unwrap_or(u32::MAX), None),
@@ -168,9 +191,8 @@ impl Sampler for Metropolis {
         coverage: Option<&wgpu::TextureView>,
     ) -> Result<()> {
         let chains = context.gpu.read::<Chain>(&self.buffers.chains)?;
-        let total = |of: fn(&Chain) -> f64| chains.iter().map(of).sum::<f64>();
-        let brightness = total(|c| c.large_sum.into()) / total(|c| c.large_steps.into()).max(1.0);
-        let per_splat = brightness * self.pixels as f64 / total(|c| c.done.into()).max(1.0);
+        let mutations: f64 = chains.iter().map(|chain| f64::from(chain.done)).sum();
+        let per_splat = mean_score(&chains) * self.pixels as f64 / mutations.max(1.0);
         let scales = [per_splat / SPLAT_UNIT, per_splat * CORRELATION, 0.0, 0.0].map(|x| x as f32);
         let scales = context.gpu.uniform("scales", &scales);
         let mut bindings = vec![
@@ -186,19 +208,25 @@ impl Sampler for Metropolis {
         let Buffers { chains, points, scores, splats, .. } = &self.buffers;
         let mut buffers = vec![chains, points, splats];
         buffers.extend((self.phase == Phase::Bootstrap).then_some(scores));
-        (vec![self.sweep.done, self.phase as u32, self.count], buffers)
+        (vec![self.sweep.done, self.phase as u32, self.count, self.typical.to_bits()], buffers)
     }
 
     fn restore(&mut self, context: &Context, counters: &[u32]) -> bool {
-        let &[done, phase, count] = counters else { return false };
-        let phase = [Phase::Bootstrap, Phase::Start, Phase::Run].get(phase as usize);
+        let &[done, phase, count, typical] = counters else { return false };
+        let phase = [Phase::Survey, Phase::Bootstrap, Phase::Start, Phase::Run].get(phase as usize);
         let sound = count.is_power_of_two() && (RUN_LANES..=Self::MOST_CHAINS).contains(&count);
         let Some(&phase) = phase.filter(|_| sound) else { return false };
         let Ok(fresh) = Self::with_chains(context, count) else { return false };
-        *self = Self { phase, ..fresh };
+        *self = Self { phase, typical: f32::from_bits(typical), ..fresh };
         self.sweep.restart(done, 1);
         true
     }
+}
+
+/// Over all the large steps so far.
+fn mean_score(chains: &[Chain]) -> f64 {
+    let total = |of: fn(&Chain) -> f64| chains.iter().map(of).sum::<f64>();
+    total(|chain| chain.large_sum.into()) / total(|chain| chain.large_steps.into()).max(1.0)
 }
 
 /// Systematic resampling: `count` indices, each in proportion to its score.
@@ -213,18 +241,4 @@ fn resample(scores: &[f32], count: usize) -> Vec<u32> {
         }
     }
     picks
-}
-
-/// The module `groups`: functions that do something to each group of a chain's point.
-fn unrolled(groups: u32) -> String {
-    let mut module = String::from(
-        "import package::kernels::metropolis::{accept_group, load_group, store_group};\n",
-    );
-    let _ = writeln!(module, "const CHAIN_GROUPS = {groups}u;");
-    for action in ["load", "accept", "store"] {
-        let calls: String =
-            (0..groups).map(|group| format!("{action}_group(id, {group}u); ")).collect();
-        let _ = writeln!(module, "fn {action}_groups(id: u32) {{ {calls}}}");
-    }
-    module
 }
