@@ -2,6 +2,7 @@
 
 import package::frame::frame;
 import package::math::on_circle;
+import package::sampler::random4;
 
 struct Ray {
     origin: vec3f,
@@ -22,6 +23,16 @@ fn camera_ray(film: vec2f, u: vec2f) -> Ray {
     }
     @else {
         return Ray(frame.eye, normalize(frame.ahead + on_plane));
+    }
+}
+
+// The current sample's ray.
+fn sample_camera(film: vec2f) -> Ray {
+    @if(lens) {
+        return camera_ray(film, random4(0u).zw);
+    }
+    @else {
+        return camera_ray(film, vec2f(0.0));
     }
 }
 

@@ -84,34 +84,10 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
     var current = Sample(chain.color, chain.pixel, chain.score);
     // What the current sample has earned since it was last splatted.
     var earned = 0.0;
-    var proposal: Sample;
-    var coin: f32;
-    // The light that the path's first step found; negative before that step.
-    var direct: f32;
-    var path: Path;
     loop {
-        if !path.alive {
-            coin = begin_mutation(id, chain);
-            let place = fractions(proposed(0u)).xy * vec2f(frame.tile_size);
-            let pixel = min(vec2u(place), frame.tile_size - 1u);
-            proposal.pixel = pixel.y * frame.tile_size.x + pixel.x;
-            path = path_start(film_at(place));
-            direct = -1.0;
-        }
-        // Voxel paths are all about as long, so lanes gain nothing by not waiting for each other.
-        @if(voxels)
-        loop {
-            advance(&path, &direct);
-            continuing {
-                break if !path.alive;
-            }
-        }
-        @else {
-            advance(&path, &direct);
-        }
-        if loops_are_whole() && !path.alive {
-            proposal.color = finite_or_black(path.radiance);
-            proposal.score = score_of(largest(proposal.color), direct);
+        let coin = begin_mutation(id, chain);
+        let proposal = propose();
+        if loops_are_whole() {
             // Both samples get their expected share, and the one that is left behind is splatted.
             let chance = select(1.0, min(proposal.score * proposal_ratio() / max(current.score, 1e-36), 1.0), running);
             var left = proposal;
@@ -159,9 +135,22 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
     }
 }
 
-fn advance(path: ptr<function, Path>, direct: ptr<function, f32>) {
-    path_step(path);
-    *direct = select(*direct, largest(finite_or_black((*path).radiance)), *direct < 0.0);
+// Follows the path that the mutation proposes.
+fn propose() -> Sample {
+    let place = fractions(proposed(0u)).xy * vec2f(frame.tile_size);
+    var path = path_start(film_at(place));
+    // The light that the first step finds.
+    var direct = -1.0;
+    loop {
+        path_step(&path);
+        direct = select(direct, largest(finite_or_black(path.radiance)), direct < 0.0);
+        continuing {
+            break if !path.alive;
+        }
+    }
+    let pixel = min(vec2u(place), frame.tile_size - 1u);
+    let color = finite_or_black(path.radiance);
+    return Sample(color, pixel.y * frame.tile_size.x + pixel.x, score_of(largest(color), direct));
 }
 
 // A path's brightness, but bright light that is seen directly counts only by its root. It is easy
@@ -191,12 +180,14 @@ fn begin_mutation(id: u32, chain: Chain) -> f32 {
     let lattice = lane * vec2u(0xc13fa9a9u, 0x91e10da5u) + hash4(vec4u(turn, seed, 0u, 0xfffffffeu)).xy;
     let film = select(hash4(vec4u(key, 0u)).xy, lattice, u.w < parameters.stratification);
     let large = !running || u.x >= parameters.perturbation;
-    let step = 0.999 * u.y * u.y * u.y * u.y;
+    // Voxel scenes are written for their own renderer's spread of steps.
+    @if(voxels) let step = 0.999 * u.y * u.y * u.y * u.y;
+    @if(!voxels) let step = exp2(-3.0 - 5.0 * u.y);
     var chosen = Mutation(key, large, false, vec2f(step), step, film);
     @if(!voxels)
     if u.x < RECONNECTING * parameters.perturbation && !large {
-        // From two pixels to half the picture, evenly on a logarithmic scale.
-        let least = min(2.0 / vec2f(frame.tile_size), vec2f(0.5));
+        // From four pixels to half the picture, evenly on a logarithmic scale.
+        let least = min(4.0 / vec2f(frame.tile_size), vec2f(0.5));
         chosen = Mutation(key, false, true, least * pow(0.5 / least, vec2f(u.y)), 0.0, film);
     }
     begin_proposal(chosen);

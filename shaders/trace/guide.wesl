@@ -1,10 +1,9 @@
 // What a classic scene shows the denoiser and the picker.
 
-import package::camera::camera_ray;
+import package::camera::{camera_ray, sample_camera};
 import package::environment::backdrop;
 import package::kernels::features::{Guide, Sighting};
 import package::math::{FAR, NONE, largest};
-import package::sampler::random4;
 import package::trace::bvh::trace;
 import package::trace::contact::{departure, make_contact};
 
@@ -13,7 +12,7 @@ const GUIDE_DEPTH = 4u;
 
 // Describes the first surface that is more matte than it is a mirror or glass.
 fn guide_at(film: vec2f) -> Guide {
-    var ray = camera_ray(film, random4(0u).zw);
+    var ray = sample_camera(film);
     var guide: Guide;
     var tint = vec3f(1.0);
     var left = GUIDE_DEPTH;
@@ -24,7 +23,9 @@ fn guide_at(film: vec2f) -> Guide {
         if hit.record != NONE {
             let contact = make_contact(ray.origin, ray.direction, hit);
             let s = contact.surface;
-            guide.albedo = tint * (max(s.diffuse, s.ambient * 0.25) + s.mirror + s.transmission + s.emission);
+            // Only a lamp may go above 1, which is how the denoiser knows it.
+            let reflected = max(s.diffuse, s.ambient * 0.25) + s.mirror + s.transmission;
+            guide.albedo = tint * (reflected / max(largest(reflected), 1.0) + s.emission);
             guide.normal = s.normal;
             guide.depth += hit.t;
             guide.coverage = 1.0;
@@ -33,7 +34,7 @@ fn guide_at(film: vec2f) -> Guide {
                 let through = largest(s.transmission) > largest(s.mirror) && any(bent != vec3f(0.0));
                 let sharp = s.mirror + s.transmission;
                 onward = s.roughness < 0.1 && largest(sharp) > 2.0 * largest(s.diffuse + s.emission);
-                tint *= sharp;
+                tint *= sharp / max(largest(sharp), 1.0);
                 ray.direction = select(reflect(ray.direction, s.normal), bent, through);
                 ray.origin = departure(contact, ray.direction);
             }

@@ -1,6 +1,6 @@
 // The path function of classic scenes, for `path` and `mlt`. `docs/rendering.md` gives its rules.
 
-import package::camera::camera_ray;
+import package::camera::sample_camera;
 import package::environment::{backdrop, environment_density, environment_place};
 import package::frame::frame;
 import package::math::{FAR, NONE, largest};
@@ -14,7 +14,9 @@ import package::trace::reconnect::{aim_at_anchor, note_anchor};
 
 // Russian roulette spares a path's first segments, and any path that carries this much.
 const SPARED_SEGMENTS = 3u;
-const SPARED_WEIGHT = 0.25;
+@if(!metropolis) const SPARED_WEIGHT = 0.25;
+// A chain would get stuck on the rare, bright paths that the roulette makes.
+@if(metropolis) const SPARED_WEIGHT = 0.02;
 
 struct Path {
     radiance: vec3f,
@@ -36,7 +38,7 @@ struct Path {
 }
 
 fn path_start(film: vec2f) -> Path {
-    let ray = camera_ray(film, random4(0u).zw);
+    let ray = sample_camera(film);
     let one = vec3f(1.0);
     return Path(vec3f(0.0), 1.0, true, ray.origin, ray.direction, 1u, one, frame.background, 1.0, Receiver(), 0.0);
 }

@@ -1,13 +1,13 @@
 // Ray mode's path function: Whitted's tree of mirror and refracted rays, one ray to a step.
 
-import package::camera::camera_ray;
+import package::camera::sample_camera;
 import package::environment::backdrop;
 import package::frame::frame;
 import package::kernels::sweep::sweep;
 import package::lights::{incidence, light_samples, phong, unlit};
 import package::material::NO_SHADOWS;
 import package::math::{FAR, NONE, largest};
-import package::sampler::{random4, sample_index, sobol_pair, fractions};
+import package::sampler::{fractions, sample_index, sobol_pair};
 import package::trace::bvh::trace;
 import package::trace::contact::{Contact, departure, make_contact};
 import package::trace::shadow::transmittance;
@@ -39,7 +39,7 @@ var<private> branches: array<Branch, BRANCHES>;
 var<private> light_slice: u32;
 
 fn path_start(film: vec2f) -> Path {
-    let ray = camera_ray(film, random4(0u).zw);
+    let ray = sample_camera(film);
     return Path(vec3f(0.0), 1.0, true, Branch(ray.origin, ray.direction, vec3f(1.0), 1u), 0u);
 }
 

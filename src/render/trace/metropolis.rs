@@ -22,9 +22,9 @@ const SPLAT_UNIT: f64 = 65_536.0;
 const MOST_GROUPS: u32 = 31;
 /// Mutations in one dispatch: few enough that lavapipe's cap on loops is seldom reached.
 const LONGEST_PASS: u32 = 24;
-/// The survey's and the bootstrap's samples for each chain.
-const SURVEY: u32 = 4;
-const BOOTSTRAP: u32 = 32;
+/// The bootstrap takes at least this many samples in all, and this many for each chain.
+const BOOTSTRAP_SAMPLES: u32 = 1 << 17;
+const BOOTSTRAP_TURNS: u32 = 32;
 /// Successive samples are alike, so a pixel is this many times noisier than its count suggests.
 const CORRELATION: f64 = 8.0;
 
@@ -102,9 +102,13 @@ impl Metropolis {
 
     pub fn new(context: &Context) -> Result<Self> {
         // Enough chains to fill the device, and few enough that each grows long.
-        let most = if context.gpu.is_software() { 1 << 13 } else { Self::MOST_CHAINS };
-        let wanted = (context.settings.region().pixels() as u32 / 4).next_power_of_two();
-        Self::with_chains(context, wanted.clamp(1 << 11, most))
+        let (least, most) = if context.gpu.is_software() {
+            (1 << 9, 1 << 13)
+        } else {
+            (1 << 13, Self::MOST_CHAINS)
+        };
+        let wanted = (context.settings.region().pixels() as u32 / 64).next_power_of_two();
+        Self::with_chains(context, wanted.clamp(least, most))
     }
 
     fn with_chains(context: &Context, count: u32) -> Result<Self> {
@@ -121,7 +125,7 @@ impl Metropolis {
             parameters: gpu.uniform("parameters", &Parameters::zeroed()),
             chains: each("chains", size_of::<Chain>()),
             points: each("points", 2 * 16 * groups as usize),
-            scores: each("scores", 4 * BOOTSTRAP as usize),
+            scores: each("scores", 4 * bootstrap_turns(count) as usize),
             splats: gpu.storage("splats", 24 * pixels),
         };
         let sweep = Sweep::new(gpu, kernel, count / RUN_LANES, LONGEST_PASS);
@@ -163,8 +167,8 @@ impl Sampler for Metropolis {
         context.gpu.write(&self.buffers.parameters, &[parameters]);
         let mutations = (u64::from(spp) * self.pixels).div_ceil(self.count.into());
         let (limit, next) = match self.phase {
-            Phase::Survey => (SURVEY, Some(Phase::Bootstrap)),
-            Phase::Bootstrap => (BOOTSTRAP, Some(Phase::Start)),
+            Phase::Survey => (bootstrap_turns(self.count) / 8, Some(Phase::Bootstrap)),
+            Phase::Bootstrap => (bootstrap_turns(self.count), Some(Phase::Start)),
             Phase::Start => (1, Some(Phase::Run)),
             Phase::Run => (mutations.try_into().unwrap_or(u32::MAX), None),
         };
@@ -221,6 +225,10 @@ impl Sampler for Metropolis {
         self.sweep.restart(done, 1);
         true
     }
+}
+
+fn bootstrap_turns(chains: u32) -> u32 {
+    BOOTSTRAP_TURNS.max(BOOTSTRAP_SAMPLES / chains)
 }
 
 /// Over all the large steps so far.
