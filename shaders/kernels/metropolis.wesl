@@ -180,17 +180,21 @@ fn begin_mutation(id: u32, chain: Chain) -> f32 {
     let lattice = lane * vec2u(0xc13fa9a9u, 0x91e10da5u) + hash4(vec4u(turn, seed, 0u, 0xfffffffeu)).xy;
     let film = select(hash4(vec4u(key, 0u)).xy, lattice, u.w < parameters.stratification);
     let large = !running || u.x >= parameters.perturbation;
-    // Voxel scenes are written for their own renderer's spread of steps.
-    @if(voxels) let step = 0.999 * u.y * u.y * u.y * u.y;
-    @if(!voxels) let step = exp2(-3.0 - 5.0 * u.y);
-    var chosen = Mutation(key, large, false, vec2f(step), step, film);
-    @if(!voxels)
-    if u.x < RECONNECTING * parameters.perturbation && !large {
-        // From four pixels to half the picture, evenly on a logarithmic scale.
-        let least = min(4.0 / vec2f(frame.tile_size), vec2f(0.5));
-        chosen = Mutation(key, false, true, least * pow(0.5 / least, vec2f(u.y)), 0.0, film);
+    @if(voxels) {
+        // The spread of steps that these scenes were written for.
+        let step = 0.999 * u.y * u.y * u.y * u.y;
+        begin_proposal(Mutation(key, large, false, vec2f(step), step, film));
     }
-    begin_proposal(chosen);
+    @else {
+        // The film's axes get widths of their own, since light from a slit allows long moves
+        // along it and only short ones across. All are spread evenly on a logarithmic scale.
+        let v = fractions(hash4(vec4u(key, 0xfffffffdu))).xy;
+        let pixel = min(1.0 / vec2f(frame.tile_size), vec2f(0.5));
+        let reconnects = !large && u.x < RECONNECTING * parameters.perturbation;
+        let film_step = select(exp2(-2.0 - 5.0 * v), pixel * pow(0.5 / pixel, v), reconnects);
+        let step = select(exp2(-4.7 - 5.0 * u.y), 0.0, reconnects);
+        begin_proposal(Mutation(key, large, reconnects, film_step, step, film));
+    }
     return u.z;
 }
 
