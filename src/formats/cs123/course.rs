@@ -1,6 +1,6 @@
 //! Building a scene by the course's rules, whichever syntax it came in. Offsets are into the text.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::sync::Arc;
 
@@ -26,6 +26,7 @@ pub struct Course<'a> {
     pub view: (View, usize),
     palette: Palette<24>,
     meshes: HashMap<u32, Arc<Mesh>>,
+    ignored: HashSet<String>,
     triangles: usize,
     depth: usize,
 }
@@ -47,6 +48,7 @@ impl<'a> Course<'a> {
             view: Default::default(),
             palette: Palette::default(),
             meshes: HashMap::new(),
+            ignored: HashSet::new(),
             triangles: 0,
             depth: 0,
         }
@@ -58,9 +60,10 @@ impl<'a> Course<'a> {
 
     /// Warns, once, of a name that means nothing in `parent`.
     pub fn ignore(&mut self, (name, offset): Spot, parent: &str, known: &[&str]) {
-        let hint = suggestion(name, known.iter().copied());
-        let message = format!("`{name}` means nothing in `{parent}` and is ignored{hint}");
-        self.loader.warn_once(self.source, offset, message);
+        if self.ignored.insert(name.to_owned()) {
+            let hint = suggestion(name, known.iter().copied());
+            self.warn(offset, format!("`{name}` means nothing in `{parent}` and is ignored{hint}"));
+        }
     }
 
     /// Goes down into a group. [`Self::close_group`] comes back up.

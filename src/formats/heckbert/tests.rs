@@ -122,6 +122,11 @@ fn gpop_ends_a_lights_scope() {
 }
 
 #[test]
+fn a_light_after_all_shapes_gets_a_warning() {
+    warned("heckbert", "sphere 0 0 0 1\npointlight 0 0 5 1 1 1 1", 2, "shines on nothing");
+}
+
+#[test]
 fn each_shape_keeps_the_ambient_light_of_its_place() {
     let ball = "sphere 0 0 0 1";
     let scene = scene(&format!("{ball} ambient 1 0 1 .5 gpush ambient 1 1 0 1 {ball} gpop {ball}"));

@@ -283,6 +283,12 @@ impl Reader<'_> {
         }
         self.surfaces.settle_ambient(&mut self.builder);
         for light in &mut self.builder.lights {
+            let idle = light.scope.start == light.scope.end.min(self.builder.nodes.len());
+            if let Some(location) = light.location.filter(|_| idle && !self.builder.top.is_empty())
+            {
+                let message = "this light shines on nothing: no shape follows it in its scope";
+                self.loader.warn_on_line(self.source, location, message);
+            }
             if light.scope.end >= self.builder.nodes.len() {
                 light.scope.end = Light::EVERYWHERE.end;
             }
