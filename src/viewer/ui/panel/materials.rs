@@ -10,7 +10,11 @@ use crate::viewer::document::Document;
 use crate::viewer::ui::widgets::{self, ROW_HEIGHT, color, fact, field, section, slider, switch};
 
 pub fn title(id: MaterialId, material: &Material) -> String {
-    if material.name.is_empty() { format!("material {}", id + 1) } else { material.name.clone() }
+    match material.name.chars().count() {
+        0 => format!("material {}", id + 1),
+        1 => format!("material {}", material.name),
+        _ => material.name.clone(),
+    }
 }
 
 pub fn show(ui: &mut Ui, document: &mut Document) {
