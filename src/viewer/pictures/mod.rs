@@ -1,7 +1,8 @@
 //! Getting pictures of the view without ever making the window wait.
 //!
-//! There are two workers, each with a thread and a device. One rasterizes and one traces, so the
-//! preview answers a drag at once while the tracer compiles, finishes a step or denoises.
+//! There are three workers, each with a thread and a device, since GPU work cannot be interrupted.
+//! One traces and one rasterizes. Where that is slow, the third rasterizes small drafts, and is
+//! free to answer a drag whatever the others are in the middle of.
 
 mod pace;
 #[cfg(test)]
@@ -25,7 +26,7 @@ use crate::scene::{Camera, Scene};
 struct Order {
     /// Grows with each change.
     serial: u64,
-    change: Change,
+
     scene: Arc<Scene>,
     settings: Settings,
     /// Samples a pixel.
@@ -47,6 +48,7 @@ enum Change {
 /// Of two pictures for one order, the later source's is the better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Source {
+    Draft,
     Raster,
     Tracer,
 }
@@ -60,26 +62,51 @@ pub struct Frame {
     pub size: [u32; 2],
     pub camera: Camera,
     pub spp: u32,
-    /// For the first traced picture after a change, how long it took.
-    time_to_first: Option<Duration>,
+    /// For the first picture of a view, how long it took.
+    cost: Option<Duration>,
 }
 
 pub struct Pictures {
-    raster: mpsc::Sender<Message>,
-    tracer: mpsc::Sender<Message>,
+    /// In the order of [`Source::ALL`].
+    workers: [mpsc::Sender<Message>; 3],
     order: Option<Order>,
+    /// The last order that the rasterizer had. It keeps that picture.
+    previewed: Option<Order>,
     serial: u64,
     /// The serial of the last order that threw samples away.
     restarted: u64,
     /// Frames with a lower serial show a scene that has been closed.
     opened: u64,
     frame: Option<Frame>,
-    /// The tracer keeps up with a drag, and needs no stand-in.
+    /// One that is quick keeps up with a drag, and needs no stand-in.
     tracer_is_quick: bool,
+    raster_is_quick: bool,
+    /// The drafts' worker has built this scene.
+    drafts_are_ready: bool,
     failure: Option<String>,
 }
 
+impl Order {
+    fn delayed(&self) -> Self {
+        Self { start: self.start + pace::STILL, ..self.clone() }
+    }
+}
+
+impl Change {
+    fn since(last: Option<&Order>, scene: &Arc<Scene>, settings: &Settings) -> Self {
+        let last = last.filter(|last| Arc::ptr_eq(&last.scene, scene));
+        match last.map(|last| Settings { finish: settings.finish.clone(), ..last.settings.clone() })
+        {
+            None => Self::Scene,
+            Some(refinished) if refinished == *settings => Self::Finish,
+            Some(_) => Self::View,
+        }
+    }
+}
+
 impl Source {
+    const ALL: [Self; 3] = [Self::Draft, Self::Raster, Self::Tracer];
+
     pub fn of(settings: &Settings) -> Self {
         if settings.is_raster() { Self::Raster } else { Self::Tracer }
     }
@@ -88,14 +115,16 @@ impl Source {
 impl Pictures {
     pub fn new(tasks: &Tasks) -> Self {
         Self {
-            raster: worker::spawn(tasks, Source::Raster),
-            tracer: worker::spawn(tasks, Source::Tracer),
+            workers: Source::ALL.map(|source| worker::spawn(tasks, source)),
             order: None,
+            previewed: None,
             serial: 0,
             restarted: 0,
             opened: 0,
             frame: None,
             tracer_is_quick: false,
+            raster_is_quick: true,
+            drafts_are_ready: false,
             failure: None,
         }
     }
@@ -108,13 +137,7 @@ impl Pictures {
         }) {
             return;
         }
-        let change = match last
-            .map(|last| Settings { finish: settings.finish.clone(), ..last.settings.clone() })
-        {
-            None => Change::Scene,
-            Some(refinished) if refinished == settings => Change::Finish,
-            Some(_) => Change::View,
-        };
+        let change = Change::since(last, scene, &settings);
         // Another scene or mode has shaders to compile first.
         self.tracer_is_quick &= last.is_some_and(|last| last.settings.mode == settings.mode);
         self.serial += 1;
@@ -122,34 +145,53 @@ impl Pictures {
             self.restarted = self.serial;
         }
         let (serial, scene, start) = (self.serial, Arc::clone(scene), Instant::now());
-        let order = Order { serial, change, scene, settings, limit, paused, start };
+        let order = Order { serial, scene, settings, limit, paused, start };
         self.dispatch(&order);
         self.order = Some(order);
         self.failure = None;
     }
 
-    fn dispatch(&self, order: &Order) {
-        let (raster, tracer) = if order.settings.is_raster() {
-            (Some(order.clone()), None)
+    fn dispatch(&mut self, order: &Order) {
+        if order.settings.is_raster() {
+            self.assign(Source::Tracer, None);
+            self.preview(order.clone());
         } else if self.traced().is_some() || (self.tracer_is_quick && !order.paused) {
-            (None, Some(order.clone()))
+            self.assign(Source::Draft, None);
+            self.assign(Source::Raster, None);
+            self.assign(Source::Tracer, Some(order.clone()));
         } else {
+            self.assign(Source::Tracer, Some(order.delayed()));
             let mut stand_in = order.clone();
             stand_in.settings.mode = Mode::Preview;
             stand_in.settings.finish.denoise = false;
-            (Some(stand_in), Some(Order { start: order.start + pace::STILL, ..order.clone() }))
-        };
-        self.send(Source::Tracer, Message::Order(tracer.map(Box::new)));
-        self.send(Source::Raster, Message::Order(raster.map(Box::new)));
+            self.preview(stand_in);
+        }
+    }
+
+    /// A slow preview is drafted at once, and drawn in full when the view has come to rest.
+    fn preview(&mut self, order: Order) {
+        let change = Change::since(self.previewed.as_ref(), &order.scene, &order.settings);
+        self.drafts_are_ready &= change != Change::Scene;
+        if change == Change::View && self.drafts_are_ready && !self.raster_is_quick {
+            self.assign(Source::Raster, Some(order.delayed()));
+            self.assign(Source::Draft, Some(order.clone()));
+        } else {
+            self.assign(Source::Raster, Some(order.clone()));
+        }
+        self.previewed = Some(order);
+    }
+
+    fn assign(&self, source: Source, order: Option<Order>) {
+        self.send(source, Message::Order(order.map(Box::new)));
     }
 
     /// Stops work, and forgets the picture.
     pub fn clear(&mut self) {
-        for source in [Source::Tracer, Source::Raster] {
-            self.send(source, Message::Order(None));
+        for source in Source::ALL {
+            self.assign(source, None);
             self.errand(source, Studio::forget_scene);
         }
-        (self.order, self.frame, self.failure) = (None, None, None);
+        (self.order, self.previewed, self.frame, self.failure) = (None, None, None, None);
         self.opened = self.serial + 1;
     }
 
@@ -159,18 +201,21 @@ impl Pictures {
     }
 
     fn send(&self, source: Source, message: Message) {
-        let worker = match source {
-            Source::Raster => &self.raster,
-            Source::Tracer => &self.tracer,
-        };
         // A worker listens for as long as this lives.
-        worker.send(message).ok();
+        self.workers[source as usize].send(message).ok();
     }
 
     /// Takes a frame unless a better one is showing.
     pub fn accept(&mut self, frame: Frame) {
-        if let Some(time) = frame.time_to_first {
-            self.tracer_is_quick = time <= pace::SMOOTH;
+        match (frame.source, frame.cost.map(|cost| cost <= pace::SMOOTH)) {
+            (Source::Tracer, Some(quick)) => self.tracer_is_quick = quick,
+            (Source::Raster, Some(quick)) => self.raster_is_quick = quick,
+            _ => {}
+        }
+        if frame.source == Source::Raster && !self.raster_is_quick && !self.drafts_are_ready {
+            // This draft is not for showing: it has the scene built before the first drag.
+            self.assign(Source::Draft, self.previewed.clone());
+            self.drafts_are_ready = self.previewed.is_some();
         }
         let rank = |frame: &Frame| (frame.serial, frame.source);
         let better = frame.serial >= self.opened
@@ -204,10 +249,7 @@ impl Pictures {
     /// The frame, if it is the latest that was asked for, and no stand-in or draft.
     pub fn settled(&self) -> Option<&Frame> {
         let wanted = Source::of(&self.order.as_ref()?.settings);
-        self.frame().filter(|frame| {
-            let full = frame.image.size == frame.size.map(|side| side as usize);
-            full && (frame.serial, frame.source) == (self.serial, wanted)
-        })
+        self.frame().filter(|frame| (frame.serial, frame.source) == (self.serial, wanted))
     }
 
     /// Whether a picture for the latest order is still to come.

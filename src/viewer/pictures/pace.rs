@@ -20,12 +20,12 @@ pub struct Draft {
 
 impl Default for Draft {
     fn default() -> Self {
-        Self { divisor: 1 }
+        Self { divisor: 4 }
     }
 }
 
 impl Draft {
-    const COARSEST: u32 = 4;
+    const COARSEST: u32 = 8;
 
     pub fn size(&self, full: [u32; 2]) -> [u32; 2] {
         full.map(|side| side.div_ceil(self.divisor))
@@ -35,7 +35,7 @@ impl Draft {
     pub fn learn(&mut self, cost: Duration) {
         let full_cost = cost * self.divisor.pow(2);
         let smooth = |divisor: &u32| full_cost <= SMOOTH * divisor.pow(2);
-        self.divisor = (1..Self::COARSEST).find(smooth).unwrap_or(Self::COARSEST);
+        self.divisor = (2..Self::COARSEST).find(smooth).unwrap_or(Self::COARSEST);
     }
 }
 
@@ -46,11 +46,12 @@ mod tests {
     #[test]
     fn drafts_shrink_until_they_are_smooth_and_grow_back() {
         let mut draft = Draft::default();
-        draft.learn(Duration::from_millis(100));
-        assert_eq!(draft.size([800, 601]), [400, 301]);
-        draft.learn(Duration::from_millis(25));
-        assert_eq!(draft.size([800, 600]), [400, 300]);
+        assert_eq!(draft.size([800, 601]), [200, 151]);
+        draft.learn(Duration::from_millis(50));
+        assert_eq!(draft.size([800, 600]), [160, 120]);
+        draft.learn(Duration::from_millis(32));
+        assert_eq!(draft.size([800, 600]), [160, 120]);
         draft.learn(Duration::from_millis(2));
-        assert_eq!(draft.size([800, 600]), [800, 600]);
+        assert_eq!(draft.size([800, 600]), [400, 300]);
     }
 }

@@ -71,6 +71,25 @@ fn the_preview_stands_in_until_the_tracer_reaches_its_limit() {
 }
 
 #[test]
+fn a_slow_preview_is_drafted_but_a_draft_never_counts_as_the_picture() {
+    let mut bench = Bench::new(Mode::Preview);
+    bench.request(false);
+    bench.wait_until(|pictures| pictures.settled().is_some());
+    (bench.pictures.raster_is_quick, bench.pictures.drafts_are_ready) = (false, true);
+    let (release, released) = mpsc::channel::<()>();
+    bench.pictures.errand(Source::Raster, move |_| released.recv().unwrap_or_default());
+
+    bench.settings.camera.eye.x += 1.0;
+    bench.request(false);
+    bench.wait_until(|pictures| !pictures.is_behind());
+    assert!(bench.pictures.frame().unwrap().image.width() <= 16);
+    assert!(bench.pictures.settled().is_none());
+    drop(release);
+    bench.wait_until(|pictures| pictures.settled().is_some());
+    assert_eq!(bench.pictures.frame().unwrap().image.size, [32, 24]);
+}
+
+#[test]
 fn a_lost_device_is_made_again() {
     let mut bench = Bench::new(Mode::Preview);
     bench.request(false);

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use image::RgbaImage;
 
 use super::pace::Draft;
-use super::{Change, Frame, Order, Source, pace};
+use super::{Frame, Order, Source, pace};
 use crate::gpu::{self, Gpu};
 use crate::render::{Renderer, Settings};
 use crate::scene::Scene;
@@ -174,7 +174,7 @@ impl Worker {
     fn advance(&mut self) {
         let Some(mut job) = self.job.take() else { return };
         let outcome = match self.source {
-            Source::Raster => self.rasterize(&mut job),
+            Source::Draft | Source::Raster => self.rasterize(&mut job),
             Source::Tracer => self.trace(&mut job),
         };
         match outcome {
@@ -183,23 +183,20 @@ impl Worker {
         }
     }
 
-    /// Draws a reduced picture first if a full one is slow, and the full one once all is still.
     fn rasterize(&mut self, job: &mut Job) -> Result<(), String> {
-        let (order, first) = (&job.order, job.begun.is_none());
-        if first && order.change == Change::Scene {
-            self.draft = Draft::default();
-        }
-        let hurried = first && order.change != Change::Finish;
-        let size = if hurried { self.draft.size(order.settings.size) } else { order.settings.size };
+        let (order, drafts) = (&job.order, self.source == Source::Draft);
+        let size = if drafts { self.draft.size(order.settings.size) } else { order.settings.size };
         let settings = Settings { size, ..order.settings.clone() };
-        self.studio.with(&order.scene, &settings, Renderer::prepare)?;
-        let begun = *job.begun.insert(Instant::now());
+        let prepare = |renderer: &mut Renderer| renderer.prepare().map(|()| renderer.progress());
+        let fresh = self.studio.with(&order.scene, &settings, prepare)?.spp == 0;
+        let begun = Instant::now();
         let image = self.studio.sampled(&order.scene, &settings, Renderer::display)?;
-        if hurried {
-            self.draft.learn(begun.elapsed());
+        let cost = fresh.then(|| begun.elapsed());
+        if let Some(cost) = cost.filter(|_| drafts) {
+            self.draft.learn(cost);
         }
-        job.due = (size != order.settings.size).then(|| Instant::now() + pace::STILL);
-        self.deliver(order, &image, 1, None);
+        job.due = None;
+        self.deliver(order, &image, 1, cost);
         Ok(())
     }
 
@@ -219,14 +216,14 @@ impl Worker {
         if spp > 0 && (done || wanted) {
             let showing = Instant::now();
             let image = self.studio.with(scene, settings, Renderer::display)?;
-            let first = (before == 0).then(|| begun.elapsed());
+            let cost = (before == 0).then(|| begun.elapsed());
             job.refresh = Some(Instant::now() + pace::refresh(begun.elapsed(), showing.elapsed()));
-            self.deliver(&job.order, &image, spp, first);
+            self.deliver(&job.order, &image, spp, cost);
         }
         Ok(())
     }
 
-    fn deliver(&mut self, order: &Order, image: &RgbaImage, spp: u32, first: Option<Duration>) {
+    fn deliver(&mut self, order: &Order, image: &RgbaImage, spp: u32, cost: Option<Duration>) {
         self.studio.losses = 0;
         let frame = Frame {
             serial: order.serial,
@@ -235,7 +232,7 @@ impl Worker {
             size: order.settings.size,
             camera: order.settings.camera,
             spp,
-            time_to_first: first,
+            cost,
         };
         self.studio.tasks.send(Event::Frame(Box::new(frame)));
     }

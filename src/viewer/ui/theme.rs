@@ -92,6 +92,8 @@ fn style(style: &mut Style) {
     spacing.slider_rail_height = 4.0;
     spacing.tooltip_width = 320.0;
     spacing.scroll = egui::style::ScrollStyle::thin();
+    spacing.scroll.foreground_color = true;
+    spacing.scroll.dormant_handle_opacity = 0.3;
     colors(&mut style.visuals);
 }
 
