@@ -128,7 +128,7 @@ def flake(levels: int) -> Lines:
     """A CS123 scene: a mirror ball that carries five smaller flakes, (5^levels - 1) / 4 in all."""
     yield """<scenefile>
 <globaldata><diffusecoeff v="0.7"/><specularcoeff v="0.5"/><ambientcoeff v="0.3"/></globaldata>
-<cameradata><pos x="2.6" y="2" z="3.4"/><look x="-2.6" y="-1.7" z="-3.4"/><up x="0" y="1" z="0"/>
+<cameradata><pos x="2.1" y="1.7" z="2.8"/><look x="-2.1" y="-1.4" z="-2.8"/><up x="0" y="1" z="0"/>
 <heightangle v="40"/></cameradata>"""
     for number, (x, y, z) in enumerate([(6, 8, 5), (-7, 4, 3), (1, 2, 9)]):
         yield f'<lightdata><id v="{number}"/><color r="0.6" g="0.6" b="0.6"/>'

@@ -118,7 +118,7 @@ struct LookFlags {
     #[arg(long, value_name = "DEGREES", requires = "env", allow_hyphen_values = true)]
     #[arg(value_parser = values::number)]
     env_rotation: Option<f64>,
-    /// Change a material, as in 3.diffuse=1,0,0; `info --list` shows them
+    /// Change a material, as in 3.color=1,0,0; `info --list` shows them
     #[arg(long, value_name = "WHICH.FIELD=VALUE", value_parser = Edit::<Material>::parse)]
     material: Vec<Edit<Material>>,
     /// Change a light, as in 0.strength=2

@@ -71,6 +71,17 @@ fn resuming_goes_on_only_with_the_same_scene_and_settings() {
     assert_eq!(desk.json(&format!("{line} --exposure 1"))["spp"], 5);
 }
 
+#[test]
+fn a_voxel_scene_names_its_picture_but_not_the_folder() {
+    let desk = Desk::new();
+    let naming = |name| format!("{}\n]]{name}\n", include_str!("../../samples/voxel.txt"));
+    desk.put("room.scene", naming("../up/room.ppm"));
+    assert_eq!(desk.json("render room.scene --spp 1")["mode"], "mlt");
+    assert!(desk.get("room.ppm").starts_with(b"P6"));
+    desk.put("self.ppm", naming("self.ppm"));
+    desk.refuse("render self.ppm", 1, "read from it");
+}
+
 #[cfg(target_os = "linux")]
 #[test]
 fn ctrl_c_writes_the_picture_so_far() {
