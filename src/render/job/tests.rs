@@ -46,14 +46,19 @@ fn tiles_cover_a_large_picture_once_and_fit_the_renderer() {
 #[test]
 fn tiles_leave_no_seam() {
     let folder = tempfile::tempdir().unwrap();
-    for (name, denoise) in [("a.pfm", false), ("a.png", false), ("a.pfm", true)] {
+    let cases = [
+        ("a.pfm", Mode::Path, true),
+        ("a.png", Mode::Path, false),
+        ("a.png", Mode::Preview, false),
+    ];
+    for (name, mode, denoise) in cases {
         let path = folder.path().join(name);
-        let mut whole = job(&path, Mode::Path, 2);
+        let mut whole = job(&path, mode, 2);
         (whole.settings.size, whole.settings.finish.denoise) = ([300, 24], denoise);
         let expected = finish(&whole);
         let tiled = finish(&Job { tile_side: Some(100), ..whole });
-        assert_eq!(tiled.0, Progress { spp: 2, samples: 300 * 24 * 2 });
-        assert!(psnr(&tiled.1, &expected.1) > 60.0, "{name}, denoise: {denoise}");
+        assert_eq!(tiled.0, expected.0);
+        assert!(psnr(&tiled.1, &expected.1) > 60.0, "{name}, {mode:?}");
     }
 }
 
