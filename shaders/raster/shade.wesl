@@ -188,8 +188,16 @@ fn shade(in: Fragment) -> Shaded {
         out.color = vec4f(fract(site.uv), 0.0, 1.0);
     }
     @else {
-        let s = dress(in, site);
-        out.color = vec4f(clamp(radiance(s, in, site, to_eye), vec3f(0.0), vec3f(BRIGHTEST)), 1.0);
+        var s = dress(in, site);
+        var color = radiance(s, in, site, to_eye);
+        @if(see_through) {
+            // Glass that bends nothing would be invisible, so it turns grey towards its rim.
+            let slant = 1.0 - saturate(dot(s.normal, to_eye));
+            let rim = 0.8 * slant * slant * slant * saturate(4.0 * abs(s.ior - 1.0));
+            color += 0.4 * rim * s.transmission;
+            s.transmission *= 1.0 - rim;
+        }
+        out.color = vec4f(clamp(color, vec3f(0.0), vec3f(BRIGHTEST)), 1.0);
         @if(see_through) {
             out.color.a = 1.0 - saturate(dot(s.transmission, vec3f(1.0 / 3.0)));
         }

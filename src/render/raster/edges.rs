@@ -7,6 +7,8 @@ use crate::scene::{Bounds, Mesh};
 
 /// Faces whose normals have a larger cosine, about 0.06°, are one flat face.
 const FLAT: f64 = 1.0 - 5e-7;
+/// The same, about 1°, across the diagonal of a quadrangle: rounded coordinates bend it a little.
+const FLAT_QUADRANGLE: f64 = 0.99985;
 /// Faces whose normals have a smaller cosine, about 35°, meet in a crease.
 const CREASE: f64 = 0.82;
 
@@ -41,6 +43,12 @@ impl Side {
     fn normal(&self, mesh: &Mesh) -> DVec3 {
         let [a, b, c] = mesh.corners(mesh.triangles[self.triangle as usize]);
         (b - a).cross(c - a) * if self.forwards { 1.0 } else { -1.0 }
+    }
+
+    fn is_longest(&self, mesh: &Mesh) -> bool {
+        let [from, to] = self.ends.map(|i| mesh.positions[i as usize]);
+        let [a, b, c] = mesh.corners(mesh.triangles[self.triangle as usize]);
+        [a - b, b - c, c - a].iter().all(|side| side.length() <= from.distance(to))
     }
 
     /// Which of the packed polygons it belongs to.
@@ -126,7 +134,8 @@ fn between(mesh: &Mesh, one: &Side, other: &Side) -> Option<Edge> {
     let agree =
         |(a, b): (Option<&Vec3>, Option<&Vec3>)| a.zip(b).is_some_and(|(a, b)| a.dot(*b) > 0.99);
     let smooth = normals(one).into_iter().zip(normals(other)).any(agree);
-    if cosine > FLAT {
+    let diagonal = one.is_longest(mesh) && other.is_longest(mesh);
+    if cosine > if diagonal { FLAT_QUADRANGLE } else { FLAT } {
         (one.polygon(mesh) != other.polygon(mesh)).then_some(feature)
     } else if cosine < CREASE && !smooth {
         Some(feature)

@@ -163,11 +163,15 @@ impl Arrangement {
     }
 }
 
-/// From the front of the scene to its back, unless a floor runs on far behind the subject.
+/// From the front of the scene to its back, unless a floor runs on far beyond the subject.
 fn depth_shades(view: &View, all: Bounds, subject: Bounds) -> Vec2 {
-    let ([near, far], [_, behind]) = (view.depths(all), view.depths(subject));
-    let near = if view.perspective { near.max(0.0) } else { near };
-    let far = if behind > near { far.min(near + 3.0 * (behind - near)) } else { far };
+    let ([mut near, mut far], [front, back]) = (view.depths(all), view.depths(subject));
+    if view.perspective {
+        near = near.max(0.0);
+    }
+    if back > near.max(front) {
+        (near, far) = (near.max(front - (back - front) / 2.0), far.min(2.0 * back - front));
+    }
     Vec2::new(near as f32, far as f32)
 }
 
