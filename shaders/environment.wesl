@@ -2,10 +2,10 @@
 
 import package::frame::frame;
 import package::math::{PI, TAU, on_circle};
-import package::table::table_texel;
+import package::table::{Quads, quad_at, table_texel};
 
 // The map's size and the sampling grid's; then the grid's rows, its cells, and the map's texels.
-@group(0) @binding(3) var environment: texture_2d<u32>;
+@group(0) @binding(3) var environment: Quads;
 
 // The environment if there is one, else the background colour.
 fn backdrop(direction: vec3f) -> vec3f {
@@ -18,7 +18,7 @@ fn backdrop(direction: vec3f) -> vec3f {
 }
 
 fn environment_words(index: u32) -> vec4u {
-    return textureLoad(environment, table_texel(index), 0);
+    return quad_at(environment, table_texel(index));
 }
 
 fn environment_axes() -> mat3x3f {

@@ -1,7 +1,7 @@
 // What stays the same for a whole picture. Positions are relative to `Stage::origin`.
 // Bindings 0 to 3 of group 0 are the stage's, in every shader.
 
-import package::table::table_texel;
+import package::table::{Quads, quad_at, table_texel};
 
 // Twin: `stage::Frame`.
 struct Frame {
@@ -38,10 +38,10 @@ struct Frame {
 
 @group(0) @binding(0) var<uniform> frame: Frame;
 // Materials, then their texture steps, then lights.
-@group(0) @binding(1) var shading: texture_2d<u32>;
+@group(0) @binding(1) var shading: Quads;
 
 fn shading_words(index: u32) -> vec4u {
-    return textureLoad(shading, table_texel(index), 0);
+    return quad_at(shading, table_texel(index));
 }
 
 fn shading_floats(index: u32) -> vec4f {

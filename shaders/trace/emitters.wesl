@@ -3,7 +3,7 @@
 
 import package::math::{NONE, PI, TAU, frame_around, largest, on_circle, on_sphere, unit};
 import package::surface::{CUBE, RING, SPHERE};
-import package::table::table_texel;
+import package::table::{Quads, quad_at, table_texel};
 import package::trace::bvh::Hit;
 import package::trace::records::QUAD;
 
@@ -15,7 +15,7 @@ const EMITTER_TEXELS = 6u;
 // Marks a child that is an emitter, not a node.
 const LEAF = 0x80000000u;
 
-@group(0) @binding(6) var emitters: texture_2d<u32>;
+@group(0) @binding(6) var emitters: Quads;
 @group(0) @binding(7) var emitter_index: texture_2d<u32>;
 // A scene's only emitter needs no fetches.
 @group(0) @binding(8) var<uniform> sole_emitter: array<vec4u, EMITTER_TEXELS>;
@@ -45,7 +45,7 @@ struct EmitterSample {
 }
 
 fn emitter_words(index: u32) -> vec4u {
-    return textureLoad(emitters, table_texel(index), 0);
+    return quad_at(emitters, table_texel(index));
 }
 
 fn emitter_floats(index: u32) -> vec4f {

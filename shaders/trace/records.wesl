@@ -1,6 +1,6 @@
 // The tables of the bounding volume hierarchy. Twin: `accel::Record`, which describes the fields.
 
-import package::table::table_texel;
+import package::table::{Quads, quad_at, table_texel};
 
 // The kinds after those in `surface.wesl`.
 const QUAD = 5u;
@@ -11,8 +11,8 @@ const SOLID = 8u;
 const COLORED = 0x100u;
 const BLENDED = 0x200u;
 
-@group(0) @binding(4) var records: texture_2d<u32>;
-@group(0) @binding(5) var details: texture_2d<u32>;
+@group(0) @binding(4) var records: Quads;
+@group(0) @binding(5) var details: Quads;
 
 struct Record {
     a: vec4u,
@@ -26,11 +26,11 @@ struct Record {
 
 fn load_record(index: u32) -> Record {
     let at = table_texel(4u * index);
-    let last = textureLoad(records, at + vec2u(3u, 0u), 0);
+    let last = quad_at(records, at + vec2u(3u, 0u));
     return Record(
-        textureLoad(records, at, 0),
-        textureLoad(records, at + vec2u(1u, 0u), 0),
-        textureLoad(records, at + vec2u(2u, 0u), 0),
+        quad_at(records, at),
+        quad_at(records, at + vec2u(1u, 0u)),
+        quad_at(records, at + vec2u(2u, 0u)),
         last.x,
         last.y,
         last.z,
@@ -39,7 +39,7 @@ fn load_record(index: u32) -> Record {
 }
 
 fn load_detail(index: u32) -> vec4u {
-    return textureLoad(details, table_texel(index), 0);
+    return quad_at(details, table_texel(index));
 }
 
 fn kind_of(record: Record) -> u32 {

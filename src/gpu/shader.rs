@@ -118,7 +118,7 @@ impl Gpu {
         if let Some(kernel) = kernels().get(program) {
             return Ok(kernel.clone());
         }
-        let wgsl = program.assemble()?;
+        let wgsl = program.clone().with("software", self.is_software()).assemble()?;
         let wgsl = if self.is_software() { without_uniforms(&wgsl) } else { wgsl };
         let resources = resources(&wgsl).map_err(Error::Shader)?;
         let pipeline = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {

@@ -40,7 +40,9 @@ impl Table {
             )));
         }
         let size = [items.len().clamp(1, Self::WIDTH) as u32, rows as u32];
-        let texture = gpu.texture(what, size, format, TextureUsages::COPY_DST);
+        let storage =
+            if gpu.is_software() { TextureUsages::STORAGE_BINDING } else { TextureUsages::empty() };
+        let texture = gpu.texture(what, size, format, TextureUsages::COPY_DST | storage);
         let (whole, rest) = items.split_at(items.len() / Self::WIDTH * Self::WIDTH);
         // In blocks, so that the staging copy stays small.
         let mut row = 0;
