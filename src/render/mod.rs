@@ -14,6 +14,8 @@ mod renderer;
 mod settings;
 mod shading;
 mod stage;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod voxel;
 

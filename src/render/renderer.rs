@@ -52,7 +52,7 @@ pub struct Renderer {
 
 /// All that belongs to one choice of settings.
 #[derive(Default)]
-struct Take {
+pub(super) struct Take {
     stage_is_current: bool,
     world_is_current: bool,
     drawn: Option<wgpu::Texture>,
@@ -219,7 +219,7 @@ impl Renderer {
         )
     }
 
-    fn context(&mut self) -> Result<(Context<'_>, &mut Take, &mut Denoiser)> {
+    pub(super) fn context(&mut self) -> Result<(Context<'_>, &mut Take, &mut Denoiser)> {
         self.update_stage()?;
         let Self { gpu, settings, take, denoiser, .. } = self;
         let stage = self.stage.as_ref().expect("just made");

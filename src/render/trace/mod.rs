@@ -24,6 +24,11 @@ use accumulate::Accumulator;
 use classic::ClassicWorld;
 pub use guides::Guides;
 use metropolis::Metropolis;
+#[cfg(test)]
+pub use {
+    metropolis::{Chain, Parameters},
+    sweep::Work,
+};
 
 /// A kind of scene on the GPU. Its shaders supply the path function, and take bindings 4 to 15.
 pub trait World: Send {
