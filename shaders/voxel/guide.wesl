@@ -26,7 +26,7 @@ fn guide_at(film: vec2f) -> Guide {
         let normal = strike_normal(path.strike);
         let outcome = outcome_of(path.variables);
         let reflected = select(vec3f(0.0), outcome.throughput, path.alive);
-        guide.albedo = min(finite_or_black(reflected + path.radiance), vec3f(1.0));
+        guide.albedo = min(finite_or_black(reflected), vec3f(1.0)) + finite_or_black(path.radiance);
         if path.strike.material != 0u {
             guide.coverage = 1.0;
             guide.normal = normal;

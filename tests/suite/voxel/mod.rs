@@ -6,7 +6,7 @@ use image::RgbImage;
 
 use crate::common::{corpus, info, render, scenelens, stderr};
 
-const LANTERNS: &str = "assets/lanterns.scene";
+const SPONGE: &str = "assets/sponge.scene";
 
 /// In dB, after both pictures are squared, averaged down to `columns`, and rooted again.
 fn linear_psnr(a: &RgbImage, b: &RgbImage, columns: u32) -> f64 {
@@ -63,7 +63,7 @@ fn all_32_volumes_render() {
 #[test]
 fn metropolis_and_plain_sampling_agree_on_the_bundled_scene() {
     let picture =
-        |mode| render(Path::new(LANTERNS), &format!("--size 64x40 --spp 512 --mode {mode}"));
+        |mode| render(Path::new(SPONGE), &format!("--size 64x40 --spp 512 --mode {mode}"));
     let agreement = linear_psnr(&picture("path"), &picture("mlt"), 8);
     assert!(agreement > 36.0, "{agreement}");
 }
@@ -73,8 +73,8 @@ fn the_preview_and_the_tracer_see_the_same_from_inside_and_outside() {
     // Everything glows, so the two differ in nothing but how they find the surfaces.
     let text = "A]R=0;G=p;H=p;k=p-1;i=k-X;j=k-Y;k=k-Z;#=X*Y*Z*i*j*k;C=p+1#0;\
         #=X+Y+k<6*7;t=C#p+2;#=C;C=t#C;#=j-1;t=1#C;#=C;C=t#C\n\n\
-        B]R=0;C=X+Z<Y;C=C*2\n\n\
-        a]R=0;X=5:5;Y=5:5;X=X-1/2;Y=Y-1/2;Z=1/2;U=p*p/2;V=U;W=p*4\n\n\
+        B]R=0;C=p/2<Y;C=C*2\n\n\
+        a]R=0;X=5:5;Y=5:5;X=X-1/2;Y=Y-1/2;Z=1/2;U=p*p/2;V=U;W=p*4;A=0;B=0;C=0\n\n\
         1]R=0;P=9;A=T/2;B=U<p*p/2;C=0\n\n2]R=0;P=9;A=0;B=0;C=1\n\n";
     let folder = tempfile::tempdir().unwrap();
     let scene = write_scene(folder.path(), text);
@@ -87,7 +87,7 @@ fn the_preview_and_the_tracer_see_the_same_from_inside_and_outside() {
 
 #[test]
 fn a_scene_saved_with_crlf_is_refused_at_the_first_line_that_it_breaks() {
-    let message = refusal(&std::fs::read_to_string(LANTERNS).unwrap().replace('\n', "\r\n"));
+    let message = refusal(&std::fs::read_to_string(SPONGE).unwrap().replace('\n', "\r\n"));
     assert!(message.contains("test.scene:5:") && message.contains("CRLF"), "{message}");
 }
 
