@@ -104,7 +104,8 @@ pub fn check_damage(
         let effect = failure.map(|e| format!(", and {}", e.message)).unwrap_or_default();
         let message = format!("{cause}. Function {name} ends early on line {line}{effect}");
         let fatal = match cut {
-            Cut::CarriageReturn => is_mostly_crlf(bytes),
+            // An author may end one function so; more is an editor's doing.
+            Cut::CarriageReturn => bytes.windows(2).filter(|pair| pair == b"\r\n").count() > 1,
             Cut::LostIndentation => true,
             Cut::Spaces => false,
         };
@@ -119,11 +120,4 @@ pub fn check_damage(
 /// The first `+` that ends a line with an unindented statement after it.
 fn first_unindented(bytes: &[u8]) -> Option<usize> {
     bytes.windows(4).position(|four| four.starts_with(b"+\n") && is_statement(&four[2..]))
-}
-
-/// Whether an editor converted the file, as opposed to its author ending a function so.
-fn is_mostly_crlf(bytes: &[u8]) -> bool {
-    let lines = bytes.split(|&byte| byte == b'\n');
-    let converted = lines.clone().filter(|line| line.ends_with(b"\r")).count();
-    converted > 1 && 2 * converted > lines.count()
 }

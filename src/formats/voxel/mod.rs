@@ -38,25 +38,37 @@ pub const FORMAT: Format = Format {
     write_camera: None,
 };
 
+const UNREAD: &str = "the rest is not read: a voxel scene ends at a NUL byte or after 256 KiB";
+
 fn recognise(source: &Source) -> Likeness {
-    let bytes = parse::scene_bytes(&source.bytes);
     let defines = |text: &[u8]| text.get(1) == Some(&b']') && parse::is_statement(&text[2..]);
-    let anywhere = |name| bytes.windows(4).any(|four| four[0] == name && defines(four));
+    let has_both_shaders = |bytes: &[u8]| {
+        let has =
+            |name| bytes.windows(4).take(parse::MOST_BYTES).any(|w| w[0] == name && defines(w));
+        has(b'A') && has(CAMERA)
+    };
+    let bytes = parse::scene_bytes(&source.bytes);
     let lines = bytes.split(|&byte| byte == b'\n').map(<[u8]>::trim_ascii_start);
     match lines.filter(|line| defines(line)).count() {
-        _ if anywhere(b'A') && anywhere(CAMERA) => Likeness::Certain,
-        0 => Likeness::None,
+        _ if has_both_shaders(bytes) => Likeness::Certain,
+        2.. => Likeness::Likely,
         1 => Likeness::Possible,
-        _ => Likeness::Likely,
+        // Reading these can say what is wrong with them.
+        0 if is_utf16(source) && has_both_shaders(source.text().as_bytes()) => Likeness::Likely,
+        0 if has_both_shaders(&source.bytes) => Likeness::Possible,
+        0 => Likeness::None,
     }
+}
+
+fn is_utf16(source: &Source) -> bool {
+    matches!(source.bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
 }
 
 fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
     let mut program = parse::program(source)?;
     let unread = program.bytes.len();
     if unread < source.bytes.len() {
-        let message = "the rest is not read: a voxel scene ends at a NUL byte or after 256 KiB";
-        loader.warnings.push(source.at_byte(unread, message));
+        loader.warnings.push(source.at_byte(unread, UNREAD));
     }
     for define in &loader.options.defines {
         apply_switch(&mut program, define).map_err(|e| Diagnostic::about(&source.path, e))?;
@@ -89,14 +101,22 @@ fn apply_switch(program: &mut Program, define: &str) -> Result<(), String> {
 }
 
 fn require_shaders(program: &Program, source: &Source) -> Result<()> {
-    for (name, job) in [(b'A', "fills volume 0"), (CAMERA, "is the camera")] {
-        if program.function(name).is_none() {
-            let start = format!("`{}]`", char::from(name));
-            let message = format!("missing function {}, which {job}: no {start}", quoted(name));
-            return Err(source.at_byte(program.bytes.trim_ascii_end().len(), message));
-        }
+    let shaders = [(b'A', "fills volume 0"), (CAMERA, "is the camera")];
+    let Some((name, job)) = shaders.into_iter().find(|(name, _)| program.function(*name).is_none())
+    else {
+        return Ok(());
+    };
+    if is_utf16(source) {
+        return Err(
+            source.at(0, "the file is UTF-16, but a voxel scene is bytes; save it as UTF-8")
+        );
     }
-    Ok(())
+    let cause = match program.bytes.len() < source.bytes.len() {
+        true => UNREAD.to_owned(),
+        false => format!("the file has no `{}]`", char::from(name)),
+    };
+    let message = format!("missing function {}, which {job}; {cause}", quoted(name));
+    Err(source.at_byte(program.bytes.trim_ascii_end().len(), message))
 }
 
 struct Reader<'a> {

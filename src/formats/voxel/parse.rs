@@ -5,7 +5,7 @@ use crate::scene::voxels::{Function, NAME_BASE, Operator, Program, Statement, Te
 use crate::source::{Result, Source};
 
 /// No more of a file than this is read.
-const MOST_BYTES: usize = 256 << 10;
+pub const MOST_BYTES: usize = 256 << 10;
 
 /// The part of a file that is the scene.
 pub fn scene_bytes(file: &[u8]) -> &[u8] {

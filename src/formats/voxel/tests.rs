@@ -233,6 +233,16 @@ fn damage_by_an_editor_is_named() {
 }
 
 #[test]
+fn a_scene_in_utf16_or_behind_a_nul_is_recognised_and_told_so() {
+    let text = format!("\u{feff}{ROOM}\n\n{PINHOLE}");
+    let wide: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for (bytes, cause) in [(wide, "UTF-16"), (format!("\0{text}").into_bytes(), "NUL")] {
+        let error = load_bytes(Path::new("x.scene"), &bytes, &Default::default()).err().unwrap();
+        assert!(error.message.contains(cause), "{}", error.message);
+    }
+}
+
+#[test]
 fn a_program_over_the_limit_is_refused_and_a_deep_one_under_it_runs() {
     let sum = |terms: u64| format!("q={}0", "1*1+".repeat(terms as usize / 4));
     assert_eq!(value_of(&sum(32_000)), 8000.0);
