@@ -11,6 +11,7 @@ use crate::scene::{Light, LightShape, Lighting, Material, Projection, Scene};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Feature {
     VoxelProgram,
+    Detail,
     Curves,
     Solids,
     OpenSolids,
@@ -44,6 +45,7 @@ impl Feature {
     pub fn loss(self) -> &'static str {
         match self {
             Self::VoxelProgram => "the voxel program is left out: the cells go out as meshes",
+            Self::Detail => "repeated meshes are coarsened; glTF and POV-Ray keep their detail",
             Self::Curves => "curved shapes that the format lacks are written as triangles",
             Self::Solids => "CSG solids are written as the triangles of their surfaces",
             Self::OpenSolids => "CSG solids with open operands are written as triangles",
@@ -63,7 +65,7 @@ impl Feature {
             Self::ShearedView => "the view's shear is left out",
             Self::Lens => "depth of field is left out",
             Self::Lights => "the lights are left out",
-            Self::Falloff => "lights take the format's own fall-off, matched in the scene's midst",
+            Self::Falloff => "lights fade by the format's own law, fitted to the scene",
             Self::AreaLights => "area lights become lights at their centres",
             Self::AreaSpots => "area lights with a cone become spots at their centres",
             Self::Scopes => "lights that shine on some shapes only will shine on all",

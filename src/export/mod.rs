@@ -16,6 +16,7 @@ mod rayshade;
 mod rib;
 mod sharing;
 mod side_files;
+mod substitutes;
 #[cfg(test)]
 mod tests;
 mod text;

@@ -8,11 +8,12 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DMat3, DQuat, DVec3};
 
-use super::geometry::{Paint, is_regular, split};
+use super::geometry::{Paint, is_regular};
 use super::losses::{self, Feature};
 use super::sharing::{self, Sharing};
+use super::substitutes::{Meshes, identity};
 use super::text::label;
-use crate::scene::{Content, Material, MaterialId, Mesh, NodeId, Operation, Scene, Shape};
+use crate::scene::{Content, Material, MaterialId, NodeId, Operation, Scene, Shape};
 use crate::{limits, tessellate};
 
 /// What a format can hold.
@@ -65,22 +66,25 @@ pub struct Placed<'a> {
 /// A shape before it is tessellated: its name, itself, its place and its material.
 type Leaf<'a> = (&'a str, &'a Shape, &'a DAffine3, MaterialId);
 type Visit<'v> = dyn FnMut(Step<Leaf>) -> io::Result<()> + 'v;
-type Parts<T> = Rc<[(Shape, T)]>;
+pub type Parts<T> = Rc<[(Shape, T)]>;
 
 /// The choices of facets round a circle. Each is a multiple of 4, which keeps a shape's extent.
 const SEGMENTS: [u32; 6] = [64, 48, 32, 24, 16, 12];
-/// Circles get coarser until no more triangles than this stand for curved shapes.
+/// Curved shapes, and meshes with stand-ins, get coarser until they have no more triangles.
 const COMFORTABLE: u64 = 1_000_000;
 
 pub struct Plan<'a> {
     pub scene: &'a Scene,
     /// From the scene's world to the format's.
     pub turn: DAffine3,
-    target: &'a Target,
+    pub target: &'a Target,
     sharing: Sharing,
     /// For each node, whether it goes out as CSG.
     exact: Vec<bool>,
-    segments: u32,
+    /// The facets round a circle.
+    pub segments: u32,
+    /// The size of the detail that meshes may lose to their stand-ins.
+    detail: f64,
     /// The surfaces of the other solids.
     carved: RefCell<HashMap<NodeId, Parts<MaterialId>>>,
     lost: RefCell<BTreeSet<Feature>>,
@@ -101,6 +105,11 @@ impl<'a> Plan<'a> {
             sharing: Sharing::new(scene, target.reuse == Reuse::Groups),
             exact: if csg { sharing::solids(scene) } else { vec![false; scene.nodes.len()] },
             segments: 0,
+            detail: if target.reuse == Reuse::Nothing {
+                sharing::detail(scene, COMFORTABLE)
+            } else {
+                0.0
+            },
             carved: RefCell::default(),
             lost: RefCell::new(losses::survey(scene, target.holds)),
         };
@@ -227,6 +236,19 @@ impl<'a> Plan<'a> {
         visit: &mut Visit,
     ) -> io::Result<()> {
         let (operation, children) = match &self.scene.nodes[id].content {
+            Content::Shape(Shape::Mesh(mesh), material) if self.detail > 0.0 => {
+                self.lose(Feature::Detail);
+                let coarse = sharing::stand_in(mesh, self.detail);
+                if coarse.triangles.is_empty() {
+                    return Ok(());
+                }
+                return visit(Step::Shape((
+                    name,
+                    &Shape::Mesh(Arc::clone(coarse)),
+                    place,
+                    *material,
+                )));
+            }
             Content::Shape(shape, material) if (self.target.keeps)(shape, place) => {
                 return visit(Step::Shape((name, shape, place, *material)));
             }
@@ -261,66 +283,5 @@ impl<'a> Plan<'a> {
             surface.map(|(mesh, material)| (Shape::Mesh(Arc::new(mesh)), material)).collect()
         });
         Rc::clone(parts)
-    }
-}
-
-/// Equal for shapes that tessellate to the same mesh.
-fn identity(shape: &Shape) -> (&'static str, u64, bool) {
-    match shape {
-        Shape::Cone { top, capped } => (shape.noun(), top.to_bits(), *capped),
-        Shape::Ring { inner } => (shape.noun(), inner.to_bits(), false),
-        Shape::Mesh(mesh) => (shape.noun(), Arc::as_ptr(mesh).addr() as u64, false),
-        _ => (shape.noun(), 0, false),
-    }
-}
-
-/// The meshes that are made on the way. They are kept, so that a writer can know each by address.
-#[derive(Default)]
-struct Meshes {
-    tessellated: HashMap<(&'static str, u64, bool), Arc<Mesh>>,
-    painted: HashMap<(*const Mesh, MaterialId), Parts<Paint>>,
-}
-
-impl Meshes {
-    /// The shapes that the format gets for one of the scene's.
-    fn parts(
-        &mut self,
-        plan: &Plan,
-        shape: &Shape,
-        place: &DAffine3,
-        material: MaterialId,
-    ) -> Parts<Paint> {
-        let holds = |feature| plan.target.holds.contains(&feature);
-        let keep_colors = holds(Feature::VertexColors);
-        let whole = match shape {
-            Shape::Mesh(mesh) => {
-                if !mesh.normals.is_empty() && !holds(Feature::Normals) {
-                    plan.lose(Feature::Normals);
-                }
-                if !mesh.materials.is_empty() || !(mesh.colors.is_empty() || keep_colors) {
-                    plan.lose(Feature::VertexColors);
-                    let parts =
-                        self.painted.entry((Arc::as_ptr(mesh), material)).or_insert_with(|| {
-                            let parts = split(mesh, material, keep_colors).into_iter();
-                            parts
-                                .map(|(part, paint)| (Shape::Mesh(Arc::new(part)), paint))
-                                .collect()
-                        });
-                    return Rc::clone(parts);
-                }
-                shape.clone()
-            }
-            _ if (plan.target.keeps)(shape, place) => shape.clone(),
-            _ => {
-                if *shape != Shape::Cube {
-                    plan.lose(Feature::Curves);
-                }
-                let mesh = self.tessellated.entry(identity(shape));
-                Shape::Mesh(Arc::clone(
-                    mesh.or_insert_with(|| tessellate::shape(shape, plan.segments)),
-                ))
-            }
-        };
-        Rc::new([(whole, Paint::plain(material))])
     }
 }

@@ -14,7 +14,7 @@ use super::plan::{Placed, Plan, Reuse, Step, Target};
 use super::side_files::SideFiles;
 use super::text::{label, plain};
 use super::view::{self, View};
-use crate::scene::{Light, LightShape, Material, Shape};
+use crate::scene::{Light, LightShape, Look, Material, Shape};
 
 pub const EXPORTER: Exporter = Exporter {
     title: "Radiance",
@@ -56,7 +56,7 @@ fn header(plan: &Plan, out: &mut dyn Write, stem: &str) -> io::Result<()> {
     let (kind, size) =
         if view.parallel { ('l', 2.0 * view.reach()) } else { ('v', view.angles(1.0)) };
     let [eye, ahead, up] = [view.eye, view.axes.z_axis, view.axes.y_axis].map(plain);
-    let ([width, height], ambient) = (plan.scene.size, plain(plan.scene.look.ambient));
+    let ([width, height], ambient) = (plan.scene.size, plain(ambient(&plan.scene.look)));
     writeln!(
         out,
         "# Written by scenelens. Make {stem}.oct with oconv, and then its picture with:"
@@ -64,6 +64,13 @@ fn header(plan: &Plan, out: &mut dyn Write, stem: &str) -> io::Result<()> {
     write!(out, "# rpict -vt{kind} -vp {eye} -vd {ahead} -vu {up} ")?;
     write!(out, "-vh {} -vv {} -x {width} -y {height} ", plain(size.x), plain(size.y))?;
     writeln!(out, "-av {ambient} {stem}.oct")
+}
+
+/// Radiance reflects ambient light by the diffuse colour, and ours have a term of their own.
+fn ambient(look: &Look) -> Vec3 {
+    let sum =
+        |term: fn(&Material) -> Vec3| look.materials.iter().map(term).sum::<Vec3>().element_sum();
+    look.ambient * (sum(|m| m.ambient) / sum(|m| m.diffuse)).min(1.0)
 }
 
 /// Every primitive is a modifier, a type, a name, no strings, no integers, and its numbers.

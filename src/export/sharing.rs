@@ -1,12 +1,12 @@
-//! Which nodes of a graph are left out, which are written once and reused, and which are solids
-//! that a format with CSG can take as they are.
+//! What is decided for the graph as a whole: which nodes are left out, which are written once and
+//! reused, which solids stay exact, and how fine meshes can be.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::geometry::{is_closed, is_regular};
 use super::looks::has_pattern;
-use crate::scene::{Content, Node, NodeId, Scene, Shape};
+use crate::scene::{Content, Mesh, Node, NodeId, Scene, Shape};
 
 pub struct Sharing {
     /// For each node: it has a shape below it, and no transform on the way flattens that.
@@ -97,4 +97,30 @@ pub fn solids(scene: &Scene) -> Vec<bool> {
                 _ => !node.children().is_empty() && node.children().iter().all(|&c| known[c]),
             }
     })
+}
+
+/// The least detail that meshes must lose for all their instances to have `most` triangles, or
+/// else all that their stand-ins can lose. 0 if they need none, or have none.
+pub fn detail(scene: &Scene, most: u64) -> f64 {
+    let mut sizes = vec![0.0];
+    for node in &scene.nodes {
+        if let Content::Shape(Shape::Mesh(mesh), _) = &node.content {
+            sizes.extend(mesh.stand_ins.iter().map(|&(size, _)| size));
+        }
+    }
+    sizes.sort_by(f64::total_cmp);
+    sizes.dedup();
+    let too_many = |&size: &f64| {
+        let totals = scene.totals(|shape| match shape {
+            Shape::Mesh(mesh) => stand_in(mesh, size).triangles.len() as u64,
+            _ => 0,
+        });
+        totals[scene.root] > most
+    };
+    sizes[sizes.partition_point(too_many).min(sizes.len() - 1)]
+}
+
+/// The coarsest form of a mesh that loses no more than `detail`.
+pub fn stand_in(mesh: &Arc<Mesh>, detail: f64) -> &Arc<Mesh> {
+    mesh.stand_ins.iter().rfind(|(size, _)| *size <= detail).map_or(mesh, |(_, coarse)| coarse)
 }

@@ -11,6 +11,7 @@ use crate::scene::{
     Bounds, Builder, Content, Location, Material, Mesh, Node, Operation, Scene, Shape,
 };
 use crate::source::{LoadOptions, bundled};
+use crate::tessellate::shape;
 
 struct Written {
     folder: tempfile::TempDir,
@@ -175,11 +176,22 @@ fn a_billion_instances_stay_instances_or_are_refused() {
 
 #[test]
 fn triangles_count_towards_the_limit() {
-    let scene = doubled(Shape::Mesh(crate::tessellate::shape(&Shape::Sphere, 64)), 12);
+    let scene = doubled(Shape::Mesh(shape(&Shape::Sphere, 64)), 12);
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("a.obj");
     let error = exporter_for(&path).unwrap().export(&scene, &path).unwrap_err();
     assert!(error.to_string().contains("shapes and triangles in an export"));
+}
+
+#[test]
+fn too_many_instances_of_a_mesh_take_its_finest_stand_in_that_fits() {
+    let stand_ins =
+        [(0.1, 4), (0.2, 3)].map(|(size, segments)| (size, shape(&Shape::Sphere, segments)));
+    let mesh = Mesh { stand_ins: stand_ins.into(), ..Mesh::clone(&shape(&Shape::Sphere, 64)) };
+    let written = Written::new(&doubled(Shape::Mesh(mesh.into()), 9), "a.obj");
+    // A sphere of 4 segments is an octahedron.
+    assert_eq!(written.count("f"), 8 * 512);
+    assert!(written.losses[0].contains("coarsened"));
 }
 
 #[test]

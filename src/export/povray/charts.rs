@@ -38,8 +38,9 @@ impl Chart {
         }
     }
 
-    /// A pigment with the pigment `image` on the unit shape.
-    pub fn pigment(self, image: &str, repeat: Vec2) -> String {
+    /// A pigment with the pigment `image` on the unit shape. A flat face's image reaches `depth`
+    /// into the shape.
+    pub fn pigment(self, image: &str, repeat: Vec2, depth: f32) -> String {
         // POV-Ray cannot scale by 0, nor by infinity.
         let scale = repeat.map(|times| if times == 0.0 { 1e6 } else { 1.0 / times });
         let tiled = format!("{image} scale {}", angled(scale.extend(1.0)));
@@ -49,13 +50,13 @@ impl Chart {
         };
         // What lies beyond a plane just inside a face is on that face.
         let with_face = |rest: String, &(u, v): &(DVec3, DVec3)| {
-            let plane = format!("plane {{ {}, 0.99999 }}", angled(u.cross(v)));
+            let plane = format!("plane {{ {}, {} }}", angled(u.cross(v)), 1.0 - depth);
             format!("pigment {{ object {{ {plane}\n    {}\n    {rest} }} }}", face(u, v))
         };
         let [x, y, z] = DVec3::AXES;
         let faces = [(x, -z), (x, z), (-z, y), (z, y), (x, y)];
         match self {
-            Self::Mesh => format!("pigment {{ uv_mapping pigment {{ {tiled} }} }}"),
+            Self::Mesh => format!("pigment {{ uv_mapping {tiled} }}"),
             Self::Sphere => format!("pigment {{ {tiled} warp {{ spherical }} scale <1, 1, -1> }}"),
             Self::Ring => face(x, -z),
             Self::Cube => faces.iter().fold(face(-x, y), with_face),

@@ -45,11 +45,8 @@ impl<'a, 'b> Painter<'a, 'b> {
         }
         let preamble = std::mem::take(&mut self.preamble);
         writeln!(out, "{preamble}#declare {name} = material {{\n  texture {{ {texture} }}")?;
-        if material.transmission.max_element() > 0.0 {
-            if !self.plan.scene.conventions.shade_exits {
-                writeln!(out, "  interior_texture {{ pigment {{ rgbt 1 }} finish {{ {DULL} }} }}")?;
-            }
-            writeln!(out, "  interior {{ ior {} }}", plain(material.ior))?;
+        if material.transmission.max_element() > 0.0 && !self.plan.scene.conventions.shade_exits {
+            writeln!(out, "  interior_texture {{ pigment {{ rgbt 1 }} finish {{ {DULL} }} }}")?;
         }
         writeln!(out, "}}")
     }
@@ -86,7 +83,7 @@ impl<'a, 'b> Painter<'a, 'b> {
         let mut layers = vec![(pigment, finish)];
         if let Some(((image, repeat, _), chart)) = decal {
             let diffuse = plain(gain * blend * m.color.max_element());
-            let pigment = chart.pigment(&self.image(image)?, repeat);
+            let pigment = chart.pigment(&self.image(image)?, repeat, 1e-5);
             layers.push((pigment, format!("ambient 0 diffuse {diffuse}")));
         }
         if tinted {
@@ -132,7 +129,8 @@ impl<'a, 'b> Painter<'a, 'b> {
         let Some(((image, repeat), chart)) = relief(m).zip(chart) else {
             return Ok(patterns::normal(self.plan, m));
         };
-        let heights = chart.pigment(&self.image(image)?, repeat);
+        // The slope is measured between points that are `accuracy` above and below the surface.
+        let heights = chart.pigment(&self.image(image)?, repeat, 0.01);
         let inner = heights.strip_prefix("pigment").unwrap_or(&heights);
         Ok(format!(" normal {{ pigment_pattern{inner} bump_size 0.2 accuracy 0.005 }}"))
     }

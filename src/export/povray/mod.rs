@@ -61,8 +61,27 @@ fn write(plan: &Plan, out: &mut dyn Write, beside: &mut SideFiles) -> io::Result
     camera(out, &view)?;
     lights::write(plan, &view, out)?;
     let painter = Painter::new(plan, beside);
-    let mut writer = Writer { out, painter, declared: HashSet::new(), depth: 0 };
+    let (unions, declared) = (unions(plan)?, HashSet::new());
+    let mut writer = Writer { out, painter, unions, declared, depth: 0, ior: None };
     plan.each(|step| writer.step(step))
+}
+
+/// The definitions that hold more than one object. POV-Ray warns about any other `union`.
+fn unions(plan: &Plan) -> io::Result<HashSet<String>> {
+    let (mut unions, mut name, mut objects, mut depth) = (HashSet::new(), String::new(), 0, 0);
+    plan.each(|step| {
+        match step {
+            Step::Define(label) => (name, objects) = (label.to_owned(), 0),
+            Step::EndDefinition if objects > 1 => _ = unions.insert(name.clone()),
+            Step::Solid(_) => depth += 1,
+            Step::EndSolid => depth -= 1,
+            _ => {}
+        }
+        let whole = matches!(step, Step::Use(..) | Step::Shape(_) | Step::EndSolid);
+        objects += usize::from(whole && depth == 0);
+        Ok(())
+    })?;
+    Ok(unions)
 }
 
 /// `right` follows the picture's aspect, so that any size keeps the vertical view.
@@ -88,10 +107,13 @@ fn camera(out: &mut dyn Write, view: &View) -> io::Result<()> {
 struct Writer<'a, 'b> {
     out: &'a mut dyn Write,
     painter: Painter<'a, 'b>,
+    unions: HashSet<String>,
     /// The identifiers of the materials so far.
     declared: HashSet<String>,
     /// How many CSG solids are open.
     depth: usize,
+    /// The index of refraction for the object or the solid that is being written.
+    ior: Option<f32>,
 }
 
 impl Writer<'_, '_> {
@@ -99,7 +121,10 @@ impl Writer<'_, '_> {
         match step {
             // How an image lies depends on the shape, so a material waits for its first.
             Step::Material(..) => Ok(()),
-            Step::Define(label) => writeln!(self.out, "#declare {label} = union {{"),
+            Step::Define(label) => {
+                let keyword = if self.unions.contains(label) { "union" } else { "object" };
+                writeln!(self.out, "#declare {label} = {keyword} {{")
+            }
             Step::EndDefinition => writeln!(self.out, "}}"),
             Step::Use(label, place) => {
                 writeln!(self.out, "object {{ {label} matrix {} }}", angled(*place))
@@ -115,7 +140,8 @@ impl Writer<'_, '_> {
             }
             Step::EndSolid => {
                 self.depth -= 1;
-                writeln!(self.out, "}}")
+                self.close()?;
+                writeln!(self.out)
             }
             Step::Shape(placed) => self.object(&placed),
         }
@@ -132,18 +158,30 @@ impl Writer<'_, '_> {
         // Images move with their shape, and patterns stay in the world.
         if chart.is_some() {
             self.unit_shape(placed.shape)?;
-            write!(self.out, " {material} matrix {matrix} }}")?;
+            write!(self.out, " {material} matrix {matrix}")?;
         } else if let Some(round) = Round::of(placed.shape, placed.place) {
             self.round(&round)?;
-            write!(self.out, " {material} }}")?;
+            write!(self.out, " {material}")?;
         } else {
             self.unit_shape(placed.shape)?;
-            write!(self.out, " matrix {matrix} {material} }}")?;
+            write!(self.out, " matrix {matrix} {material}")?;
         }
+        if placed.material.transmission.max_element() > 0.0 {
+            self.ior.get_or_insert(placed.material.ior);
+        }
+        self.close()?;
         match placed.name {
             "" => writeln!(self.out),
             name => writeln!(self.out, " // {}", clean(name)),
         }
+    }
+
+    /// A solid has one interior, or a ray that enters by one operand could not leave by another.
+    fn close(&mut self) -> io::Result<()> {
+        if let Some(ior) = self.ior.take_if(|_| self.depth == 0) {
+            write!(self.out, " interior {{ ior {} }}", plain(ior))?;
+        }
+        write!(self.out, " }}")
     }
 
     /// Like the two after it, it leaves the braces open.

@@ -1,4 +1,4 @@
-//! Solid textures as POV-Ray's patterns of the same names. Its noise is not ours, so only
+//! Solid textures as POV-Ray's nearest patterns. Its noise is not ours, so only
 //! checkers, gradients and images land exactly where they do in our pictures.
 
 use std::io;
@@ -30,7 +30,9 @@ fn placement(plan: &Plan, space: &DAffine3) -> String {
 
 /// The inside of a texture that is `even` on some unit cubes and `odd` on the others.
 pub fn checkers(plan: &Plan, space: &DAffine3, even: &str, odd: &str) -> String {
-    let cubes = format!("pigment_pattern {{ checker rgb 0, rgb 1 {} }}", placement(plan, space));
+    // A floor often lies just where the cubes change. Like ours, it then shows those below it.
+    let cubes = "checker rgb 0, rgb 1 translate 0.0002";
+    let cubes = format!("pigment_pattern {{ {cubes} {} }}", placement(plan, space));
     format!("{cubes} texture_map {{\n    [0.5 {even}]\n    [0.5 {odd}]\n  }}")
 }
 
@@ -61,14 +63,16 @@ pub fn pigment(painter: &mut Painter, m: &Material, diffuse: Vec3) -> io::Result
 
 /// POV-Ray's pattern, and the surface's colour along it.
 fn ramp(plan: &Plan, pattern: &Pattern, color: Vec3) -> Option<(String, Stops)> {
-    let greys = vec![(0.0, Vec3::ZERO), (1.0, Vec3::ONE)];
+    let greys = [0.0, 0.25, 0.5, 0.75, 1.0].map(|level| (level, Vec3::splat(level))).to_vec();
     let stirred = |name: &str, turbulence: f32| format!("{name} turbulence {}", plain(turbulence));
     let (name, own, map) = match *pattern {
         Pattern::Blotch { threshold, other } => {
             let other = plan.scene.look.materials[other].color;
             return Some(("bozo".into(), vec![(threshold.clamp(0.0, 1.0), color), (1.0, other)]));
         }
-        Pattern::Marble { map } => (stirred("marble", 1.0), greys, map),
+        Pattern::Marble { map } => {
+            (stirred("marble", 1.0) + " scale 0.9 rotate 90 * y", greys, map)
+        }
         Pattern::Spotted { map } => ("spotted".into(), greys, map),
         Pattern::Granite { map } => ("granite".into(), greys, map),
         Pattern::Fbm {
@@ -86,27 +90,36 @@ fn ramp(plan: &Plan, pattern: &Pattern, color: Vec3) -> Option<(String, Stops)> 
             (format!("{} scale {}", stirred(&name, turbulence), plain(size)), greys, map)
         }
         Pattern::Bozo { turbulence, map } => {
+            let [green, blue, red] = [Vec3::Y, Vec3::Z, Vec3::X].map(|own| 0.5 + 0.5 * own);
             let patches = [
                 (0.4, Vec3::ONE),
-                (0.4, Vec3::Y),
-                (0.6, Vec3::Y),
-                (0.6, Vec3::Z),
-                (0.8, Vec3::Z),
-                (0.8, Vec3::X),
+                (0.4, green),
+                (0.6, green),
+                (0.6, blue),
+                (0.8, blue),
+                (0.8, red),
             ];
             (stirred("bozo", turbulence), patches.to_vec(), map)
         }
         Pattern::Agate { map } => {
-            let bands = vec![(0.0, Vec3::new(1.0, 0.95, 0.85)), (1.0, Vec3::new(0.5, 0.3, 0.15))];
-            ("agate".into(), bands, map)
+            let bands = [[1.0; 3], [0.95, 0.9, 0.5], [0.9, 0.7, 0.4], [0.6, 0.3, 0.0]];
+            (
+                "agate".into(),
+                [0.0, 0.5, 0.6, 1.0].into_iter().zip(bands.map(Vec3::from)).collect(),
+                map,
+            )
         }
         Pattern::Wood { color } => {
-            (stirred("wood", 0.1), vec![(0.0, color), (1.0, 0.6 * color)], None)
+            let late = 0.65 * (color.x + color.z) * Vec3::new(0.5, 0.0, 0.25);
+            let fibres = late + 0.9 * color.with_x(color.y).with_y(0.95).with_z(color.y);
+            let name = stirred("marble", 0.5) + " scale 0.4 rotate 23 * z";
+            (name, vec![(0.0, 0.4 * fibres), (0.4, 0.9 * fibres)], None)
         }
         _ => return None,
     };
     let stops = map.map_or(own, |map| sample(plan, map));
-    Some((name, stops.into_iter().map(|(at, value)| (at, 2.0 * color * value)).collect()))
+    let tinted = |(at, value): (f32, Vec3)| (at, (2.0 * color * value).min(color.max(Vec3::ONE)));
+    Some((name, stops.into_iter().map(tinted).collect()))
 }
 
 /// A colour map, in as many stops as POV-Ray reads quickly.
@@ -141,7 +154,10 @@ pub fn normal(plan: &Plan, material: &Material) -> String {
             Pattern::Ripples { frequency: f, phase, strength } => {
                 rings("ripples", f, phase, strength)
             }
-            Pattern::Waves { frequency: f, phase, strength } => rings("waves", f, phase, strength),
+            // POV-Ray's waves are far steeper than ours.
+            Pattern::Waves { frequency: f, phase, strength } => {
+                rings("waves", f, phase, strength / 4.0)
+            }
             _ => return None,
         };
         Some(format!(" normal {{ {body} {} }}", placement(plan, space)))

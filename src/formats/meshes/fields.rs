@@ -6,7 +6,7 @@ use std::fmt::Display;
 use glam::DVec3;
 
 use crate::scene::Location;
-use crate::source::{Diagnostic, Result, Source, expected_number, parse_number};
+use crate::source::{Diagnostic, Result, Source, parse_number};
 
 /// A cursor in a file's text. `#` starts a comment, and `\` joins a line to the next.
 #[derive(Clone)]
@@ -112,7 +112,7 @@ impl<'a> Fields<'a> {
     /// It may be infinite or NaN.
     pub fn number(&mut self) -> Result<f64> {
         let word = self.word("a number")?;
-        parse_number(word).map_err(|_| self.error(expected_number("a value", word)))
+        parse_number(word).map_err(|cause| self.error(format!("`{word}` {cause}")))
     }
 
     pub fn vector(&mut self) -> Result<DVec3> {

@@ -117,6 +117,7 @@ impl Model {
             1 | 2 => self.points_and_lines += 1,
             count => self.triangles += count - 2,
         }
+        limits::CORNERS.check(corners.len())?;
         limits::NODES.check(self.points_and_lines)?;
         limits::TRIANGLES.check(self.triangles)?;
         // The GPU works in single precision.
@@ -137,12 +138,24 @@ impl Model {
 
     /// The shapes of each part.
     pub fn pieces(&self, loader: &mut Loader, source: &Source) -> Vec<Vec<Piece>> {
-        if self.dropped > 0 {
-            let message = format!("left out {} faces with NaN or infinite numbers", self.dropped);
-            loader.warnings.push(Diagnostic::about(&source.path, message));
-        }
         let mut welder = Welder::new(self);
-        self.parts.iter().map(|part| self.pieces_of(part, &mut welder)).collect()
+        let mut empty = 0;
+        let each = self.parts.iter().map(|part| {
+            let pieces = self.pieces_of(part, &mut welder);
+            // A sliver among sound faces is common and harmless, but a part must not just vanish.
+            if pieces.is_empty() && !part.corners.is_empty() {
+                empty += part.ends.len();
+            }
+            pieces
+        });
+        let all = each.collect();
+        for (count, fault) in [(self.dropped, "NaN or infinite numbers"), (empty, "no area")] {
+            if count > 0 {
+                let message = format!("faces with {fault} are left out: {count} in all");
+                loader.warnings.push(Diagnostic::about(&source.path, message));
+            }
+        }
+        all
     }
 
     fn pieces_of(&self, part: &Part, welder: &mut Welder) -> Vec<Piece> {

@@ -217,7 +217,9 @@ impl Reader<'_> {
 
     fn finish(mut self) -> Result<Builder> {
         let source = self.fields.source;
-        if self.model.positions.is_empty() && !self.reported.is_empty() {
+        // A file that only names its library is an empty model.
+        let empty_model = self.reported.is_empty() && Fields::new(source).statement().is_some();
+        if self.model.positions.is_empty() && !empty_model {
             return Err(Diagnostic::about(&source.path, "this is not OBJ: it has no vertex"));
         }
         for (vertex, error) in self.unreadable {

@@ -34,7 +34,7 @@ fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
     let head =
         split.map(|at| Source::new(source.file, source.path.clone(), source.bytes[..at].into()));
     let mut fields = Fields::new(head.as_ref().unwrap_or(source));
-    let (header, texture) = header(&mut fields)?;
+    let (header, texture) = header(&mut fields, loader)?;
     let mut scene = Builder::default();
     let mut model = Model::whole(source);
     if let Some((name, offset)) = texture
@@ -50,19 +50,17 @@ fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
         }
         (_, None) => return Err(fields.error("a binary file's header must be plain ASCII")),
     };
-    let cloud = header.elements.values().all(|e| e.name == "vertex" || e.count == 0);
     for element in header.elements.values().filter(|element| !element.properties.is_empty()) {
-        match records(element, &mut body, &mut model) {
-            // A scan that lacks only its last few points is still worth seeing.
-            Err(cut)
-                if cloud
-                    && body.is_spent()
-                    && model.positions.len() > element.count / 100 * 99 + 99 =>
-            {
-                loader.warnings.push(cut);
-            }
-            outcome => outcome?,
-        }
+        records(element, &mut body, &mut model)?;
+    }
+    if let Body::Text(fields) = &mut body
+        && fields.statement().is_some()
+    {
+        loader.warn(
+            source,
+            fields.start,
+            "the header declares nothing from here on, so it is skipped",
+        );
     }
     model.rescale_colors();
     model.finish(scene, loader, source)
@@ -82,7 +80,10 @@ fn binary_start(bytes: &[u8]) -> Option<usize> {
 }
 
 /// The header, and the name and offset of its texture, if it has one.
-fn header<'a>(fields: &mut Fields<'a>) -> Result<(Header, Option<(&'a str, usize)>)> {
+fn header<'a>(
+    fields: &mut Fields<'a>,
+    loader: &mut Loader,
+) -> Result<(Header, Option<(&'a str, usize)>)> {
     // The statements alone, tidied, and the offset of each.
     let (mut text, mut offsets) = (String::new(), Vec::new());
     let mut texture = None;
@@ -99,7 +100,11 @@ fn header<'a>(fields: &mut Fields<'a>) -> Result<(Header, Option<(&'a str, usize
                     break;
                 }
             }
-            _ => _ = fields.rest(),
+            "comment" | "obj_info" => _ = fields.rest(),
+            _ => {
+                loader.warn(fields.source, fields.start, "skipped an unknown line of the header");
+                fields.rest();
+            }
         }
     }
     let header = Parser::<DefaultElement>::new().read_ply_header(&mut text.as_bytes());
@@ -258,14 +263,7 @@ impl Body<'_> {
     fn start_record(&mut self) -> bool {
         match self {
             Self::Text(fields) => fields.statement().inspect(|_| fields.unread()).is_some(),
-            Self::Binary { .. } => !self.is_spent(),
-        }
-    }
-
-    fn is_spent(&self) -> bool {
-        match self {
-            Self::Text(fields) => fields.clone().any_word().is_none(),
-            Self::Binary { source, at, .. } => *at >= source.bytes.len(),
+            Self::Binary { source, at, .. } => *at < source.bytes.len(),
         }
     }
 
@@ -297,7 +295,7 @@ impl Body<'_> {
                 return Ok(bytes);
             }
         }
-        Err(self.error("the file ends inside a record"))
+        Err(self.error("the file ends inside a record: it is cut short, or was copied as text"))
     }
 
     fn list(&mut self, length: &ScalarType, kind: &ScalarType, list: &mut Vec<f64>) -> Result<()> {

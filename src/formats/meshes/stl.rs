@@ -80,6 +80,7 @@ fn text(model: &mut Model, source: &Source) -> Result<()> {
     let mut fields = Fields::free_form(source);
     let mut face: Vec<Corner> = Vec::new();
     let mut in_facet = false;
+    fields.clone().word("`solid`")?;
     while let Some(word) = fields.any_word() {
         let part = model.parts.len() - 1;
         match &*lower(word) {

@@ -3,8 +3,10 @@ use std::path::Path;
 
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 
+use super::model::Model;
 use super::read_mesh;
 use crate::formats::{Loaded, load, load_bytes};
+use crate::limits;
 use crate::scene::{Content, Mesh, Scene, Shape, Texture};
 use crate::source::{Diagnostic, LoadOptions, Loader};
 
@@ -120,6 +122,26 @@ fn a_face_with_a_nan_is_left_out_with_a_warning() {
 }
 
 #[test]
+fn a_part_with_no_area_is_left_out_with_a_warning() {
+    let loaded = attempt("obj", "v 0 0 0\nv 1 1 1\nv 2 2 2\nf 1 2 3\n").unwrap();
+    assert!(loaded.scene.shape_count() == 0 && loaded.warnings[0].message.contains("no area"));
+}
+
+#[test]
+fn a_face_has_a_limit_on_its_corners() {
+    let face = " 1".repeat(limits::CORNERS.most as usize + 1);
+    assert!(refusal("obj", format!("v 0 0 0\nf{face}\n")).message.contains("corners in one"));
+}
+
+#[test]
+fn a_file_has_a_limit_on_its_vertices() {
+    // Zeroed memory is not touched until it is used.
+    let mut model = Model::default();
+    model.positions = bytemuck::zeroed_vec(limits::MESH_VERTICES.most as usize);
+    assert!(model.vertex(DVec3::ZERO).unwrap_err().to_string().contains("vertices in a mesh"));
+}
+
+#[test]
 fn no_truncation_panics() {
     for (format, text) in RECTANGLES {
         let text = text.replace('|', "\n");
@@ -231,6 +253,12 @@ fn binary_ply_reads_in_both_byte_orders() {
         assert_eq!(meshes(&scene)[0].colors, [0.2 * Vec3::X; 3]);
         assert!(refusal("ply", &file[..file.len() - 1]).message.contains("ends"));
     }
+}
+
+#[test]
+fn a_misspelt_ply_element_does_not_vanish_in_silence() {
+    let loaded = attempt("ply", RECTANGLES[3].1.replace("element face", "elemnt face")).unwrap();
+    assert_eq!(loaded.warnings.iter().map(|warning| warning.line).collect::<Vec<_>>(), [7, 14]);
 }
 
 #[test]

@@ -50,9 +50,8 @@ fn assimp_finds_our_extent_in_gltf_and_obj() {
         let wanted = own_sides(&scene);
         for name in ["a.glb", "a.obj"] {
             let folder = convert(&scene, name);
-            // Its own report of the bounds leaves out some of the nodes' transforms.
-            succeed(&mut run(&folder, &format!("assimp export {name} b.stl -fstlb -ptv -tri")));
-            let got = own_sides(&folder.path().join("b.stl"));
+            succeed(&mut run(&folder, &format!("assimp export {name} b.ply -fplyb -ptv")));
+            let got = own_sides(&folder.path().join("b.ply"));
             let near = got.iter().zip(wanted).all(|(a, b)| (a - b).abs() < 0.01 * wanted[2]);
             assert!(near, "{scene:?} as {name}: {got:?} for {wanted:?}");
         }

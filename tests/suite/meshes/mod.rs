@@ -7,6 +7,18 @@ use crate::common::{info, scenelens, stderr};
 
 const MODELS: &str = "/usr/share/assimp/models";
 
+const BROKEN: [(&str, &str); 8] = [
+    ("invalid/malformed.obj", "no vertex 12"),
+    ("invalid/malformed2.obj", "names no vertex"),
+    ("invalid/OutOfMemory.off", "the file ends"),
+    ("OFF/invalid.off", "no vertex 20"),
+    // Each CR LF in its binary data has become LF, which shifts all but its first 626 points.
+    ("PLY/pond.0.ply", "copied as text"),
+    ("invalid/empty.obj", "is empty"),
+    ("invalid/empty.off", "is empty"),
+    ("invalid/empty.ply", "is empty"),
+];
+
 #[test]
 #[ignore = "needs assimp-testmodels"]
 fn every_ordinary_model_opens_as_its_own_format() {
@@ -14,9 +26,11 @@ fn every_ordinary_model_opens_as_its_own_format() {
         for entry in fs::read_dir(Path::new(MODELS).join(format.to_uppercase())).unwrap() {
             let path = entry.unwrap().path();
             let side_file = path.extension().is_some_and(|e| e == "mtl" || e == "jpg");
-            if !side_file && !path.ends_with("invalid.off") {
+            if !side_file && !BROKEN.iter().any(|(name, _)| path.ends_with(name)) {
                 let facts = info(&path);
-                assert!(facts["format"] == format && facts["shapes"] != 0, "{path:?}: {facts}");
+                let told =
+                    facts["shapes"] != 0 || facts["warnings"].to_string().contains("no area");
+                assert!(facts["format"] == format && told, "{path:?}: {facts}");
             }
         }
     }
@@ -40,15 +54,7 @@ fn one_model_has_one_extent_in_every_format() {
 #[test]
 #[ignore = "needs assimp-testmodels"]
 fn every_broken_model_is_refused_with_its_cause() {
-    for (name, cause) in [
-        ("invalid/malformed.obj", "no vertex 12"),
-        ("invalid/malformed2.obj", "names no vertex"),
-        ("invalid/OutOfMemory.off", "the file ends"),
-        ("OFF/invalid.off", "no vertex 4"),
-        ("invalid/empty.obj", "empty"),
-        ("invalid/empty.off", "empty"),
-        ("invalid/empty.ply", "empty"),
-    ] {
+    for (name, cause) in BROKEN {
         let output = scenelens().arg("info").arg(Path::new(MODELS).join(name)).output().unwrap();
         assert_eq!(output.status.code(), Some(1), "{name}");
         assert!(stderr(&output).contains(cause), "{}", stderr(&output));

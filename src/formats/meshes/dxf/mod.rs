@@ -43,6 +43,9 @@ fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
     if source.bytes.starts_with(BINARY) {
         return Err(Diagnostic::about(&source.path, "binary DXF is not read; save it as ASCII"));
     }
+    if Records::new(source).record()?.is_none() {
+        return Err(Diagnostic::about(&source.path, "this is not DXF: it has no section"));
+    }
     let mut reader = Reader {
         loader,
         records: Records::new(source),
