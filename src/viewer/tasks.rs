@@ -65,6 +65,14 @@ impl Inbox {
     }
 }
 
+/// The tests' process must not exit under a thread that is still in the driver.
+#[cfg(test)]
+impl Drop for Inbox {
+    fn drop(&mut self) {
+        self.wait_for_silence(Duration::from_secs(120));
+    }
+}
+
 /// Turns a panic into a message, so that the window never waits for a thread that has died.
 pub fn guarded<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work))

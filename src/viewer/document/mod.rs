@@ -16,9 +16,7 @@ pub use self::visibility::Visibility;
 use crate::formats::{Format, Loaded};
 use crate::render::{Mode, Probe, Settings};
 use crate::scene::voxels::Cell;
-use crate::scene::{
-    Content, Location, Look, MaterialId, Node, NodeId, Projection, Scene, Shape, Voxels,
-};
+use crate::scene::{Content, Location, Look, MaterialId, NodeId, Projection, Scene, Shape, Voxels};
 use crate::source::Diagnostic;
 
 pub struct Document {
@@ -111,7 +109,7 @@ impl Document {
 
     /// The selection's path in the shown scene; empty if there is none to outline.
     pub fn outlined(&self) -> Vec<NodeId> {
-        let selection = self.selection.as_ref().filter(|selection| selection.path.len() > 1);
+        let selection = self.selection.as_ref().filter(|selection| !selection.is_cell());
         selection.and_then(|selection| self.shown.find(&selection.path)).unwrap_or_default()
     }
 
@@ -190,12 +188,19 @@ impl Document {
 }
 
 impl Selection {
-    /// Where its `node` is defined. A mesh of many polygons knows the line of the clicked one.
-    pub fn location(&self, node: &Node) -> Location {
-        let line = match (&node.content, self.hit.as_ref().and_then(|hit| hit.triangle)) {
-            (Content::Shape(Shape::Mesh(mesh), _), Some(triangle)) => mesh.line_of(triangle),
-            _ => None,
-        };
+    /// A click in a voxel scene meets a cell, which has no node.
+    pub fn is_cell(&self) -> bool {
+        self.path.len() == 1
+    }
+
+    /// Where it is defined: for a cell its material, and in a mesh of many polygons the clicked one.
+    pub fn location(&self, scene: &Scene) -> Location {
+        let node = &scene.nodes[self.path.last().copied().unwrap_or(scene.root)];
+        let line = self.hit.as_ref().and_then(|hit| match (&scene.voxels, &node.content) {
+            (Some(voxels), _) => Some(voxels.materials.get(hit.material)?.line),
+            (None, Content::Shape(Shape::Mesh(mesh), _)) => mesh.line_of(hit.triangle?),
+            (None, _) => None,
+        });
         Location { line: line.unwrap_or(node.location.line), ..node.location }
     }
 

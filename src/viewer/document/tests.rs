@@ -2,7 +2,7 @@ use glam::{DVec3, dvec2};
 
 use super::*;
 use crate::formats::FORMATS;
-use crate::scene::{Builder, Camera, Material, Operation};
+use crate::scene::{Builder, Camera, Material, Node, Operation};
 
 fn group(builder: &mut Builder, x: f64, content: Content) -> NodeId {
     let transform = DAffine3::from_translation(x * DVec3::X);

@@ -51,13 +51,12 @@ fn facts(ui: &mut Ui, document: &Document, selection: &Selection) -> bool {
     let Some(node) = selection.path.last().map(|&node| &document.scene.nodes[node]) else {
         return false;
     };
-    let title =
-        if selection.path.len() == 1 { "the whole scene".to_owned() } else { outline::title(node) };
+    let title = if selection.is_cell() { "cell".to_owned() } else { outline::title(node) };
     match selection.hit.as_ref().and_then(|hit| hit.triangle) {
         Some(triangle) => fact(ui, "Object", format!("{title}, triangle {triangle}")),
         None => fact(ui, "Object", title),
     }
-    fact(ui, "Defined at", document.place(selection.location(node)));
+    fact(ui, "Defined at", document.place(selection.location(&document.scene)));
     let material = match (&selection.hit, &node.content) {
         (Some(hit), _) => Some(hit.material),
         (None, Content::Shape(_, material)) => Some(*material),
