@@ -48,7 +48,6 @@ pub const MESH_VERTICES: Limit = Limit::new(36_000_000, "vertices in a mesh file
 pub const EXPORTED_SHAPES: Limit = Limit::new(12_000_000, "shapes and triangles in an export");
 pub const EXPORTED_NODES: Limit = Limit::new(1_000_000, "instances in a glTF export");
 pub const PRIMITIVES: Limit = Limit::new(16_000_000, "traced primitives after sharing instances");
-pub const TREE_DEPTH: Limit = Limit::new(256, "levels in the bounding volume hierarchy");
 pub const TESSELLATION: Limit = Limit::new(1_000_000, "facets in one generated shape");
 /// Cutting a jagged polygon into triangles takes time quadratic in its corners.
 pub const CORNERS: Limit = Limit::new(100_000, "corners in one polygon");

@@ -117,7 +117,10 @@ fn sample_emitters(receiver: Receiver, u: vec3f) -> EmitterSample {
     @if(ball_emitters)
     if emitter.kind == BALL {
         found.point = point_on_ball(emitter, receiver.point, u.xy);
-        found.density = 1.0 / (TAU * ball_cap(emitter, receiver.point));
+        // From the ball's own surface, half of all directions lead to the receiver itself.
+        let itself = distance(found.point, receiver.point) < 1e-3 * length(emitter.axes[0]);
+        let cap = ball_cap(emitter, receiver.point);
+        found.density = select(1.0 / (TAU * cap), 0.0, itself && cap > 1.5);
     }
     found.density *= chance;
     return found;

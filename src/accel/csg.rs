@@ -8,10 +8,9 @@
 use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher};
 
 use glam::DAffine3;
-use obvhs::aabb::Aabb;
 
 use super::flatten::{Flattener, Primitives};
-use super::{Child, Kind, NONE, Record, Source, WideTree};
+use super::{Aabb, Child, Kind, NONE, Record, Source, WideTree};
 use crate::scene::{Content, Mesh, NodeId, Operation, Shape};
 
 /// Jumps that end the program.
@@ -40,12 +39,12 @@ type Jumps = [u32; 2];
 
 impl Solid {
     fn shell(surfaces: Primitives) -> Option<Self> {
-        let bounds = surfaces.boxes.iter().copied().reduce(|a, b| a.union(&b))?;
+        let bounds = surfaces.boxes.iter().copied().reduce(Aabb::union)?;
         Some(Self { bounds, form: Form::Shell(surfaces) })
     }
 
     fn union(mut members: Vec<Self>) -> Option<Self> {
-        let bounds = members.iter().map(|m| m.bounds).reduce(|a, b| a.union(&b))?;
+        let bounds = members.iter().map(|m| m.bounds).reduce(Aabb::union)?;
         if members.len() == 1 {
             members.pop()
         } else {
@@ -83,7 +82,7 @@ impl Solid {
 impl Flattener<'_> {
     pub fn solid(&mut self, node: NodeId, place: &DAffine3, ordinal: u64, out: &mut Primitives) {
         let Some(solid) = self.operand(node, place, ordinal) else { return };
-        let size = solid.bounds.min.abs().max(solid.bounds.max.abs()).max_element();
+        let size = solid.bounds.reach().max_element();
         let start = self.compile(&solid, [INSIDE, OUTSIDE]);
         let record = Record::new(Kind::Solid, [[size; 4]; 3], start);
         self.add(record, solid.bounds, Source { ordinal, index: 0 }, out);
@@ -107,9 +106,8 @@ impl Flattener<'_> {
             }
             Operation::Intersection => {
                 let all: Vec<Solid> = operands.collect::<Option<_>>().filter(|_| complete)?;
-                let bounds = all.iter().map(|s| s.bounds).reduce(|a, b| a.intersection(&b))?;
-                let meet = bounds.min.cmple(bounds.max).all();
-                meet.then_some(Solid { bounds, form: Form::Intersection(all) })
+                let bounds = all.iter().map(|s| s.bounds).reduce(Aabb::intersection)?;
+(!bounds.is_empty()).then_some(Solid { bounds, form: Form::Intersection(all) })
             }
             Operation::Difference => {
                 let body = operands.next().filter(|_| has_body)??;
@@ -223,7 +221,7 @@ impl Flattener<'_> {
     }
 
     fn step(&mut self, bounds: Aabb, record: u32, flags: u32, [pass, fail]: Jumps) -> u32 {
-        let slack = 1e-5 * bounds.min.abs().max(bounds.max.abs()).max_element();
+        let slack = 1e-5 * bounds.reach().max_element();
         let row = |v: glam::Vec3A, jump| [v.x.to_bits(), v.y.to_bits(), v.z.to_bits(), jump];
         let rows =
             [row(bounds.min - slack, pass), row(bounds.max + slack, fail), [record, flags, 0, 0]];

@@ -3,13 +3,12 @@
 use std::collections::{HashMap, HashSet};
 
 use bytemuck::Zeroable;
-use glam::{DAffine3, DMat3, DVec3, Vec3};
-use obvhs::aabb::Aabb;
+use glam::{DAffine3, DMat3, DVec3};
 
 use super::plan::{self, Key};
 use super::record::{self, Kind, NONE, Record};
-use super::{Accel, Source, WideTree};
-use crate::limits::{self, Exceeded};
+use super::{Aabb, Accel, Source, WideTree};
+use crate::limits::Exceeded;
 use crate::scene::{Bounds, Content, Mesh, NodeId, Scene, Shape};
 
 /// What goes into one tree.
@@ -50,7 +49,6 @@ pub fn build(scene: &Scene, origin: DVec3, small: u64) -> Result<Accel, Exceeded
     let first = accel.records.len();
     accel.depth += accel.lay_tree(root, top) + 1;
     accel.top = first..accel.records.len();
-    limits::TREE_DEPTH.check(accel.depth)?;
     Ok(accel)
 }
 
@@ -100,7 +98,7 @@ impl Flattener<'_> {
         if let Content::Shape(_, material) = self.scene.nodes[node].content {
             (record.material, record.node) = (material as u32, node as u32);
         }
-        self.add(record, record::aabb(bounds.transformed(place)), Source { ordinal, index }, out);
+        self.add(record, bounds.transformed(place).into(), Source { ordinal, index }, out);
     }
 
     /// `scale` is that of the first instance, which sets the thickness of lines in them all.
@@ -137,7 +135,7 @@ impl Flattener<'_> {
             if let Some(record) = Record::exact(&shape, &place) {
                 self.add(
                     record,
-                    record::aabb(shape.bounds(&place)),
+                    shape.bounds(&place).into(),
                     Source { ordinal, index: 0 },
                     out,
                 );
@@ -188,11 +186,10 @@ impl Flattener<'_> {
                     .details
                     .extend(vertices.map(|v| record::attributes(mesh, v, &normal_matrix)));
             }
-            let extreme =
-                |pick: fn(Vec3, Vec3) -> Vec3| corners.into_iter().fold(corners[0], pick).into();
             if corners.iter().all(|corner| corner.is_finite()) {
                 let source = Source { ordinal, index: index as u32 };
-                self.add(record, Aabb::new(extreme(Vec3::min), extreme(Vec3::max)), source, out);
+                let bounds = corners.into_iter().map(Aabb::point).fold(Aabb::EMPTY, Aabb::union);
+self.add(record, bounds, source, out);
             }
             index += 1 + usize::from(joined.is_some());
         }
@@ -200,8 +197,7 @@ impl Flattener<'_> {
 
     /// Leaves out a primitive whose box is empty, or too large for its area to be an `f32`.
     pub fn add(&mut self, record: Record, bounds: Aabb, source: Source, out: &mut Primitives) {
-        let within = |v: glam::Vec3A| v.abs().cmplt(glam::Vec3A::splat(1e18)).all();
-        if bounds.min.cmple(bounds.max).all() && within(bounds.min) && within(bounds.max) {
+if !bounds.is_empty() && bounds.reach().max_element() < 1e18 {
             if out.records.last().is_none_or(|last| last.kind() != record.kind()) {
                 self.accel.features.insert(record.kind().feature());
             }

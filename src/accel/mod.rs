@@ -3,10 +3,12 @@
 //! Instances nest to any depth in a scene, but a ray changes space at most once: [`plan`] cuts the
 //! graph into a top tree and shared trees. A fractal of n shapes takes about √n records.
 
+mod aabb;
 mod csg;
 mod flatten;
 mod plan;
 mod record;
+mod split;
 #[cfg(test)]
 mod tests;
 mod wide;
@@ -18,6 +20,7 @@ use glam::DVec3;
 
 use crate::limits::Exceeded;
 use crate::scene::{NodeId, Scene, Shape};
+pub use aabb::Aabb;
 pub use record::{Kind, NONE, Record};
 pub use wide::{Child, WideTree};
 

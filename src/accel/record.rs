@@ -2,9 +2,9 @@
 
 use bytemuck::{Pod, Zeroable};
 use glam::{DAffine3, DMat3, DVec3, Vec2, Vec3, Vec3A, Vec3Swizzles};
-use obvhs::aabb::Aabb;
 
-use crate::scene::{Bounds, Mesh, Shape};
+use super::Aabb;
+use crate::scene::{Mesh, Shape};
 
 /// An index that refers to nothing.
 pub const NONE: u32 = u32::MAX;
@@ -80,9 +80,9 @@ impl Record {
     /// the rows hold its origin and `first`, six words of bytes, and the count; the last row its
     /// spacing.
     pub fn node(children: &[Aabb], first: u32) -> Self {
-        let all = children.iter().fold(Aabb::empty(), |all, child| all.union(child));
+        let all = children.iter().copied().fold(Aabb::EMPTY, Aabb::union);
         // Room for the rounding of the shader's slab test.
-        let slack = 5e-7 * (all.min.abs().max(all.max.abs()) + all.diagonal().max_element());
+        let slack = 5e-7 * (all.reach() + all.diagonal().max_element());
         let origin = all.min - slack;
         let spacing = ((all.max + slack - origin) / 254.9).max(Vec3A::splat(1e-25));
         let mut words = [0u32; 6];
@@ -137,11 +137,6 @@ impl Kind {
             Self::Solid => "csg",
         }
     }
-}
-
-/// The smallest `f32` box that holds `bounds`.
-pub fn aabb(bounds: Bounds) -> Aabb {
-    Aabb::new(bounds.min.as_vec3a().map(f32::next_down), bounds.max.as_vec3a().map(f32::next_up))
 }
 
 /// One corner's attributes: its normal, u, v, and its colour or material.

@@ -86,3 +86,30 @@ fn a_scene_that_sharing_cannot_shrink_is_refused_before_it_is_built() {
     };
     assert_eq!(refusal.0.what, crate::limits::PRIMITIVES.what);
 }
+
+#[test]
+fn boxes_that_coincide_nest_or_stand_in_a_row_make_a_shallow_tree_that_holds_each_once() {
+    let ball = |x: f32, radius: f32| {
+        let center = glam::Vec3A::X * x;
+        Aabb { min: center - radius, max: center + radius }
+    };
+    let layouts: [&dyn Fn(f32) -> Aabb; 4] = [
+        &|_| ball(0.0, 1.0),
+        &|i| ball(0.0, i),
+        &|i| ball(i, 0.5),
+        &|i| ball((i / 400.0).exp2(), 0.0),
+    ];
+    for layout in layouts {
+        let tree = WideTree::new(&(0..20_000).map(|i| layout(i as f32)).collect::<Vec<_>>());
+        let (mut items, mut waiting) = (Vec::new(), vec![(tree.root(), 0)]);
+        while let Some((child, depth)) = waiting.pop() {
+            assert!(depth < 48);
+            match child.item {
+                Some(item) => items.push(item),
+                None => waiting.extend(tree.children(child).into_iter().map(|c| (c, depth + 1))),
+            }
+        }
+        items.sort_unstable();
+        assert!(items.into_iter().eq(0..20_000));
+    }
+}

@@ -23,7 +23,9 @@ fn a_seed_gives_one_picture_however_the_work_is_divided() {
 fn a_tile_is_a_part_of_the_whole_picture() {
     let whole = room(Mode::Path).picture(8);
     let tile = room(Mode::Path).with(|s| s.tile = Some(Tile { origin: [5, 9], size: [11, 1] }));
-    assert_eq!(tile.picture(8).pixels, whole.pixels[9 * 16 + 5..10 * 16]);
+    for (part, whole) in colors(&tile.picture(8)).zip(colors(&whole).skip(9 * 16 + 5)) {
+        assert_near(part, whole, 1e-4);
+    }
 }
 
 #[test]

@@ -6,9 +6,8 @@
 use std::f64::consts::PI;
 
 use glam::{DAffine3, DVec3, Vec3};
-use obvhs::aabb::Aabb;
 
-use crate::accel::{Accel, Child, Kind, NONE, Record, WideTree};
+use crate::accel::{Aabb, Accel, Child, Kind, NONE, Record, WideTree};
 use crate::render::shading::texel;
 use crate::scene::{Bounds, Material, Texture};
 
@@ -245,7 +244,7 @@ impl Emitter {
             }
             _ => Bounds::around(DVec3::ZERO, DVec3::ONE).transformed(&self.place),
         };
-        Aabb::new(bounds.min.as_vec3a(), bounds.max.as_vec3a())
+        bounds.into()
     }
 
     fn texels(&self) -> [[u32; 4]; EMITTER_TEXELS] {
