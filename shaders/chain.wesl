@@ -27,8 +27,9 @@ struct Mutation {
     // The width of a small step, as a share of 0..1: on the film, and in all other dimensions.
     film_step: vec2f,
     step: f32,
-    // A large step's place on the film.
+    // The place on the film, if it is `placed` there and not stepped.
     film: vec2u,
+    placed: bool,
 }
 
 // Where a path's first diffuse bounce landed: see `trace/reconnect.wesl`.
@@ -45,12 +46,13 @@ struct Anchor {
 // A group of the point that the mutation proposes. Groups past the chain's are always fresh.
 fn proposed(group: u32) -> vec4u {
     let noise = hash4(vec4u(mutation.key, group));
-    var numbers = select(noise, vec4u(mutation.film, noise.zw), group == 0u);
+    var numbers = noise;
     if group < CHAIN_GROUPS {
         let width = vec4f(select(vec2f(mutation.step), mutation.film_step, group == 0u), vec2f(mutation.step));
         let step = bitcast<vec4u>(vec4i((fractions(noise) - 0.5) * width * 4294967296.0));
         let known = ((current_groups >> group) & 1u) != 0u;
         numbers = select(numbers, chain_points[current_at + group] + step, known && !mutation.large);
+        numbers = select(numbers, vec4u(mutation.film, numbers.zw), group == 0u && mutation.placed);
         chain_points[CHAIN_GROUPS - current_at + group] = numbers;
         proposed_groups |= 1u << group;
     }

@@ -8,6 +8,7 @@ import package::chain::{
 };
 import package::chain_size::CHAIN_GROUPS;
 import package::frame::frame;
+@if(quotas) import package::kernels::quota::{obey_quota, spend_quota};
 import package::kernels::sweep::{LANES, loops_are_whole, pixel_seed, shuffled_group, sweep, unfinished};
 import package::math::{finite_or_black, largest};
 import package::sampler::{fractions, hash4};
@@ -29,8 +30,10 @@ struct Parameters {
     phase: u32,
     chains: u32,
     perturbation: f32,
+    // The share of proposals that is rationed, and what a pixel may have had of them.
     stratification: f32,
-    // The survey's result; FAR until then.
+    allowance: u32,
+    // The survey's result; FAR where there is none.
     typical: f32,
 }
 
@@ -85,15 +88,24 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
     // What the current sample has earned since it was last splatted.
     var earned = 0.0;
     loop {
-        let coin = begin_mutation(id, chain);
+        let coins = begin_mutation(id, chain);
+        @if(quotas) let rationed = running && coins.y < parameters.stratification;
+        @if(quotas)
+        if rationed {
+            obey_quota(parameters.allowance);
+        }
         let proposal = propose();
         if loops_are_whole() {
+            @if(quotas)
+            if rationed {
+                spend_quota(proposal.pixel);
+            }
             // Both samples get their expected share, and the one that is left behind is splatted.
             let chance = select(1.0, min(proposal.score * proposal_ratio() / max(current.score, 1e-36), 1.0), running);
             var left = proposal;
             var weight = chance;
             earned += 1.0 - chance;
-            if coin < chance {
+            if coins.x < chance {
                 left = current;
                 weight = earned;
                 current = proposal;
@@ -164,8 +176,8 @@ fn point_index(id: u32, place: u32, group: u32) -> u32 {
     return (place * CHAIN_GROUPS + group) * parameters.chains + id;
 }
 
-// Sets `mutation`, and returns the number that decides its acceptance.
-fn begin_mutation(id: u32, chain: Chain) -> f32 {
+// Sets `mutation`, and returns the numbers that decide whether it is accepted, and rationed.
+fn begin_mutation(id: u32, chain: Chain) -> vec2f {
     // Starting replays one of the bootstrap's samples.
     let starting = parameters.phase == START;
     let running = parameters.phase == RUN_CHAINS;
@@ -177,13 +189,12 @@ fn begin_mutation(id: u32, chain: Chain) -> f32 {
 
     // On a lattice that is shifted anew each turn, the chains' large steps cover the film evenly,
     // while each chain's own are still independent and uniform.
-    let lattice = lane * vec2u(0xc13fa9a9u, 0x91e10da5u) + hash4(vec4u(turn, seed, 0u, 0xfffffffeu)).xy;
-    let film = select(hash4(vec4u(key, 0u)).xy, lattice, u.w < parameters.stratification);
+    let film = lane * vec2u(0xc13fa9a9u, 0x91e10da5u) + hash4(vec4u(turn, seed, 0u, 0xfffffffeu)).xy;
     let large = !running || u.x >= parameters.perturbation;
     @if(voxels) {
         // The spread of steps that these scenes were written for.
         let step = 0.999 * u.y * u.y * u.y * u.y;
-        begin_proposal(Mutation(key, large, false, vec2f(step), step, film));
+        begin_proposal(Mutation(key, large, false, vec2f(step), step, film, large));
     }
     @else {
         // The film's axes get widths of their own, since light from a slit allows long moves
@@ -193,9 +204,9 @@ fn begin_mutation(id: u32, chain: Chain) -> f32 {
         let reconnects = !large && u.x < RECONNECTING * parameters.perturbation;
         let film_step = select(exp2(-2.0 - 5.0 * v), pixel * pow(0.5 / pixel, v), reconnects);
         let step = select(exp2(-4.7 - 5.0 * u.y), 0.0, reconnects);
-        begin_proposal(Mutation(key, large, reconnects, film_step, step, film));
+        begin_proposal(Mutation(key, large, reconnects, film_step, step, film, large));
     }
-    return u.z;
+    return u.zw;
 }
 
 // Adds a sample's colour over its score. Integer sums do not depend on their order.

@@ -56,7 +56,7 @@ pub struct Flags {
     /// The chance that a Metropolis mutation is small: a voxel scene's I
     #[arg(long, value_name = "CHANCE", value_parser = values::fraction)]
     perturbation: Option<f64>,
-    /// The chance that a fresh Metropolis sample is stratified: a voxel scene's J
+    /// The share of Metropolis proposals that is spread evenly, lightening shadows: a voxel scene's J
     #[arg(long, value_name = "CHANCE", value_parser = values::fraction)]
     stratification: Option<f64>,
     #[command(flatten)]

@@ -211,12 +211,8 @@ impl Renderer {
     ) -> Result<T> {
         self.update_stage()?;
         let stage = self.stage.as_ref().expect("just made");
-        act(
-            filled(&mut self.raster, || Raster::new(&self.gpu, stage))?,
-            &self.gpu,
-            stage,
-            &self.settings,
-        )
+        let raster = self.raster.get_or_insert_with(|| Raster::new(&self.scene));
+        act(raster, &self.gpu, stage, &self.settings)
     }
 
     pub(super) fn context(&mut self) -> Result<(Context<'_>, &mut Take, &mut Denoiser)> {

@@ -80,7 +80,7 @@ pub struct Terms {
 pub struct Metropolis {
     /// The chance that a mutation is a small one. At 0 every sample is independent.
     pub perturbation: f32,
-    /// The chance that a fresh sample's pixel is spread evenly among the chains.
+    /// The share of proposals that is rationed evenly among the pixels. Above 0 it is a bias.
     pub stratification: f32,
 }
 
@@ -125,8 +125,8 @@ impl Settings {
     pub fn for_scene(scene: &Scene) -> Self {
         let (mode, [perturbation, stratification]) = match (&scene.voxels, scene.lighting) {
             (Some(voxels), _) => (Mode::Mlt, [voxels.perturbation, voxels.stratification]),
-            (None, Lighting::Emitters) => (Mode::Path, [0.75, 1.0]),
-            (None, _) => (Mode::Ray, [0.75, 1.0]),
+            (None, Lighting::Emitters) => (Mode::Path, [0.75, 0.0]),
+            (None, _) => (Mode::Ray, [0.75, 0.0]),
         };
         Self {
             mode,

@@ -135,9 +135,10 @@ impl Reader<'_> {
         let volumes = self.filler.fill_all().map_err(explain)?;
         let size = self.picture_size()?;
         let variables = self.filler.variables;
-        let chance = |name: u8| variables[usize::from(name)] as f32;
-        let [perturbation, stratification] =
-            [b'I', b'J'].map(chance).map(|p| if p > 0.0 { p.min(1.0) } else { 0.0 });
+        let [i, j] = [b'I', b'J'].map(|name| variables[usize::from(name)] as f32);
+        // A J that only occurs in the text, and was never set, is no request for a bias.
+        let j = if j == f32::from(b'J' - b'0') { 0.0 } else { j };
+        let [perturbation, stratification] = [i, j].map(|p| if p > 0.0 { p.min(1.0) } else { 0.0 });
         let mut voxels = Voxels {
             volumes,
             program: Program { variables, ..program.clone() },

@@ -192,6 +192,9 @@ fn the_samplers_copies_of_i_and_j_are_clamped() {
     let voxels = scene("A]R=0;G=8;H=8;C=0;I=7;J=0/0").voxels.unwrap();
     assert_eq!((voxels.perturbation, voxels.stratification), (1.0, 0.0));
     assert_eq!(voxels.program.variables[usize::from(b'I')], 7.0);
+    let stratification = |text| scene(text).voxels.unwrap().stratification;
+    assert_eq!(stratification("A]R=0;G=8;H=8;C=0;J=2"), 1.0);
+    assert_eq!(stratification("By J. Doe\n\nA]R=0;G=8;H=8;C=0"), 0.0);
 }
 
 #[test]

@@ -55,11 +55,11 @@ struct Arrangement {
 
 impl Raster {
     /// Cuts the CSG solids of `stage.scene` and arranges it for drawing.
-    pub fn new(_gpu: &Gpu, stage: &Stage) -> Result<Self> {
+    pub fn new(scene: &Scene) -> Self {
         let (mut solids, pipelines, canvas) = Default::default();
-        let transparent = transparent_materials(&stage.scene.look.materials);
-        let arrangement = Arrangement::new(&stage.scene, transparent, &mut solids);
-        Ok(Self { solids, pipelines, canvas, arrangement })
+        let transparent = transparent_materials(&scene.look.materials);
+        let arrangement = Arrangement::new(scene, transparent, &mut solids);
+        Self { solids, pipelines, canvas, arrangement }
     }
 
     /// Tessellates, uploads and compiles what `draw` will need, and draws the shadow maps.

@@ -38,7 +38,7 @@ fn host_structs_match_their_shaders() {
     assert_twins!("kernels::sweep", "Sweep", Work: first runs stride goal slices two);
     assert_twins!("kernels::develop", "Development", Development: gain curve);
     assert_twins!("kernels::features", "Sighting", Sighting: point material normal part uv record instance);
-    assert_twins!("kernels::metropolis", "Parameters", Parameters: phase chains perturbation stratification typical);
+    assert_twins!("kernels::metropolis", "Parameters", Parameters: phase chains perturbation stratification allowance typical);
     assert_twins!("kernels::metropolis", "Chain", Chain: color pixel anchor anchor_density
         anchor_depth score groups place done start large_steps large_sum);
 }

@@ -10,6 +10,7 @@ use std::time::Duration;
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
+use super::quota::Quota;
 use super::sweep::{RUN_LANES, Sweep};
 use super::{Context, Sampler};
 use crate::gpu::{Binding, Gpu, Program, Result};
@@ -44,6 +45,7 @@ pub struct Parameters {
     pub chains: u32,
     pub perturbation: f32,
     pub stratification: f32,
+    pub allowance: u32,
     pub typical: f32,
 }
 
@@ -82,18 +84,20 @@ struct Buffers {
     points: wgpu::Buffer,
     scores: wgpu::Buffer,
     splats: wgpu::Buffer,
+    quota: Option<Quota>,
 }
 
 impl Buffers {
-    fn bindings(&self) -> [(&'static str, Binding<'_>); 5] {
-        [
+    fn bindings(&self) -> Vec<(&'static str, Binding<'_>)> {
+        let own = [
             ("parameters", &self.parameters),
             ("chains", &self.chains),
             ("points", &self.points),
             ("scores", &self.scores),
             ("splats", &self.splats),
         ]
-        .map(|(name, buffer)| (name, Binding::Buffer(buffer)))
+        .map(|(name, buffer)| (name, Binding::Buffer(buffer)));
+        own.into_iter().chain(self.quota.iter().flat_map(Quota::bindings)).collect()
     }
 }
 
@@ -114,8 +118,10 @@ impl Metropolis {
     fn with_chains(context: &Context, count: u32) -> Result<Self> {
         let gpu = context.gpu;
         let groups = context.world.random_groups(context.stage).min(MOST_GROUPS);
+        let rationed = context.settings.metropolis.stratification;
         let program = context
             .program("kernels/metropolis")
+            .with("quotas", rationed > 0.0)
             .generate("chain_size", format!("const CHAIN_GROUPS = {groups}u;"));
         let kernel =
             gpu.kernel(&program.with("metropolis", true).with("glass_passes_light", true))?;
@@ -127,6 +133,7 @@ impl Metropolis {
             points: each("points", 2 * 16 * groups as usize),
             scores: each("scores", 4 * bootstrap_turns(count) as usize),
             splats: gpu.storage("splats", 24 * pixels),
+            quota: (rationed > 0.0).then(|| Quota::new(gpu, pixels, count, rationed, LONGEST_PASS)),
         };
         let sweep = Sweep::new(gpu, kernel, count / RUN_LANES, LONGEST_PASS);
         sweep.warm_up(context, &buffers.bindings())?;
@@ -136,8 +143,9 @@ impl Metropolis {
     fn enter(&mut self, gpu: &Gpu, phase: Phase) -> Result<()> {
         let mut chains = gpu.read::<Chain>(&self.buffers.chains)?;
         if phase == Phase::Bootstrap {
-            self.typical =
-                Some(mean_score(&chains) as f32).filter(|&mean| mean > 0.0).unwrap_or(self.typical);
+            // What quotas do to a picture depends on the chains following plain brightness.
+            let of_use = |&mean: &f32| mean > 0.0 && self.buffers.quota.is_none();
+            self.typical = Some(mean_score(&chains) as f32).filter(of_use).unwrap_or(self.typical);
             chains.fill(Chain::zeroed());
         }
         if phase == Phase::Start {
@@ -156,12 +164,14 @@ impl Sampler for Metropolis {
     fn advance(&mut self, context: &Context, budget: Duration, spp: u32) -> Result<()> {
         let crate::render::Metropolis { perturbation, stratification } =
             context.settings.metropolis;
+        let quota = self.buffers.quota.as_ref().filter(|_| self.phase == Phase::Run);
         let parameters = Parameters {
             phase: self.phase as u32,
             chains: self.count,
             // Without large steps a chain might never leave its corner of the scene.
             perturbation: perturbation.min(0.99),
             stratification,
+            allowance: quota.map_or(0, |quota| quota.allowance(self.sweep.done)),
             typical: self.typical,
         };
         context.gpu.write(&self.buffers.parameters, &[parameters]);
@@ -172,7 +182,11 @@ impl Sampler for Metropolis {
             Phase::Start => (1, Some(Phase::Run)),
             Phase::Run => (mutations.try_into().unwrap_or(u32::MAX), None),
         };
-        self.sweep.advance(context, &self.buffers.bindings(), budget, limit)?;
+        let pause = quota.map_or(u32::MAX, |quota| quota.epoch_end(self.sweep.done));
+        self.sweep.advance(context, &self.buffers.bindings(), budget, limit.min(pause))?;
+        if let Some(quota) = quota.filter(|_| self.sweep.done == pause) {
+            quota.end_epoch(context.gpu);
+        }
         match next {
             Some(phase) if self.sweep.done == limit => self.enter(context.gpu, phase),
             _ => Ok(()),
@@ -209,9 +223,10 @@ impl Sampler for Metropolis {
     }
 
     fn state(&self) -> (Vec<u32>, Vec<&wgpu::Buffer>) {
-        let Buffers { chains, points, scores, splats, .. } = &self.buffers;
+        let Buffers { chains, points, scores, splats, quota, .. } = &self.buffers;
         let mut buffers = vec![chains, points, splats];
         buffers.extend((self.phase == Phase::Bootstrap).then_some(scores));
+        buffers.extend(quota.iter().flat_map(|quota| [&quota.spent, &quota.spent_before]));
         (vec![self.sweep.done, self.phase as u32, self.count, self.typical.to_bits()], buffers)
     }
 

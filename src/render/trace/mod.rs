@@ -6,6 +6,7 @@ mod emitters;
 mod guides;
 mod leaf;
 mod metropolis;
+mod quota;
 mod sweep;
 
 use std::time::Duration;

@@ -31,7 +31,7 @@ pub struct Voxels {
     pub output_name: Option<String>,
     /// The chance that a Metropolis mutation is a small one: the scene's I, in 0..=1.
     pub perturbation: f32,
-    /// The chance that a fresh sample's pixel is stratified: the scene's J, in 0..=1.
+    /// The share of proposals that is rationed among the pixels: the scene's J, in 0..=1.
     pub stratification: f32,
 }
 

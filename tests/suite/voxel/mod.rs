@@ -122,12 +122,10 @@ fn the_corpus_example_without_its_tabs_is_refused() {
 #[ignore = "draws 100 million samples"]
 fn the_corpus_pictures_match_at_20_million_samples() {
     let Some(folder) = corpus("voxel") else { return };
-    // The original brightens dark pixels wherever J is above 0, as it is in all but `room`. An
-    // unbiased picture converges to 1 dB or so over those three floors: see the format's page.
     let cases = [
-        ("old_default.scene", "jpg", "--mode mlt --spp 65", 32, 27.5),
-        ("example.markdown", "jpg", "--mode mlt --spp 65", 32, 24.5),
-        ("otherroom.scene", "jpg", "--mode mlt --spp 65", 32, 21.5),
+        ("old_default.scene", "jpg", "--mode mlt --spp 65", 32, 36.0),
+        ("example.markdown", "jpg", "--mode mlt --spp 65", 32, 36.0),
+        ("otherroom.scene", "jpg", "--mode mlt --spp 65", 32, 27.0),
         ("room.scene", "png", "--mode mlt --spp 1627", 16, 36.0),
         ("room.scene", "png", "--mode path --spp 1627", 16, 36.0),
     ];
