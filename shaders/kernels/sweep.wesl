@@ -24,9 +24,10 @@ const RUN = 4u;
 // Set by a lane that did not reach the goal.
 @group(0) @binding(17) var<storage, read_write> unfinished: atomic<u32>;
 
-// Shuffling spreads cheap and costly parts of the picture evenly over dispatches and threads.
+// Shuffling spreads cheap and costly parts of the picture evenly over dispatches. A driver that
+// gives each thread a stretch of the workgroups gives it a like share of every run.
 fn shuffled_group(workgroup: vec3u) -> u32 {
-    return (sweep.first + workgroup.y) * sweep.stride % sweep.runs * RUN + workgroup.x;
+    return (sweep.first + workgroup.x) * sweep.stride % sweep.runs * RUN + workgroup.y;
 }
 
 // A workgroup is a square of 8 by 8 pixels in Morton order, so that neighbouring lanes stay close.

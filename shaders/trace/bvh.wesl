@@ -29,6 +29,23 @@ const EMPTY_QUEUE = 1u;
 const QUEUE_BITS = 7u;
 const QUEUE_MASK = 127u;
 
+// A ray on its way through the tree. A lane has one stack, and so one walk at a time.
+struct Walk {
+    origin: vec3f,
+    direction: vec3f,
+    any_hit: bool,
+    // In the space of `instance`.
+    beam: Beam,
+    hit: Hit,
+    // The next record, or NONE.
+    at: u32,
+    // The top of the stack, and how many words are under it.
+    waiting: u32,
+    depth: u32,
+    instance: u32,
+    instance_depth: u32,
+}
+
 @if(!one_leaf) var<private> stack: array<u32, TREE_DEPTH>;
 
 // The nearest hit within `reach`, or with `any_hit` the first one found.
@@ -42,82 +59,99 @@ fn trace(origin: vec3f, direction: vec3f, reach: f32, any_hit: bool) -> Hit {
 }
 
 fn trace_tree(origin: vec3f, direction: vec3f, reach: f32, any_hit: bool) -> Hit {
-    var hit = Hit(reach, NONE, 0u, NONE);
-    var beam = make_beam(origin, direction);
-    var at = 0u;
-    var waiting = EMPTY_QUEUE;
-    var depth = 0u;
-    var instance = NONE;
-    var instance_depth = 0u;
+    var walk = begin_walk(origin, direction, reach, any_hit);
     loop {
         @if(csg) var solid: Record;
         @if(csg) var solid_beam: Beam;
         @if(csg) var solid_instance: u32;
         var paused = false;
         loop {
-            let record = load_record(at);
-            let kind = kind_of(record);
-            hit = nearer(hit, record_crossings(record, beam, false), at, instance);
+            let record = load_record(walk.at);
             @if(csg)
-            if kind == SOLID {
+            if kind_of(record) == SOLID {
                 solid = record;
-                solid_beam = beam;
-                solid_instance = instance;
+                solid_beam = walk.beam;
+                solid_instance = walk.instance;
                 paused = true;
             }
-
-            // Where to go next, and what to leave waiting there.
-            var below = NONE;
-            var queue = select(EMPTY_QUEUE, order_children(record, beam, hit.t), kind == NODE);
-            if queue != EMPTY_QUEUE {
-                below = record.a.w + (queue & 3u);
-                queue >>= 2u;
-            }
-            let enters = kind == INSTANCE;
-            if queue != EMPTY_QUEUE || enters {
-                if (waiting & QUEUE_MASK) != EMPTY_QUEUE {
-                    stack[depth] = waiting;
-                    depth++;
-                }
-                waiting = (record.a.w << QUEUE_BITS) | queue;
-            }
-            @if(instances) {
-                let leaves = below == NONE && (waiting & QUEUE_MASK) == EMPTY_QUEUE && depth == instance_depth;
-                if enters || leaves {
-                    beam = make_beam(
-                        select(origin, point_into(record, origin), enters),
-                        select(direction, vector_into(record, direction), enters),
-                    );
-                    instance = select(NONE, at, enters);
-                    instance_depth = select(0u, depth, enters);
-                    below = select(NONE, record.parameter, enters);
-                }
-            }
-            at = below;
-            if at == NONE {
-                if (waiting & QUEUE_MASK) == EMPTY_QUEUE && depth > 0u {
-                    depth--;
-                    waiting = stack[depth];
-                }
-                if (waiting & QUEUE_MASK) != EMPTY_QUEUE {
-                    at = (waiting >> QUEUE_BITS) + (waiting & 3u);
-                    waiting = (waiting & ~QUEUE_MASK) | ((waiting & QUEUE_MASK) >> 2u);
-                }
-            }
+            visit(&walk, record);
             continuing {
-                break if paused || at == NONE || (any_hit && hit.record != NONE);
+                break if paused || is_over(walk);
             }
         }
         // Solids are slow, so the lanes that meet one wait for each other.
         @if(csg)
         if paused {
+            var hit = walk.hit;
             cross_solid(solid, solid_beam, &hit, solid_instance);
+            walk.hit = hit;
         }
         continuing {
-            break if !paused || at == NONE || (any_hit && hit.record != NONE);
+            break if !paused || is_over(walk);
         }
     }
-    return hit;
+    return walk.hit;
+}
+
+fn begin_walk(origin: vec3f, direction: vec3f, reach: f32, any_hit: bool) -> Walk {
+    let miss = Hit(reach, NONE, 0u, NONE);
+    return Walk(origin, direction, any_hit, make_beam(origin, direction), miss, 0u, EMPTY_QUEUE, 0u, NONE, 0u);
+}
+
+fn is_over(walk: Walk) -> bool {
+    return walk.at == NONE || (walk.any_hit && walk.hit.record != NONE);
+}
+
+// Tests the record that the walk is at, and moves on.
+fn visit(walk: ptr<function, Walk>, record: Record) {
+    var w = *walk;
+    w.hit = nearer(w.hit, record_crossings(record, w.beam, false), w.at, w.instance);
+
+    // Where to go next, and what to leave waiting there.
+    var below = NONE;
+    var queue = select(EMPTY_QUEUE, order_children(record, w.beam, (*walk).hit.t), kind_of(record) == NODE);
+    if queue != EMPTY_QUEUE {
+        below = record.a.w + (queue & 3u);
+        queue >>= 2u;
+    }
+    let enters = kind_of(record) == INSTANCE;
+    // lavapipe stores lane by lane, and a store that only some make is a mispredicted branch.
+    @if(software) {
+        stack[w.depth] = w.waiting;
+    }
+    if queue != EMPTY_QUEUE || enters {
+        if (w.waiting & QUEUE_MASK) != EMPTY_QUEUE {
+            @if(!software) {
+                stack[w.depth] = w.waiting;
+            }
+            w.depth++;
+        }
+        w.waiting = (record.a.w << QUEUE_BITS) | queue;
+    }
+    @if(instances) {
+        let leaves = below == NONE && (w.waiting & QUEUE_MASK) == EMPTY_QUEUE && w.depth == w.instance_depth;
+        if enters || leaves {
+            w.beam = make_beam(
+                select(w.origin, point_into(record, w.origin), enters),
+                select(w.direction, vector_into(record, w.direction), enters),
+            );
+            w.instance = select(NONE, w.at, enters);
+            w.instance_depth = select(0u, w.depth, enters);
+            below = select(NONE, record.parameter, enters);
+        }
+    }
+    w.at = below;
+    if w.at == NONE {
+        if (w.waiting & QUEUE_MASK) == EMPTY_QUEUE && w.depth > 0u {
+            w.depth--;
+            w.waiting = stack[w.depth];
+        }
+        if (w.waiting & QUEUE_MASK) != EMPTY_QUEUE {
+            w.at = (w.waiting >> QUEUE_BITS) + (w.waiting & 3u);
+            w.waiting = (w.waiting & ~QUEUE_MASK) | ((w.waiting & QUEUE_MASK) >> 2u);
+        }
+    }
+    *walk = w;
 }
 
 // The nearest of a hit and a record's crossings.

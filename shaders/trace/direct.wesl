@@ -9,7 +9,7 @@ import package::math::{FAR, largest, unit};
 import package::trace::bsdf::{Bsdf, weigh_light};
 import package::trace::contact::{Contact, departure};
 import package::trace::emitters::{Receiver, sample_emitters};
-import package::trace::shadow::transmittance;
+import package::trace::shadow::Shadow;
 
 // With more format lights than this, an evenly spaced share of them is looked at.
 const MOST_OFFERS = 32u;
@@ -53,7 +53,7 @@ fn bounces_rival() -> f32 {
 }
 
 // `medium` scales the radiance of emitters on this side of the surface: see `Path::medium`.
-fn gather_direct(contact: Contact, bsdf: Bsdf, receiver: Receiver, to_eye: vec3f, medium: f32, u: vec4f) -> vec3f {
+fn gather_direct(contact: Contact, bsdf: Bsdf, receiver: Receiver, to_eye: vec3f, medium: f32, u: vec4f) -> Shadow {
     var reservoir: Reservoir;
     reservoir.u = u.w;
     @if(lights) {
@@ -85,12 +85,12 @@ fn gather_direct(contact: Contact, bsdf: Bsdf, receiver: Receiver, to_eye: vec3f
         consider(&reservoir, Offer(direction, FAR, color, false));
     }
     let kept = reservoir.kept;
-    var color = kept.color * (reservoir.total / max(largest(abs(kept.color)), 1e-30));
-    @if(shadows)
-    if reservoir.total > 0.0 && !(kept.format_light && (contact.surface.flags & NO_SHADOWS) != 0u) {
-        color *= transmittance(departure(contact, kept.direction), kept.direction, 0.9999 * kept.distance, kept.format_light);
+    let light = kept.color * (reservoir.total / max(largest(abs(kept.color)), 1e-30));
+    var wanted = false;
+    @if(shadows) {
+        wanted = reservoir.total > 0.0 && !(kept.format_light && (contact.surface.flags & NO_SHADOWS) != 0u);
     }
-    return color;
+    return Shadow(light, wanted, departure(contact, kept.direction), kept.direction, 0.9999 * kept.distance, kept.format_light);
 }
 
 // A bent normal must not bring light round to the surface's other side.

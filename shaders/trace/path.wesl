@@ -11,6 +11,8 @@ import package::trace::contact::{Contact, departure, make_contact};
 import package::trace::direct::{bounces_rival, gather_direct};
 import package::trace::emitters::{Receiver, emitter_density};
 import package::trace::reconnect::{aim_at_anchor, note_anchor};
+@if(relay) import package::trace::relay::{Relay, begin_relay, run_relay};
+import package::trace::shadow::{Shadow, transmittance};
 
 // Russian roulette spares a path's first segments, and any path that carries this much.
 const SPARED_SEGMENTS = 3u;
@@ -35,16 +37,55 @@ struct Path {
     // The last vertex, and the density of the direction taken there; 0 after a sharp bounce.
     receiver: Receiver,
     density: f32,
+    @if(relay) relay: Relay,
 }
 
 fn path_start(film: vec2f) -> Path {
     let ray = sample_camera(film);
-    let one = vec3f(1.0);
-    return Path(vec3f(0.0), 1.0, true, ray.origin, ray.direction, 1u, one, frame.background, 1.0, Receiver(), 0.0);
+    var path: Path;
+    path.alpha = 1.0;
+    path.alive = true;
+    path.origin = ray.origin;
+    path.direction = ray.direction;
+    path.depth = 1u;
+    path.throughput = vec3f(1.0);
+    path.sky = frame.background;
+    path.medium = 1.0;
+    @if(relay) {
+        path.relay = begin_relay(Shadow(), ray.origin, ray.direction, true);
+    }
+    return path;
 }
 
+@if(!relay)
 fn path_step(path: ptr<function, Path>) {
-    let hit = trace((*path).origin, (*path).direction, FAR, false);
+    var shadow = arrive(path, trace((*path).origin, (*path).direction, FAR, false));
+    @if(shadows && (lights || emitters || environment))
+    if shadow.wanted {
+        shadow.light *= transmittance(shadow.origin, shadow.direction, shadow.distance, shadow.through_glass);
+    }
+    (*path).radiance += shadow.light;
+}
+
+@if(relay)
+fn path_step(path: ptr<function, Path>) {
+    var relay = (*path).relay;
+    (*path).radiance += run_relay(&relay, (*path).origin, (*path).direction);
+    if relay.walk.at == NONE {
+        (*path).alive = false;
+        if relay.goes_on {
+            let shadow = arrive(path, relay.walk.hit);
+            (*path).radiance += select(shadow.light, vec3f(0.0), shadow.wanted);
+            relay = begin_relay(shadow, (*path).origin, (*path).direction, (*path).alive);
+            (*path).alive = (*path).alive || shadow.wanted;
+        }
+    }
+    (*path).relay = relay;
+}
+
+// Ends a segment and aims the next. Returns the vertex's direct light.
+fn arrive(path: ptr<function, Path>, hit: Hit) -> Shadow {
+    var shadow: Shadow;
     (*path).alive = false;
     if hit.record == NONE {
         (*path).alpha = select(1.0, frame.background_alpha, (*path).depth == 1u);
@@ -72,7 +113,8 @@ fn path_step(path: ptr<function, Path>) {
             }
             @if(lights || emitters || environment) {
                 let u = random4(2u * (*path).depth - 1u);
-                (*path).radiance += (*path).throughput * gather_direct(contact, bsdf, (*path).receiver, to_eye, (*path).medium, u);
+                shadow = gather_direct(contact, bsdf, (*path).receiver, to_eye, (*path).medium, u);
+                shadow.light *= (*path).throughput;
             }
             let group = 2u * (*path).depth;
             var u = random4(group);
@@ -82,6 +124,7 @@ fn path_step(path: ptr<function, Path>) {
             bounce(path, contact, bsdf, u);
         }
     }
+    return shadow;
 }
 
 // The weight of light that a bounce found, and that sampling finds with density `sampled`.

@@ -4,6 +4,17 @@ import package::math::{NONE, largest};
 import package::trace::bvh::trace;
 import package::trace::contact::{departure, make_contact};
 
+// Light that counts if nothing is in its way.
+struct Shadow {
+    light: vec3f,
+    // If not, it counts without a ray.
+    wanted: bool,
+    origin: vec3f,
+    direction: vec3f,
+    distance: f32,
+    through_glass: bool,
+}
+
 // The share of light that gets along a ray. With `through_glass`, transparent surfaces dim it
 // and do not bend it; else any surface stops it.
 fn transmittance(start: vec3f, direction: vec3f, distance: f32, through_glass: bool) -> vec3f {

@@ -107,7 +107,7 @@ impl Flattener<'_> {
             Operation::Intersection => {
                 let all: Vec<Solid> = operands.collect::<Option<_>>().filter(|_| complete)?;
                 let bounds = all.iter().map(|s| s.bounds).reduce(Aabb::intersection)?;
-(!bounds.is_empty()).then_some(Solid { bounds, form: Form::Intersection(all) })
+                (!bounds.is_empty()).then_some(Solid { bounds, form: Form::Intersection(all) })
             }
             Operation::Difference => {
                 let body = operands.next().filter(|_| has_body)??;

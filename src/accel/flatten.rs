@@ -133,12 +133,7 @@ impl Flattener<'_> {
         } else {
             let (shape, place) = shape.thickened(place, self.line_radius);
             if let Some(record) = Record::exact(&shape, &place) {
-                self.add(
-                    record,
-                    shape.bounds(&place).into(),
-                    Source { ordinal, index: 0 },
-                    out,
-                );
+                self.add(record, shape.bounds(&place).into(), Source { ordinal, index: 0 }, out);
             }
         }
         for record in &mut out.records[first..] {
@@ -189,7 +184,7 @@ impl Flattener<'_> {
             if corners.iter().all(|corner| corner.is_finite()) {
                 let source = Source { ordinal, index: index as u32 };
                 let bounds = corners.into_iter().map(Aabb::point).fold(Aabb::EMPTY, Aabb::union);
-self.add(record, bounds, source, out);
+                self.add(record, bounds, source, out);
             }
             index += 1 + usize::from(joined.is_some());
         }
@@ -197,7 +192,7 @@ self.add(record, bounds, source, out);
 
     /// Leaves out a primitive whose box is empty, or too large for its area to be an `f32`.
     pub fn add(&mut self, record: Record, bounds: Aabb, source: Source, out: &mut Primitives) {
-if !bounds.is_empty() && bounds.reach().max_element() < 1e18 {
+        if !bounds.is_empty() && bounds.reach().max_element() < 1e18 {
             if out.records.last().is_none_or(|last| last.kind() != record.kind()) {
                 self.accel.features.insert(record.kind().feature());
             }

@@ -41,10 +41,10 @@ impl Bin {
 
 /// Moves one part to the front, and returns its length. `None` if nothing tells the items apart.
 pub fn split(items: &mut [Item]) -> Option<usize> {
-    let (low, high) =
-        items.iter().map(Item::keys).fold((Vec4::MAX, Vec4::MIN), |(low, high), keys| {
-            (low.min(keys), high.max(keys))
-        });
+    let (low, high) = items
+        .iter()
+        .map(Item::keys)
+        .fold((Vec4::MAX, Vec4::MIN), |(low, high), keys| (low.min(keys), high.max(keys)));
     let count = items.len().min(MOST_BINS);
     let scale = (count as f32 / (high - low)).min(Vec4::MAX);
     let last = UVec4::splat(count as u32 - 1);

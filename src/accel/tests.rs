@@ -93,12 +93,10 @@ fn boxes_that_coincide_nest_or_stand_in_a_row_make_a_shallow_tree_that_holds_eac
         let center = glam::Vec3A::X * x;
         Aabb { min: center - radius, max: center + radius }
     };
-    let layouts: [&dyn Fn(f32) -> Aabb; 4] = [
-        &|_| ball(0.0, 1.0),
-        &|i| ball(0.0, i),
-        &|i| ball(i, 0.5),
-        &|i| ball((i / 400.0).exp2(), 0.0),
-    ];
+    let layouts: [&dyn Fn(f32) -> Aabb; 4] =
+        [&|_| ball(0.0, 1.0), &|i| ball(0.0, i), &|i| ball(i, 0.5), &|i| {
+            ball((i / 400.0).exp2(), 0.0)
+        }];
     for layout in layouts {
         let tree = WideTree::new(&(0..20_000).map(|i| layout(i as f32)).collect::<Vec<_>>());
         let (mut items, mut waiting) = (Vec::new(), vec![(tree.root(), 0)]);

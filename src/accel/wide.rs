@@ -97,12 +97,14 @@ fn build(items: &mut [Item], nodes: &mut [Node], depth: u32) -> [f32; 3] {
 
     let bounds = nodes[1].bounds.union(nodes[2 * cut].bounds);
     let spread = |places: u8| {
-        let cost = |share: u8| first[usize::from(share - 1)] + second[usize::from(places - share - 1)];
+        let cost =
+            |share: u8| first[usize::from(share - 1)] + second[usize::from(places - share - 1)];
         (2..places).fold((1, cost(1)), |best, s| if cost(s) < best.1 { (s, cost(s)) } else { best })
     };
     let four = spread(4);
     let whole = bounds.half_area() + four.1;
-    let [two, three] = [2, 3].map(spread).map(|best| if whole < best.1 { (0, whole) } else { best });
+    let [two, three] =
+        [2, 3].map(spread).map(|best| if whole < best.1 { (0, whole) } else { best });
     nodes[0] = Node { bounds, second: 2 * cut as u32, item: 0, shares: [two.0, three.0, four.0] };
     [whole, two.1, three.1]
 }

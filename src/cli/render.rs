@@ -15,8 +15,8 @@ use super::arguments::Render;
 use super::{Failure, Result, inverse, terminal};
 use crate::gpu::Gpu;
 use crate::output;
-use crate::render::Settings;
 use crate::render::job::{self, FileKind, Flow, Identity, Job, Report};
+use crate::render::{Channel, Mode, Settings};
 use crate::scene::Scene;
 use crate::source::{LoadOptions, bundled};
 
@@ -30,7 +30,8 @@ pub fn run(arguments: &Render, options: &LoadOptions) -> Result {
         (Plan::new(arguments, options), gpu.join().unwrap_or_else(|e| panic::resume_unwind(e)))
     });
     let (Plan { scene, settings, output, identity }, gpu) = (plan?, gpu.map_err(Failure::other)?);
-    let (mode, size) = (settings.mode, settings.region().size);
+    let mode = if settings.channel == Channel::Shaded { settings.mode } else { Mode::Preview };
+    let size = settings.region().size;
     let job = Job {
         spp: arguments.flags.spp,
         time: arguments.time,

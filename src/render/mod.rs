@@ -22,6 +22,4 @@ mod voxel;
 pub use checkpoint::Checkpoint;
 pub use film::Picture;
 pub use renderer::{Probe, Progress, Renderer};
-pub use settings::{
-    Channel, Environment, Finish, Metropolis, Mode, Settings, Terms, Tile, ToneMap,
-};
+pub use settings::{Channel, Environment, Metropolis, Mode, Settings, Terms, Tile, ToneMap};

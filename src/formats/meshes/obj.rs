@@ -34,15 +34,16 @@ const SMOOTH: u32 = 1 << 31;
 
 fn recognise(source: &Source) -> Likeness {
     let mut fields = Fields::opening(source);
-    let (mut vertices, mut foreign) = (0, 0);
+    let (mut vertices, mut libraries, mut foreign) = (0, 0, 0);
     while let Some(word) = fields.statement() {
         match &*lower(word) {
             "v" if fields.left_on_line(3) == 3 => vertices += 1,
+            "mtllib" => libraries += 1,
             word if STATEMENTS.contains(&word) => {}
             _ => foreign += 1,
         }
     }
-    if vertices > foreign { Likeness::Likely } else { Likeness::None }
+    if vertices + libraries > foreign { Likeness::Likely } else { Likeness::None }
 }
 
 /// Reads the shapes and leaves the material libraries unopened.

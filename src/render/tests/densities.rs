@@ -95,7 +95,8 @@ fn the_environment_is_sampled_by_its_density() {
 }
 
 /// A sample counts if it is the first thing that is seen, and states the density that a bounce
-/// to the same place would be told.
+/// to the same place would be told. Silhouettes are left out: the density has no bound there, so
+/// the lattice could not sum it.
 const EMITTERS: &str = "
 import package::math::{FAR, NONE};
 import package::trace::bvh::trace;
@@ -106,7 +107,8 @@ fn look(d: vec3f) -> vec2f {
     let hit = trace(vec3f(0.0), d, FAR, false);
     if hit.record == NONE { return vec2f(0.0); }
     let contact = make_contact(vec3f(0.0), d, hit);
-    return vec2f(hit.t, emitter_density(here(), hit, contact.point, contact.normal));
+    let density = emitter_density(here(), hit, contact.point, contact.normal);
+    return vec2f(hit.t, select(0.0, density, density < 3.0));
 }
 fn draw(u: vec4f) -> vec4f {
     let found = sample_emitters(here(), u.xyz);

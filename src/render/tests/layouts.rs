@@ -8,6 +8,7 @@ use crate::gpu::Program;
 use crate::render::film::Development;
 use crate::render::stage::Frame;
 use crate::render::trace::{Chain, Parameters, Sighting, Work};
+use crate::render::voxel::View;
 
 /// The size of a struct in `module`, and its members' names and offsets.
 fn shader_layout(module: &str, name: &str) -> (usize, Vec<(String, usize)>) {
@@ -41,4 +42,6 @@ fn host_structs_match_their_shaders() {
     assert_twins!("kernels::metropolis", "Parameters", Parameters: phase chains perturbation stratification allowance typical);
     assert_twins!("kernels::metropolis", "Chain", Chain: color pixel anchor anchor_density
         anchor_depth score groups place done start large_steps large_sum);
+    assert_twins!("voxel::view", "View", View: own_axes axes own_eye own_parallel eye parallel plane_x
+        plane_y plane_shift own_inverse_focus inverse_focus pull_back changed displaced most_hits);
 }

@@ -35,7 +35,9 @@ fn a_resumed_render_equals_one_that_was_not_stopped() {
     {
         let shot = room(mode).with(|s| s.size = [40, 30]);
         let mut first = shot.renderer();
-        (0..steps).for_each(|_| drop(first.step(Duration::ZERO, 48).unwrap()));
+        for _ in 0..steps {
+            first.step(Duration::ZERO, 48).unwrap();
+        }
         let mut second = shot.renderer();
         second.resume(&first.checkpoint().unwrap()).unwrap();
         for (resumed, whole) in colors(&finish(&mut second, 64)).zip(colors(&shot.picture(64))) {

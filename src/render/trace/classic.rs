@@ -10,6 +10,9 @@ use crate::render::stage::Stage;
 use crate::render::{Mode, Settings};
 use crate::scene::{Material, NodeId};
 
+/// In records.
+const LARGE_TREE: usize = 10_000;
+
 pub struct ClassicWorld {
     accel: Accel,
     /// For a scene of a few primitives, the code that takes the tree's place.
@@ -65,7 +68,17 @@ impl World for ClassicWorld {
             None => {
                 // Rounded up, so that like scenes share a compiled shader.
                 let depth = self.accel.depth.next_multiple_of(16);
-                program.generate("hierarchy", format!("const TREE_DEPTH = {depth}u;"))
+                let has = |feature| program.features.contains(feature);
+                // The relay has no room for the loops of CSG or of shadows through glass, and
+                // Metropolis needs each vertex's light in one step.
+                let relay =
+                    !(has("csg") || has("transmission") && has("lights") || has("metropolis"));
+                // Breaking off pays where walks are long and shading is cheap.
+                let turns =
+                    if self.accel.records.len() > LARGE_TREE && !has("solids") { 12 } else { 48 };
+                let constants =
+                    format!("const TREE_DEPTH = {depth}u; const RELAY_TURNS = {turns}u;");
+                program.with("relay", relay).generate("hierarchy", constants)
             }
         }
     }

@@ -17,6 +17,7 @@ use crate::gpu::{Binding, Gpu, Program, Result};
 use crate::render::Progress;
 use crate::render::film::Film;
 
+pub const KERNEL: &str = "kernels/metropolis";
 /// Twin: `SPLAT_UNIT`.
 const SPLAT_UNIT: f64 = 65_536.0;
 /// A chain marks its groups in the bits of one word.
@@ -107,11 +108,11 @@ impl Metropolis {
     pub fn new(context: &Context) -> Result<Self> {
         // Enough chains to fill the device, and few enough that each grows long.
         let (least, most) = if context.gpu.is_software() {
-            (1 << 9, 1 << 13)
+            (1 << 9, 1 << 12)
         } else {
             (1 << 13, Self::MOST_CHAINS)
         };
-        let wanted = (context.settings.region().pixels() as u32 / 64).next_power_of_two();
+        let wanted = (context.settings.region().pixels() as u32 / 256).next_power_of_two();
         Self::with_chains(context, wanted.clamp(least, most))
     }
 
@@ -120,11 +121,10 @@ impl Metropolis {
         let groups = context.world.random_groups(context.stage).min(MOST_GROUPS);
         let rationed = context.settings.metropolis.stratification;
         let program = context
-            .program("kernels/metropolis")
+            .program(KERNEL)
             .with("quotas", rationed > 0.0)
             .generate("chain_size", format!("const CHAIN_GROUPS = {groups}u;"));
-        let kernel =
-            gpu.kernel(&program.with("metropolis", true).with("glass_passes_light", true))?;
+        let kernel = gpu.kernel(&program.with("glass_passes_light", true))?;
         let pixels = context.settings.region().pixels();
         let each = |label, bytes: usize| gpu.storage(label, u64::from(count) * bytes as u64);
         let buffers = Buffers {

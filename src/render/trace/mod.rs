@@ -114,8 +114,8 @@ impl Context<'_> {
     }
 
     pub fn program(&self, root: &'static str) -> Program {
-        self.world
-            .specialise(self.stage.program(root).with("lens", self.stage.frame.lens_radius > 0.0))
+        let program = self.stage.program(root).with("lens", self.stage.frame.lens_radius > 0.0);
+        self.world.specialise(program.with("metropolis", root == metropolis::KERNEL))
     }
 
     /// Dispatches with the stage's and the world's bindings besides `own`.

@@ -47,6 +47,9 @@ impl Quota {
     }
 
     pub fn bindings(&self) -> [(&'static str, Binding<'_>); 2] {
-        [("spent", Binding::Buffer(&self.spent)), ("spent_before", Binding::Buffer(&self.spent_before))]
+        [
+            ("spent", Binding::Buffer(&self.spent)),
+            ("spent_before", Binding::Buffer(&self.spent_before)),
+        ]
     }
 }

@@ -15,6 +15,8 @@ const RUN: u32 = 4;
 pub const RUN_LANES: u32 = RUN * 64;
 /// Far below the two seconds after which Windows resets a GPU.
 const LONGEST_DISPATCH: Duration = Duration::from_millis(120);
+/// A pass of more than eight units is spread over at most this many dispatches.
+const PASS_DISPATCHES: f64 = 12.0;
 /// Units that the first dispatch does, before anything is known of their cost.
 const FIRST_UNITS: f64 = 4096.0;
 
@@ -90,9 +92,10 @@ impl Sweep {
         let run_units = units / f64::from(RUN_LANES);
         if self.work.first == 0 {
             // Long passes keep the lanes busier, but the first ones should be quick to show.
-            let fitting = (run_units / f64::from(self.work.runs)) as u32;
-            let length =
-                fitting.max(self.done.saturating_mul(2).clamp(1, 8)).min(self.longest_pass);
+            let fitting = run_units / f64::from(self.work.runs);
+            let long = ((PASS_DISPATCHES * fitting) as u32).max(8);
+            let length = self.done.saturating_mul(2).clamp(1, long).max(fitting as u32);
+            let length = length.min(self.longest_pass);
             self.work.goal = self.done.saturating_add(length).min(limit).max(self.done);
         }
         let length = (self.work.goal - self.done).max(1);
@@ -134,7 +137,7 @@ impl Sweep {
             ("sweep", Binding::Buffer(&self.work_buffer)),
             ("unfinished", Binding::Buffer(&self.unfinished)),
         ];
-        context.dispatch(&self.kernel, &[own, &shared].concat(), [RUN, runs]);
+        context.dispatch(&self.kernel, &[own, &shared].concat(), [runs, RUN]);
         Ok(gpu.read::<u32>(&self.unfinished)?[0] == 0)
     }
 }

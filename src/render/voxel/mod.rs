@@ -8,7 +8,7 @@ mod view;
 
 use self::compile::{Compiled, compile};
 use self::grid::Grid;
-use self::view::View;
+pub use self::view::View;
 use super::Settings;
 use super::stage::Stage;
 use super::trace::World;

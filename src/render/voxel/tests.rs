@@ -4,9 +4,8 @@ use std::time::Duration;
 
 use glam::{DVec3, Vec3, Vec4};
 
-use super::view::View;
 use crate::formats::load_bytes;
-use crate::gpu::{Gpu, Program};
+use crate::gpu::Gpu;
 use crate::render::{Mode, Renderer, Settings};
 use crate::scene::voxels::{Cell, cell_index};
 use crate::scene::{Camera, Projection, Scene, Voxels};
@@ -237,22 +236,4 @@ fn picking_names_the_material_and_the_point() {
     assert_eq!(scene.look.materials[probe.material].name, "7");
     assert!(probe.point.abs_diff_eq(DVec3::new(2048.0, 2048.0, 4032.0), 0.01));
     assert_eq!(probe.normal, DVec3::NEG_Z);
-}
-
-#[test]
-fn the_view_has_its_twins_layout() {
-    let wgsl = Program::new("voxel/view").assemble().unwrap();
-    let module = wgpu::naga::front::wgsl::parse_str(&wgsl).unwrap();
-    let twin = module.types.iter().find(|(_, t)| t.name.as_deref() == Some("View")).unwrap().1;
-    let wgpu::naga::TypeInner::Struct { members, span } = &twin.inner else { panic!("a struct") };
-    macro_rules! offsets {
-        ($($field:ident)*) => { [$((stringify!($field), std::mem::offset_of!(View, $field))),*] };
-    }
-    let expected = offsets!(
-        own_axes axes own_eye own_parallel eye parallel plane_x plane_y plane_shift
-        own_inverse_focus inverse_focus pull_back changed displaced most_hits
-    );
-    let found = members.iter().map(|m| (m.name.as_deref().unwrap(), m.offset as usize));
-    assert_eq!(found.collect::<Vec<_>>(), expected);
-    assert_eq!(*span as usize, size_of::<View>());
 }

@@ -33,7 +33,8 @@ fn shaders_over_the_limit_of_operations_are_refused() {
 #[test]
 fn an_analysis_over_its_limit_is_refused() {
     // Each pass learns one more thing: that the next variable down the chain can vary too.
-    let names: Vec<char> = ('b'..='o').chain('q'..='z').collect();
+    let names: Vec<char> =
+        ('b'..='o').chain('G'..='O').chain("!$%&()?@^_{|}~".chars()).chain('q'..='z').collect();
     let chain: String = names.windows(2).map(|pair| format!("{}={};", pair[0], pair[1])).collect();
     let ballast = "D=U;".repeat(30_000);
     let refusal = compiled(&format!("1]R=0;{ballast}{chain}z=z+1")).err().unwrap();
