@@ -17,6 +17,8 @@ var<private> proposed_groups: u32;
 var<private> current_anchor: Anchor;
 var<private> proposed_anchor: Anchor;
 var<private> mutation: Mutation;
+var<private> replaced_group: u32;
+var<private> replacement: vec4f;
 
 struct Mutation {
     // With a group's number, it seeds that group's change.
@@ -59,10 +61,10 @@ fn proposed(group: u32) -> vec4u {
     return numbers;
 }
 
+// The store waits until the proposal is accepted: made at every bounce, it is slow.
 fn replace_proposed(group: u32, numbers: vec4f) {
-    if group < CHAIN_GROUPS {
-        chain_points[CHAIN_GROUPS - current_at + group] = vec4u(numbers * 16777216.0) << vec4u(8u);
-    }
+    replaced_group = group;
+    replacement = numbers;
 }
 
 // The factor on the chance of acceptance that makes up for a mutation that is not symmetric.
@@ -75,6 +77,9 @@ fn proposal_ratio() -> f32 {
 
 fn accept_proposal() {
     current_at = CHAIN_GROUPS - current_at;
+    if replaced_group < CHAIN_GROUPS {
+        chain_points[current_at + replaced_group] = vec4u(replacement * 16777216.0) << vec4u(8u);
+    }
     current_groups = proposed_groups;
     current_anchor = proposed_anchor;
 }
@@ -82,5 +87,6 @@ fn accept_proposal() {
 fn begin_proposal(chosen: Mutation) {
     mutation = chosen;
     proposed_groups = 0u;
+    replaced_group = CHAIN_GROUPS;
     proposed_anchor = Anchor();
 }

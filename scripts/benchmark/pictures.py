@@ -35,9 +35,3 @@ def error(picture: Array, references: tuple[Array, Array]) -> float:
     """
     a, b, c = (np.minimum(each, CEILING) for each in (picture, *references))
     return float(np.mean((a - b) * (a - c) / (((b + c) / 2) ** 2 + FLOOR)))
-
-
-def noise(pair: list[Array], scale: Array) -> float:
-    """The same measure for an unbiased renderer, from two of its pictures and a rough true one."""
-    a, b, true = (np.minimum(each, CEILING) for each in (*pair, scale))
-    return float(np.mean((a - b) ** 2 / 2 / (true**2 + FLOOR)))

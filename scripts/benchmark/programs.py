@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import math
 import os
 import subprocess
 import sys
@@ -106,6 +107,13 @@ class Bench:
 
     def ours(self, scene: Path, mode: str, *flags: object) -> Render:
         return self._render(self.program, "render", scene, "--json", "--mode", mode, *flags)
+
+    def shown_error(self, scene: Path, *flags: object) -> float:
+        """The mean squared error of the picture as it is shown, against the JPEG beside `scene`."""
+        picture = self.folder / "ours.png"
+        run(self.program, "render", scene, "-o", picture, *flags)
+        report = run(self.program, "compare", picture, scene.with_suffix(".jpg"), "--json").output
+        return math.pow(10, -json.loads(report)["psnr"] / 10)
 
     def mitsuba(self, scene: Path, *flags: object) -> Render:
         return self._render(sys.executable, "-B", "-m", "benchmark.mitsuba_driver", scene, *flags)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from . import scenes
-from .pictures import error, noise
+from .pictures import error
 from .programs import Bench, Render, run, warm
 from .window import answer_times
 
@@ -112,14 +112,12 @@ def metropolis(bench: Bench) -> Lines:
         work = f"`mlt` error after {bench.seconds:g} s, {bench.label(scene)}"
         yield versus(work, errors["mlt"], ("`path`", errors["path"]), most=0.5)
     for scene in bench.from_corpus("voxel/otherroom.scene"):
-        flags = "--size", "128x96", "--time", bench.seconds, "--seed"
+        seconds = 4 * bench.seconds
         mlt, path = (
-            [bench.ours(scene, mode, *flags, seed).picture for seed in (1, 2)]
-            for mode in ("mlt", "path")
+            bench.shown_error(scene, "--mode", mode, "--time", seconds) for mode in ("mlt", "path")
         )
-        rough = np.mean(mlt + path, axis=0)
-        work = f"`mlt` noise after {bench.seconds:g} s, {bench.label(scene)}"
-        yield versus(work, noise(mlt, rough), ("`path`", noise(path, rough)), most=1)
+        work = f"`mlt` error after {seconds:g} s, {bench.label(scene)}"
+        yield versus(work, mlt, ("`path`", path), most=1)
 
 
 def denoiser(bench: Bench) -> Lines:

@@ -203,7 +203,7 @@ fn begin_mutation(id: u32, chain: Chain) -> vec2f {
         let pixel = min(1.0 / vec2f(frame.tile_size), vec2f(0.5));
         let reconnects = !large && u.x < RECONNECTING * parameters.perturbation;
         let film_step = select(exp2(-2.0 - 5.0 * v), pixel * pow(0.5 / pixel, v), reconnects);
-        let step = select(exp2(-4.7 - 5.0 * u.y), 0.0, reconnects);
+        let step = select(exp2(-3.0 - 4.5 * u.y), 0.0, reconnects);
         begin_proposal(Mutation(key, large, reconnects, film_step, step, film, large));
     }
     return u.zw;

@@ -125,8 +125,8 @@ impl Settings {
     pub fn for_scene(scene: &Scene) -> Self {
         let (mode, [perturbation, stratification]) = match (&scene.voxels, scene.lighting) {
             (Some(voxels), _) => (Mode::Mlt, [voxels.perturbation, voxels.stratification]),
-            (None, Lighting::Emitters) => (Mode::Path, [0.75, 0.0]),
-            (None, _) => (Mode::Ray, [0.75, 0.0]),
+            (None, Lighting::Emitters) => (Mode::Path, [0.9, 0.0]),
+            (None, _) => (Mode::Ray, [0.9, 0.0]),
         };
         Self {
             mode,
