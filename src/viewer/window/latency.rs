@@ -13,6 +13,8 @@ pub struct Latency {
     /// The orders that input has caused and no picture has answered, with its times.
     waiting: Vec<(u64, Instant)>,
     serial: u64,
+    /// There has been a picture. A pointer that lies over a new window is not waiting for one.
+    started: bool,
 }
 
 impl Latency {
@@ -22,7 +24,9 @@ impl Latency {
 
     pub fn input(&mut self, event: &WindowEvent) {
         use WindowEvent::{CursorMoved, KeyboardInput, MouseWheel};
-        if matches!(event, KeyboardInput { .. } | CursorMoved { .. } | MouseWheel { .. }) {
+        let is_input =
+            matches!(event, KeyboardInput { .. } | CursorMoved { .. } | MouseWheel { .. });
+        if is_input && self.started {
             self.unseen.get_or_insert_with(Instant::now);
         }
     }
@@ -38,6 +42,7 @@ impl Latency {
 
     /// After a paint, with the serial of the picture in it.
     pub fn presented(&mut self, serial: u64) {
+        self.started |= serial > 0;
         let answered =
             self.waiting.iter().find(|(order, _)| *order <= serial).map(|(_, input)| *input);
         self.waiting.retain(|(order, _)| *order > serial);
