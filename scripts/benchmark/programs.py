@@ -60,10 +60,7 @@ def run(*command: object, folder: Path | None = None) -> Process:
 
 
 def warm(*command: object, folder: Path | None = None) -> Process:
-    """The quicker of two runs, so that the driver's shader cache and the file cache are filled.
-
-    A run so long that they hardly matter is not repeated.
-    """
+    """The quicker of two runs. One so long that the file cache hardly matters is not repeated."""
     first = run(*command, folder=folder)
     if first.seconds > 10:
         return first
@@ -97,8 +94,9 @@ class Bench:
         return str(json.loads(report)["adapter"])
 
     def whole(self, scene: Path, *flags: object) -> Process:
-        """Measures `scenelens render` from start to exit."""
-        return warm(self.program, "render", scene, "-o", self.folder / "ours.png", *flags)
+        """Measures `scenelens render` from start to exit, with every shader still to compile."""
+        program = "env", "MESA_SHADER_CACHE_DISABLE=true", self.program
+        return warm(*program, "render", scene, "-o", self.folder / "ours.png", *flags)
 
     def povray(self, scene: Path, width: int, height: int) -> Process:
         run(self.program, "convert", scene, "-o", self.folder / "peer.pov")

@@ -15,6 +15,11 @@ from .window import answer_times
 
 ASSETS = Path(__file__).resolve().parents[2] / "assets"
 PHYSICS = {"box": scenes.box, "lamps": scenes.lamps, "ajar": scenes.ajar}
+COURSE = (
+    "cs123/test_fun/chess.xml",
+    "cs123/test_take_forever/ray_killer.xml",
+    "cs123/test_take_forever/recursiveSpheres6.xml",
+)
 # Millions of samples a second that the voxel format's own renderer draws on one core.
 ORIGINAL_VOXEL_RATE = 0.1
 
@@ -144,12 +149,7 @@ def speed(bench: Bench) -> Lines:
 def ray(bench: Bench) -> Lines:
     """Ray mode from start to exit, against POV-Ray"""
     width, height = (64, 48) if bench.tiny else (1024, 768)
-    course = bench.from_corpus(
-        "cs123/test_fun/chess.xml",
-        "cs123/test_take_forever/ray_killer.xml",
-        "cs123/test_take_forever/recursiveSpheres6.xml",
-    )
-    for scene in flake(bench, 6), ASSETS / "still-life.xml", *course:
+    for scene in flake(bench, 6), ASSETS / "still-life.xml", *bench.from_corpus(*COURSE):
         ours = bench.whole(scene, "--mode", "ray", "--spp", 1, "--size", f"{width}x{height}")
         theirs = bench.povray(scene, width, height)
         work = f"ray mode at {width}x{height}, {bench.label(scene)}"
@@ -174,7 +174,7 @@ def voxel(bench: Bench) -> Lines:
 
 def first_preview(bench: Bench) -> Lines:
     """From start to a preview on disk"""
-    for scene in ASSETS / "still-life.xml", *bench.from_corpus("cs123/test_fun/chess.xml"):
+    for scene in ASSETS / "still-life.xml", *bench.from_corpus(*COURSE):
         seconds = bench.whole(scene, "--mode", "preview").seconds
         yield within(f"first preview, {bench.label(scene)}", seconds, "s", 1)
 

@@ -50,11 +50,14 @@ fn rough_glass_makes_no_light_and_loses_little() {
 /// Walls that give off 1 and reflect half sum to 1 + 1/2 + 1/4 and so on, a term to a segment.
 #[test]
 fn a_glowing_room_sums_the_series_of_its_bounces() {
-    for room in
-        [cube(), "sphere 0 0 0 1".to_owned(), format!("scale 1 2 3 sphere 0 0 0 1 {}", specks())]
-    {
+    // In a tree this large, rays are broken off and taken up again.
+    let dust =
+        (0..27_000).map(|i| [i % 30, i / 30 % 30, i / 900].map(|n| f64::from(n) / 20.0 - 0.7));
+    let dust = dust.map(|[x, y, z]| format!("sphere {x} {y} {z} 0.005\n")).collect::<String>();
+    let egg = format!("scale 1 2 3 sphere 0 0 0 1 {}", specks());
+    for room in [cube(), "sphere 0 0 0 1".to_owned(), egg, cube() + &dust] {
         let shot = Shot::new(&format!("emissive 1 1 1 1 {room}"), Mode::Path)
-            .seen_from([0.1, 0.2, 0.3], [0.0; 3], 90.0)
+            .seen_from([0.12, 0.2, 0.3], [0.0; 3], 90.0)
             .with_materials(|m| m.diffuse = Vec3::splat(0.5));
         let mut renderer = shot.renderer();
         for (depth, expected) in [(1, 1.0), (2, 1.5), (3, 1.75), (20, 2.0)] {

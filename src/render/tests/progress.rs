@@ -30,10 +30,11 @@ fn a_tile_is_a_part_of_the_whole_picture() {
 
 #[test]
 fn a_resumed_render_equals_one_that_was_not_stopped() {
-    for (mode, steps) in
-        [(Mode::Ray, 2), (Mode::Path, 3), (Mode::Mlt, 2), (Mode::Mlt, 12), (Mode::Mlt, 60)]
-    {
-        let shot = room(mode).with(|s| s.size = [40, 30]);
+    let plain = [(Mode::Ray, 2), (Mode::Path, 3), (Mode::Mlt, 2), (Mode::Mlt, 12), (Mode::Mlt, 60)];
+    let cases = plain.map(|(mode, steps)| (mode, steps, 0.0));
+    for (mode, steps, rationed) in cases.into_iter().chain([(Mode::Mlt, 60, 0.5)]) {
+        let shot =
+            room(mode).with(|s| (s.size, s.metropolis.stratification) = ([40, 30], rationed));
         let mut first = shot.renderer();
         for _ in 0..steps {
             first.step(Duration::ZERO, 48).unwrap();

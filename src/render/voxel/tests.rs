@@ -6,7 +6,7 @@ use glam::{DVec3, Vec3, Vec4};
 
 use crate::formats::load_bytes;
 use crate::gpu::Gpu;
-use crate::render::{Mode, Renderer, Settings};
+use crate::render::{Metropolis, Mode, Renderer, Settings};
 use crate::scene::voxels::{Cell, cell_index};
 use crate::scene::{Camera, Projection, Scene, Voxels};
 
@@ -119,6 +119,21 @@ fn infinity_and_nan_lose_only_their_own_samples() {
     assert_near(mean(&scene, |_| ()), [0.5; 3], 0.02);
     let chains = pixels(renderer(&scene, [4, 4], |settings| settings.mode = Mode::Mlt), 256);
     assert_near(chains.iter().sum::<Vec4>().truncate() / 16.0, [0.5; 3], 0.05);
+}
+
+/// Small steps crowd the bright half, which the quotas make spill into the dark one.
+#[test]
+fn j_lightens_the_dark_half_of_a_picture_and_without_it_metropolis_is_exact() {
+    let scene = room("R=0;P=9;#=U<p*p/2;A=1#1/8");
+    let halves = |stratification| {
+        let metropolis = Metropolis { perturbation: 0.8, stratification };
+        let adjust = |s: &mut Settings| (s.mode, s.metropolis) = (Mode::Mlt, metropolis);
+        let picture = pixels(renderer(&scene, [64, 64], adjust), 256);
+        [0, 32].map(|x| picture.chunks(64).flat_map(|row| &row[x..x + 32]).sum::<Vec4>().x / 2048.0)
+    };
+    let ([dark, bright], [lightened, dimmed]) = (halves(0.0), halves(0.5));
+    assert!((dark - 0.125).abs() < 0.005 && (bright - 1.0).abs() < 0.01, "{dark} {bright}");
+    assert!(lightened > 0.14 && dimmed < 0.95, "{lightened} {dimmed}");
 }
 
 #[test]
