@@ -43,6 +43,7 @@ pub struct Gpu {
     pub device: wgpu::Device,
     pub queue: wgpu::Queue,
     pub adapter: wgpu::Adapter,
+    software: bool,
     pub(super) kernels: Arc<Mutex<HashMap<super::Program, Kernel>>>,
     fault: Arc<Mutex<Option<Error>>>,
 }
@@ -71,8 +72,13 @@ impl Gpu {
         let adapter = pollster::block_on(instance.request_adapter(&options))
             .map_err(|_| Error::NoAdapter("Vulkan, Metal and Direct3D 12 were tried".into()))?;
         // The shaders need only WebGPU's default limits; larger ones hold larger scenes.
+        let limits = adapter.limits();
+        Self::open(adapter, limits)
+    }
+
+    fn open(adapter: wgpu::Adapter, limits: wgpu::Limits) -> Result<Self> {
         let descriptor = wgpu::DeviceDescriptor {
-            required_limits: adapter.limits(),
+            required_limits: limits,
             // Coloured glass in the preview.
             required_features: adapter.features() & wgpu::Features::DUAL_SOURCE_BLENDING,
             ..Default::default()
@@ -90,7 +96,8 @@ impl Gpu {
         device.set_device_lost_callback(move |_, message| {
             *slot.lock().unwrap_or_else(PoisonError::into_inner) = Some(Error::Lost(message));
         });
-        Ok(Self { device, queue, adapter, kernels: Arc::default(), fault })
+        let software = adapter.get_info().device_type == wgpu::DeviceType::Cpu;
+        Ok(Self { device, queue, adapter, software, kernels: Arc::default(), fault })
     }
 
     /// One device for all the tests of a process.
@@ -100,13 +107,21 @@ impl Gpu {
         GPU.get_or_init(|| Self::new().expect("the GPU tests need an adapter"))
     }
 
+    /// A device with the default limits, which gets the shaders and tables that a real GPU does.
+    #[cfg(test)]
+    pub fn like_hardware() -> Self {
+        let adapter = Self::shared().adapter.clone();
+        let limits = wgpu::Limits::default().using_resolution(adapter.limits());
+        Self { software: false, ..Self::open(adapter, limits).expect("a second device") }
+    }
+
     pub fn name(&self) -> String {
         self.adapter.get_info().name
     }
 
     /// Whether shaders run on the CPU.
     pub fn is_software(&self) -> bool {
-        self.adapter.get_info().device_type == wgpu::DeviceType::Cpu
+        self.software
     }
 
     /// Reports the first error since the last call. A lost device stays lost.

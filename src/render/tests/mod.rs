@@ -3,6 +3,7 @@
 mod densities;
 mod film;
 mod furnaces;
+mod hardware;
 mod layouts;
 mod precision;
 mod progress;

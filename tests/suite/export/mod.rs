@@ -50,8 +50,9 @@ fn assimp_finds_our_extent_in_gltf_and_obj() {
         let wanted = own_sides(&scene);
         for name in ["a.glb", "a.obj"] {
             let folder = convert(&scene, name);
-            succeed(&mut run(&folder, &format!("assimp export {name} b.ply -fplyb -ptv")));
-            let got = own_sides(&folder.path().join("b.ply"));
+            // Not through PLY, which assimp 5.2 writes wrongly when some meshes have colours.
+            succeed(&mut run(&folder, &format!("assimp export {name} b.obj -ptv")));
+            let got = own_sides(&folder.path().join("b.obj"));
             let near = got.iter().zip(wanted).all(|(a, b)| (a - b).abs() < 0.01 * wanted[2]);
             assert!(near, "{scene:?} as {name}: {got:?} for {wanted:?}");
         }

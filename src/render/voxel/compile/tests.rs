@@ -37,6 +37,8 @@ fn an_analysis_over_its_limit_is_refused() {
         ('b'..='o').chain('G'..='O').chain("!$%&()?@^_{|}~".chars()).chain('q'..='z').collect();
     let chain: String = names.windows(2).map(|pair| format!("{}={};", pair[0], pair[1])).collect();
     let ballast = "D=U;".repeat(30_000);
-    let refusal = compiled(&format!("1]R=0;{ballast}{chain}z=z+1")).err().unwrap();
+    let zeros: String = names.iter().map(|name| format!(";{name}=0")).collect();
+    let text = format!("{PINHOLE}{zeros}\n\n1]R=0;{ballast}{chain}z=z+1");
+    let refusal = compiled(&text).err().unwrap();
     assert_eq!(refusal.0.what, limits::VOXEL_ANALYSIS.what);
 }
