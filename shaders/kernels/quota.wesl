@@ -18,7 +18,7 @@ fn obey_quota(allowance: u32) {
     var redraws = 0u;
     loop {
         let pixel = min(vec2u(fractions(film.xyxy).xy * vec2f(frame.tile_size)), frame.tile_size - 1u);
-        let open = spent_before[pixel.y * frame.tile_size.x + pixel.x] < allowance;
+        var open = spent_before[pixel.y * frame.tile_size.x + pixel.x] < allowance;
         redraws++;
         film = select(hash4(vec4u(mutation.key, 0x80000000u + redraws)).xy, film, open);
         continuing {

@@ -50,7 +50,7 @@ fn block_at(cell: vec3i, octant: u32, known: u32) -> Block {
     var word: u32;
     @if(nested) loop {
         word = cell_word((volume << 21u) | octant, select(coarse, cell, volume != 0u));
-        let holds = (word & 255u) == 0u;
+        var holds = (word & 255u) == 0u;
         volume = select(volume, word >> 24u, holds);
         continuing {
             break if !holds;

@@ -33,7 +33,7 @@ fn guide_at(film: vec2f) -> Guide {
             guide.depth += distance(last, path.strike.point);
         }
         last = path.strike.point;
-        let mirrored = dot(unit(path.ray.direction), reflect(incoming, normal)) > 0.9999;
+        var mirrored = dot(unit(path.ray.direction), reflect(incoming, normal)) > 0.9999;
         continuing {
             break if !path.alive || !mirrored || path.hits >= GUIDE_HITS;
         }

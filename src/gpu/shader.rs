@@ -199,3 +199,30 @@ impl Kernel {
         });
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::MODULES;
+
+    /// For Metal and HLSL, naga moves `continuing` to the top of its loop. A `let` of the body is
+    /// then worked out again from changed variables, or makes naga panic.
+    #[test]
+    fn no_continuing_block_uses_a_let_of_its_loop() {
+        let words = |text| str::split(text, |c: char| !c.is_alphanumeric() && c != '_');
+        for (name, bytes) in MODULES {
+            let text = str::from_utf8(bytes).unwrap();
+            for (at, _) in text.match_indices("continuing {") {
+                let mut depth = 0;
+                let opens_loop = |c| {
+                    depth += i32::from(c == '}') - i32::from(c == '{');
+                    depth < 0
+                };
+                let body = &text[text[..at].rfind(opens_loop).unwrap()..at];
+                let block = text[at..].split('}').next().unwrap();
+                for declared in body.split("let ").skip(1).filter_map(|rest| words(rest).next()) {
+                    assert!(words(block).all(|word| word != declared), "{name}: {declared}");
+                }
+            }
+        }
+    }
+}
