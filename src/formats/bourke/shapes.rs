@@ -29,7 +29,7 @@ pub fn of(kind: Kind, numbers: &[f64]) -> Box<dyn Iterator<Item = Placed> + '_> 
             Box::new(segments.map(|(from, to)| Shape::segment(from, to)).chain(dot))
         }
         Kind::Polygon => mesh(Mesh::polygon(&points(numbers))),
-        Kind::Grid { columns } => mesh(sheet(points(numbers), columns, false)),
+        Kind::Grid { columns } => mesh(grid(points(numbers), columns)),
         Kind::Mesh { columns, capped } => mesh(layers(points(numbers), columns, capped)),
         Kind::Tube { capped } => Box::new(tube(numbers, capped)),
         Kind::Sphere => Box::new(numbers.chunks(4).map(circle).map(|(c, r)| Shape::sphere(c, r))),
@@ -73,6 +73,24 @@ fn cap<'a>(mut path: impl Iterator<Item = &'a Circle>) -> Option<Placed> {
     let &(center, radius) = path.next().filter(|end| end.1 > 0.0)?;
     let next = path.find(|next| next.0 != center)?;
     Some(Shape::ring(center, center - next.0, [0.0, radius]))
+}
+
+/// The format's own demonstration gives a grid's two counts in the other order. That shows as rows
+/// or columns that double back, and that would not with the counts exchanged.
+fn grid(positions: Vec<DVec3>, columns: usize) -> Mesh {
+    let doubles_back = |columns: usize| {
+        let turns = |at: usize, step: usize| {
+            let [a, b, c] = [0, 1, 2].map(|i| positions[at + i * step]);
+            (b - a).dot(c - b) < 0.0
+        };
+        (0..positions.len()).any(|at| {
+            (at % columns + 2 < columns && turns(at, 1))
+                || (at + 2 * columns < positions.len() && turns(at, columns))
+        })
+    };
+    let rows = positions.len() / columns;
+    let columns = if doubles_back(columns) && !doubles_back(rows) { rows } else { columns };
+    sheet(positions, columns, false)
 }
 
 /// Two triangles for each cell between rows, which are rings if `closed`.

@@ -56,6 +56,17 @@ fn a_grid_is_open_and_a_mesh_is_made_of_rings() {
 }
 
 #[test]
+fn a_grids_counts_may_come_in_either_order_and_a_sharp_fold_stays() {
+    let step = "0 0 0  1 0 0  4 0 4  6 0 4   0 2 0  1 2 0  4 2 4  6 2 4";
+    let gable = "0 0 0  5 0 12  10 0 0   0 50 0  5 50 12  10 50 0";
+    for (counts, points, expected) in
+        [("2 4", step, 16.0), ("4 2", step, 16.0), ("2 3", gable, 1300.0)]
+    {
+        assert_eq!(area(&scene(&format!("Grid g m NONE {counts} {points}"))), expected);
+    }
+}
+
+#[test]
 fn a_capped_mesh_faces_outwards_whichever_way_it_runs() {
     let layer = |z| format!("0 0 {z}  2 0 {z}  1 1 {z}  2 2 {z}  0 2 {z} ");
     for heights in [[1, 3], [3, 1]] {

@@ -100,5 +100,9 @@ pub fn title(node: &Node) -> String {
         Content::Csg(Operation::Intersection, _) => "intersection",
         Content::Csg(Operation::Difference, _) => "difference",
     };
-    if node.name.is_empty() { kind.to_owned() } else { format!("{} ({kind})", node.name) }
+    if node.name.is_empty() || node.name == kind {
+        kind.to_owned()
+    } else {
+        format!("{} ({kind})", node.name)
+    }
 }

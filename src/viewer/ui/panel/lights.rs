@@ -20,7 +20,7 @@ pub fn title(index: usize, light: &Light) -> String {
         LightShape::Rectangle { .. } => "area",
     };
     if light.name.is_empty() {
-        format!("light {} ({kind})", index + 1)
+        format!("light {index} ({kind})")
     } else {
         format!("{} ({kind})", light.name)
     }

@@ -9,9 +9,10 @@ use crate::scene::{Material, MaterialId, Scene, Texture};
 use crate::viewer::document::Document;
 use crate::viewer::ui::widgets::{self, ROW_HEIGHT, color, fact, field, section, slider, switch};
 
+/// Numbered as for `--material`.
 pub fn title(id: MaterialId, material: &Material) -> String {
     match material.name.chars().count() {
-        0 => format!("material {}", id + 1),
+        0 => format!("material {id}"),
         1 => format!("material {}", material.name),
         _ => material.name.clone(),
     }
