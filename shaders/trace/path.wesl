@@ -19,6 +19,8 @@ const SPARED_SEGMENTS = 3u;
 @if(!metropolis) const SPARED_WEIGHT = 0.25;
 // A chain would get stuck on the rare, bright paths that the roulette makes.
 @if(metropolis) const SPARED_WEIGHT = 0.02;
+// The steps of Roberts's sequence in four dimensions.
+const LIGHT_SHIFT = vec4f(0.8566749, 0.7338919, 0.6287067, 0.5385973);
 
 struct Path {
     radiance: vec3f,
@@ -38,6 +40,7 @@ struct Path {
     receiver: Receiver,
     density: f32,
     @if(relay) relay: Relay,
+    @if(metropolis) light_numbers: vec4f,
 }
 
 fn path_start(film: vec2f) -> Path {
@@ -51,6 +54,9 @@ fn path_start(film: vec2f) -> Path {
     path.throughput = vec3f(1.0);
     path.sky = frame.background;
     path.medium = 1.0;
+    @if(metropolis) {
+        path.light_numbers = random4(1u);
+    }
     @if(relay) {
         path.relay = begin_relay(Shadow(), ray.origin, ray.direction, true);
     }
@@ -112,11 +118,15 @@ fn arrive(path: ptr<function, Path>, hit: Hit) -> Shadow {
                 contact.surface.highlight = vec3f(0.0);
             }
             @if(lights || emitters || environment) {
-                let u = random4(2u * (*path).depth - 1u);
+                @if(!metropolis) let u = random4(2u * (*path).depth - 1u);
+                // These numbers never steer the path, so its vertices can share them without bias,
+                // and a chain has half as many to keep.
+                @if(metropolis) let u = fract((*path).light_numbers + f32((*path).depth) * LIGHT_SHIFT);
                 shadow = gather_direct(contact, bsdf, (*path).receiver, to_eye, (*path).medium, u);
                 shadow.light *= (*path).throughput;
             }
-            let group = 2u * (*path).depth;
+            @if(!metropolis) let group = 2u * (*path).depth;
+            @if(metropolis) let group = (*path).depth + 1u;
             var u = random4(group);
             @if(metropolis) {
                 u = aim_at_anchor(u, group, (*path).depth, contact.point, bsdf);

@@ -97,8 +97,8 @@ impl World for ClassicWorld {
     }
 
     fn random_groups(&self, stage: &Stage) -> u32 {
-        // One for the camera, and two for each vertex.
-        2 * stage.frame.max_depth.clamp(1, 12) - 1
+        // One for the camera, one for the lights, and one for each bounce.
+        stage.frame.max_depth.clamp(1, 24) + 1
     }
 
     fn locate(&self, stage: &Stage, sighting: &Sighting) -> (Vec<NodeId>, Option<u32>) {

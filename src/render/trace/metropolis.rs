@@ -24,6 +24,8 @@ const SPLAT_UNIT: f64 = 65_536.0;
 const MOST_GROUPS: u32 = 31;
 /// Mutations in one dispatch: few enough that lavapipe's cap on loops is seldom reached.
 const LONGEST_PASS: u32 = 24;
+/// With no tree to walk, a mutation takes far fewer turns.
+const LONGEST_PASS_IN_A_LEAF: u32 = 72;
 /// The bootstrap takes at least this many samples in all, and this many for each chain.
 const BOOTSTRAP_SAMPLES: u32 = 1 << 17;
 const BOOTSTRAP_TURNS: u32 = 32;
@@ -124,6 +126,8 @@ impl Metropolis {
             .program(KERNEL)
             .with("quotas", rationed > 0.0)
             .generate("chain_size", format!("const CHAIN_GROUPS = {groups}u;"));
+        let in_a_leaf = program.features.contains("one_leaf");
+        let longest_pass = if in_a_leaf { LONGEST_PASS_IN_A_LEAF } else { LONGEST_PASS };
         let kernel = gpu.kernel(&program.with("glass_passes_light", true))?;
         let pixels = context.settings.region().pixels();
         let each = |label, bytes: usize| gpu.storage(label, u64::from(count) * bytes as u64);
@@ -133,9 +137,9 @@ impl Metropolis {
             points: each("points", 2 * 16 * groups as usize),
             scores: each("scores", 4 * bootstrap_turns(count) as usize),
             splats: gpu.storage("splats", 24 * pixels),
-            quota: (rationed > 0.0).then(|| Quota::new(gpu, pixels, count, rationed, LONGEST_PASS)),
+            quota: (rationed > 0.0).then(|| Quota::new(gpu, pixels, count, rationed, longest_pass)),
         };
-        let sweep = Sweep::new(gpu, kernel, count / RUN_LANES, LONGEST_PASS);
+        let sweep = Sweep::new(gpu, kernel, count / RUN_LANES, longest_pass);
         sweep.warm_up(context, &buffers.bindings())?;
         Ok(Self { sweep, phase: Phase::Survey, typical: 1e30, count, pixels, buffers })
     }
