@@ -1,13 +1,13 @@
 // The scene's images, one after another in a table.
 
-import package::table::table_texel;
+import package::table::{Words, word_at};
 
-@group(0) @binding(2) var images: texture_2d<u32>;
+@group(0) @binding(2) var images: Words;
 
 // `image` is its first texel, its width and its height. It repeats, and v = 0 is its bottom row.
 // The nearest texel is taken, as the formats' own renderers do.
 fn image_color(image: vec3u, uv: vec2f) -> vec3f {
     let texel = min(vec2u(fract(uv) * vec2f(image.yz)), image.yz - 1u);
     let index = image.x + (image.z - 1u - texel.y) * image.y + texel.x;
-    return unpack4x8unorm(textureLoad(images, table_texel(index), 0).x).rgb;
+    return unpack4x8unorm(word_at(images, index)).rgb;
 }

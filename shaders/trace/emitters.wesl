@@ -3,7 +3,7 @@
 
 import package::math::{NONE, PI, TAU, frame_around, largest, on_circle, on_sphere, unit};
 import package::surface::{CUBE, RING, SPHERE};
-import package::table::{Quads, quad_at, table_texel};
+import package::table::{Quads, Words, quad_at, table_texel, word_at};
 import package::trace::bvh::Hit;
 import package::trace::records::QUAD;
 
@@ -16,7 +16,7 @@ const EMITTER_TEXELS = 6u;
 const LEAF = 0x80000000u;
 
 @group(0) @binding(6) var emitters: Quads;
-@group(0) @binding(7) var emitter_index: texture_2d<u32>;
+@group(0) @binding(7) var emitter_index: Words;
 // A scene's only emitter needs no fetches.
 @group(0) @binding(8) var<uniform> sole_emitter: array<vec4u, EMITTER_TEXELS>;
 
@@ -132,11 +132,11 @@ fn last_of(values: vec4f, marked: vec4<bool>) -> f32 {
 
 // The density with which `sample_emitters` would have found a hit; 0 if it never does.
 fn emitter_density(receiver: Receiver, hit: Hit, point: vec3f, normal: vec3f) -> f32 {
-    let own = textureLoad(emitter_index, table_texel(hit.record), 0).x;
+    let own = word_at(emitter_index, hit.record);
     var base = 0u;
     @if(instances)
     if hit.instance != NONE {
-        base = textureLoad(emitter_index, table_texel(hit.instance), 0).x;
+        base = word_at(emitter_index, hit.instance);
     }
     var density = 0.0;
     if own != NONE && base != NONE {

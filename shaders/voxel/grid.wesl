@@ -5,7 +5,7 @@
 // stall the ray nor let it slip through a wall.
 
 import package::math::smallest;
-import package::table::table_texel;
+import package::table::{Words, word_at};
 import package::voxel::language::Strike;
 
 // Units along the world's edge.
@@ -17,8 +17,7 @@ const INSET = 0.00048828125;
 @if(nested) const STEP_TURNS = 3;
 @if(!nested) const STEP_TURNS = 1;
 
-// As a storage texture it has no mip levels, which spares lavapipe a hundred instructions a fetch.
-@group(0) @binding(5) var cells: texture_storage_2d<r32uint, read>;
+@group(0) @binding(5) var cells: Words;
 
 // Cells that are all empty or all solid.
 struct Block {
@@ -30,15 +29,15 @@ struct Block {
     volume: u32,
 }
 
+// `first` is where the starts of a volume's bricks are listed.
 fn cell_word(first: u32, at: vec3i) -> u32 {
-    // Morton order: each coordinate's six bits are spread three apart.
-    var bits = vec3u(at & vec3i(63));
-    bits = (bits & vec3u(3u)) | ((bits & vec3u(12u)) << vec3u(4u)) | ((bits & vec3u(48u)) << vec3u(8u));
-    bits = (bits | (bits << vec3u(2u))) & vec3u(0x9249u);
-    return textureLoad(cells, table_texel(first | (bits.x << 2u) | (bits.y << 1u) | bits.z)).x;
+    let brick = vec3u(at) & vec3u(60u);
+    let within = vec3u(at) & vec3u(3u);
+    let start = word_at(cells, first | (brick.x << 6u) | (brick.y << 2u) | (brick.z >> 2u));
+    return word_at(cells, start | (within.x << 4u) | (within.y << 2u) | within.z);
 }
 
-fn box_size(word: u32) -> vec3i {
+fn far_corner(word: u32) -> vec3i {
     return vec3i((vec3u(word) >> vec3u(0u, 8u, 16u)) & vec3u(255u));
 }
 
@@ -49,7 +48,7 @@ fn block_at(cell: vec3i, octant: u32, known: u32) -> Block {
     var volume = known;
     var word: u32;
     @if(nested) loop {
-        word = cell_word((volume << 21u) | octant, select(coarse, cell, volume != 0u));
+        word = cell_word((volume << 15u) | octant, select(coarse, cell, volume != 0u));
         var holds = (word & 255u) == 0u;
         volume = select(volume, word >> 24u, holds);
         continuing {
@@ -57,8 +56,8 @@ fn block_at(cell: vec3i, octant: u32, known: u32) -> Block {
         }
     }
     @if(!nested) { word = cell_word(octant, coarse); }
-    let size = box_size(word);
-    return Block(select((coarse + size) << vec3u(6u), cell + size, volume != 0u), word >> 24u, volume);
+    let corner = far_corner(word);
+    return Block(select(corner << vec3u(6u), (coarse << vec3u(6u)) + corner, volume != 0u), word >> 24u, volume);
 }
 
 // The unit cell that the ray starts in is not tested. A `piercing` ray ignores all that is solid
@@ -69,7 +68,7 @@ fn strike_of(origin: vec3f, direction: vec3f, piercing: bool, wanted: bool) -> S
     let start = select(origin, WORLD - origin, backward);
     let along = abs(direction);
     let pace = 1.0 / max(along, vec3f(1e-30));
-    let flips = select(vec3u(0u), vec3u(1u << 18u, 2u << 18u, 4u << 18u), backward);
+    let flips = select(vec3u(0u), vec3u(1u << 12u, 2u << 12u, 4u << 12u), backward);
     let octant = flips.x | flips.y | flips.z;
 
     var inside = wanted && all(start >= vec3f(0.0)) && all(start < vec3f(WORLD));

@@ -2,7 +2,7 @@
 
 import package::kernels::features::{Guide, Sighting};
 import package::math::{NONE, finite_or_black, unit};
-import package::table::table_texel;
+import package::table::{Words, word_at};
 import package::voxel::grid::strike_normal;
 import package::voxel::path::{path_start, path_step};
 import package::voxel::program::outcome_of;
@@ -12,7 +12,7 @@ import package::voxel::view::view;
 const GUIDE_HITS = 3u;
 
 // For each material's number, its index among the preview's materials.
-@group(0) @binding(7) var material_ids: texture_2d<u32>;
+@group(0) @binding(7) var material_ids: Words;
 
 // Describes the first surface that does not send the ray on as a mirror would. Its albedo is what
 // the shaders have made of white light by then.
@@ -45,7 +45,7 @@ fn sighting_at(film: vec2f) -> Sighting {
     var path = path_start(film);
     path_step(&path);
     let strike = path.strike;
-    let material = textureLoad(material_ids, table_texel(strike.material), 0).x;
+    let material = word_at(material_ids, strike.material);
     var seen: Sighting;
     seen.point = strike.point;
     seen.material = select(NONE, material, strike.material != 0u);

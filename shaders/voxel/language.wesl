@@ -8,7 +8,7 @@
 
 import package::math::{PI, TAU};
 import package::sampler::random;
-import package::table::table_texel;
+import package::table::{Words, word_at};
 
 // The language's value of pi. Twin: `voxels::PI`.
 const ROUGH_PI = 3.1416;
@@ -16,7 +16,7 @@ const ROUGH_PI = 3.1416;
 // then stay under lavapipe's 65,535.
 const FUEL = 8000;
 
-@group(0) @binding(6) var file_bytes: texture_2d<u32>;
+@group(0) @binding(6) var file_bytes: Words;
 
 // What a material is told of a hit.
 struct Strike {
@@ -57,7 +57,7 @@ fn builtin_of(id: f32) -> u32 {
 
 fn file_byte(index: f32, size: f32) -> f32 {
     let place = select(0.0, trunc(index) + 1.0, index > -1.0 && index < size);
-    return bitcast<f32>(textureLoad(file_bytes, table_texel(u32(i32(place))), 0).x);
+    return bitcast<f32>(word_at(file_bytes, u32(i32(place))));
 }
 
 // A GPU's sine is accurate only within half a turn of zero.

@@ -99,7 +99,11 @@ pub struct Kernel {
 impl Gpu {
     /// Compiles a program. Every loop in it must end by itself, and every index be in range.
     pub fn shader(&self, program: &Program) -> Result<wgpu::ShaderModule> {
-        self.compile(program.root, program.assemble()?)
+        self.compile(program.root, self.assemble(program)?)
+    }
+
+    fn assemble(&self, program: &Program) -> Result<String> {
+        program.clone().with("software", self.is_software()).assemble()
     }
 
     fn compile(&self, label: &str, wgsl: String) -> Result<wgpu::ShaderModule> {
@@ -118,7 +122,7 @@ impl Gpu {
         if let Some(kernel) = kernels().get(program) {
             return Ok(kernel.clone());
         }
-        let wgsl = program.clone().with("software", self.is_software()).assemble()?;
+        let wgsl = self.assemble(program)?;
         let wgsl = if self.is_software() { without_uniforms(&wgsl) } else { wgsl };
         let resources = resources(&wgsl).map_err(Error::Shader)?;
         let pipeline = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {

@@ -167,7 +167,7 @@ impl Stage {
             .with("shade_exits", self.scene.conventions.shade_exits)
     }
 
-    /// Bindings 0 to 3 of group 0: a uniform buffer and three `texture_2d<u32>`.
+    /// Bindings 0 to 3 of group 0: a uniform buffer and three tables.
     pub fn bindings(&self) -> Vec<(&'static str, Binding<'_>)> {
         vec![
             ("frame", Binding::Buffer(&self.frame_buffer)),

@@ -35,7 +35,9 @@ pub enum Fault {
 pub struct Machine<'a, const N: usize> {
     code: &'a Code<'a>,
     most_calls: usize,
-    registers: Vec<[f64; N]>,
+    registers: Vec<Box<[f64; N]>>,
+    /// A result is made here and then changes places with its target, so that it is not copied.
+    result: Box<[f64; N]>,
     /// What the lanes that sit out a call keep.
     saved: Vec<[f64; N]>,
     drawn: [u32; N],
@@ -66,7 +68,8 @@ impl<'a, const N: usize> Machine<'a, N> {
         Self {
             code,
             most_calls,
-            registers: vec![[0.0; N]; code.registers],
+            registers: vec![Box::new([0.0; N]); code.registers],
+            result: Box::new([0.0; N]),
             saved: Vec::new(),
             drawn: [0; N],
             written: [0; VARIABLES],
@@ -86,7 +89,7 @@ impl<'a, const N: usize> Machine<'a, N> {
     pub fn reset(&mut self, variables: &[f64; VARIABLES]) {
         for (name, &value) in variables.iter().enumerate() {
             if self.written[name] != 0 {
-                self.registers[name] = [value; N];
+                self.registers[name].fill(value);
             }
         }
         (self.written, self.inherited) = ([0; VARIABLES], [0; VARIABLES]);
@@ -109,7 +112,7 @@ impl<'a, const N: usize> Machine<'a, N> {
 
     /// Changes what a variable was at the last reset.
     pub fn preset(&mut self, name: u8, values: [f64; N]) {
-        self.registers[usize::from(name)] = values;
+        *self.registers[usize::from(name)] = values;
     }
 
     /// Reads a variable, as a shader would.
@@ -168,27 +171,29 @@ impl<'a, const N: usize> Machine<'a, N> {
         let idle = Self::ALL & !lanes;
         if idle != 0 {
             self.saved.clear();
-            self.saved.extend(routine.outputs.iter().map(|&name| self.registers[name]));
+            self.saved.extend(routine.outputs.iter().map(|&name| *self.registers[name]));
         }
         // A lone lane has no other to inherit from.
         if N > 1 {
             routine.inputs.iter().for_each(|&name| self.note_read(name, lanes));
         }
         for instruction in &routine.instructions {
-            let [left, right] = [instruction.left, instruction.right].map(|r| &self.registers[r]);
-            self.registers[instruction.target] = match instruction.operator {
-                None => *left,
-                Some(Operator::Multiply) => zip(left, right, |a, b, _| a * b),
-                Some(Operator::Divide) => zip(left, right, |a, b, _| a / b),
-                Some(Operator::Add) => zip(left, right, |a, b, _| a + b),
-                Some(Operator::Subtract) => zip(left, right, |a, b, _| a - b),
-                Some(Operator::Less) => zip(left, right, |a, b, _| if a < b { 1.0 } else { 0.0 }),
+            let [left, right] = [instruction.left, instruction.right].map(|r| &*self.registers[r]);
+            let out = &mut *self.result;
+            match instruction.operator {
+                None => *out = *left,
+                Some(Operator::Multiply) => zip(out, left, right, |a, b, _| a * b),
+                Some(Operator::Divide) => zip(out, left, right, |a, b, _| a / b),
+                Some(Operator::Add) => zip(out, left, right, |a, b, _| a + b),
+                Some(Operator::Subtract) => zip(out, left, right, |a, b, _| a - b),
+                Some(Operator::Less) => zip(out, left, right, |a, b, _| f64::from(a < b)),
                 Some(Operator::Choose) => {
-                    let condition = self.get(CONDITION);
-                    zip(left, right, |a, b, lane| if condition[lane] == 0.0 { a } else { b })
+                    let condition = &*self.registers[usize::from(CONDITION)];
+                    zip(out, left, right, |a, b, lane| if condition[lane] == 0.0 { a } else { b });
                 }
-                Some(Operator::Call) => self.builtin(instruction, lanes, draw)?,
-            };
+                Some(Operator::Call) => *self.result = self.builtin(instruction, lanes, draw)?,
+            }
+            std::mem::swap(&mut self.result, &mut self.registers[instruction.target]);
             if instruction.target < VARIABLES {
                 self.written[instruction.target] |= lanes;
             }
@@ -257,6 +262,13 @@ fn is_uniform<const N: usize>(values: &[f64; N]) -> bool {
 }
 
 #[inline]
-fn zip<const N: usize>(a: &[f64; N], b: &[f64; N], f: impl Fn(f64, f64, usize) -> f64) -> [f64; N] {
-    std::array::from_fn(|lane| f(a[lane], b[lane], lane))
+fn zip<const N: usize>(
+    out: &mut [f64; N],
+    a: &[f64; N],
+    b: &[f64; N],
+    f: impl Fn(f64, f64, usize) -> f64,
+) {
+    for lane in 0..N {
+        out[lane] = f(a[lane], b[lane], lane);
+    }
 }

@@ -31,7 +31,7 @@ impl Group {
     pub fn new(gpu: &Gpu, resources: &[Resource]) -> Self {
         let visibility = wgpu::ShaderStages::VERTEX_FRAGMENT;
         let each = (0..).zip(resources).map(|(binding, resource)| {
-            let (ty, resource) = resource.describe();
+            let (ty, resource) = resource.describe(gpu);
             let layout = wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
             (layout, wgpu::BindGroupEntry { binding, resource })
         });
@@ -45,7 +45,7 @@ impl Group {
 }
 
 impl Resource<'_> {
-    fn describe(&self) -> (wgpu::BindingType, wgpu::BindingResource<'_>) {
+    fn describe(&self, gpu: &Gpu) -> (wgpu::BindingType, wgpu::BindingResource<'_>) {
         use wgpu::TextureSampleType::{Depth, Float, Uint};
         use wgpu::TextureViewDimension::{D2, D2Array};
         let texture = |view, sample_type, view_dimension| {
@@ -54,6 +54,14 @@ impl Resource<'_> {
             (ty, wgpu::BindingResource::TextureView(view))
         };
         match *self {
+            Self::Table(view) if gpu.is_software() => (
+                wgpu::BindingType::StorageTexture {
+                    access: wgpu::StorageTextureAccess::ReadOnly,
+                    format: view.texture().format(),
+                    view_dimension: D2,
+                },
+                wgpu::BindingResource::TextureView(view),
+            ),
             Self::Table(view) => texture(view, Uint, D2),
             Self::Picture(view) => texture(view, Float { filterable: false }, D2),
             Self::DepthLayers(view) => texture(view, Depth, D2Array),

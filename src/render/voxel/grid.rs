@@ -3,19 +3,30 @@
 //! Each volume is stored eight times, mirrored so that a ray of each octant travels toward greater
 //! coordinates. A cell's word holds a box that starts at the cell, reaches the way the ray goes,
 //! and is all empty or all solid. A ray crosses that box in one step.
+//!
+//! Waiting for words is most of a ray's time, so the table is kept small enough for a cache. Boxes
+//! are given by their far corners, which neighbours tend to share, and like bricks of 4 by 4 by 4
+//! cells are stored once.
+
+use std::collections::HashMap;
 
 use rayon::prelude::*;
 
 use crate::scene::voxels::{CELLS, Cell, SIDE, Voxels};
 
 const N: usize = SIDE as usize;
-/// A word's low three bytes are its box's size along x, y and z. Its top byte is 0 for empty or
-/// a material's number, or, where the size is 0, the place in the table of the volume that it holds.
+/// Cells along a brick's edge, and bricks along a volume's.
+const EDGE: usize = 4;
+const BRICKS: usize = N / EDGE;
+/// A word's low three bytes are its box along x, y and z: the size while boxes grow, and then the
+/// far corner. Its top byte is 0 for empty or a material's number, or, where there is no box, the
+/// place in the table of the volume that it holds.
 const SIZE: u32 = 0xff_ffff;
 
+type Brick = [u32; EDGE.pow(3)];
+
 pub struct Grid {
-    /// By volume, by octant, and then in Morton order. Fetching words is most of a ray's time, and
-    /// in that order a wall fills few cache lines whichever way it faces.
+    /// Where each brick starts, by volume, octant, x, y and z; and then the bricks.
     pub words: Vec<u32>,
     /// Volume 0 holds other volumes.
     pub nested: bool,
@@ -31,10 +42,7 @@ impl Grid {
             used.iter().copied().filter(|&v| first_like(v) == Some(v)).collect();
         let place = |volume| stored.iter().position(|&other| same(other, volume)).unwrap_or(0);
 
-        let spread: [usize; N] =
-            std::array::from_fn(|n| (0..6).map(|bit| (n >> bit & 1) << (3 * bit)).sum());
-        let mut words = vec![0; stored.len() * 8 * CELLS];
-        words.par_chunks_mut(CELLS).enumerate().for_each(|(index, words)| {
+        let octants = (0..8 * stored.len()).into_par_iter().map(|index| {
             let volume = stored[index / 8];
             let seeds = voxels.legend(volume).map(|cell| match cell {
                 Cell::Empty => pack([1; 3], 0),
@@ -47,13 +55,52 @@ impl Grid {
             let mut boxes: Vec<u32> =
                 (0..CELLS).map(|cell| seeds[usize::from(cells[cell ^ flips])]).collect();
             grow_boxes(&mut boxes);
-            for (row, boxes) in boxes.chunks(N).enumerate() {
-                let first = spread[row / N] << 2 | spread[row % N] << 1;
-                boxes.iter().zip(spread).for_each(|(&word, z)| words[first | z] = word);
-            }
+            Bricks::of(&boxes)
         });
-        Self { words, nested: stored.len() > 1 }
+        Self { words: joined(&octants.collect::<Vec<_>>()), nested: stored.len() > 1 }
     }
+}
+
+/// One mirror image of a volume.
+#[derive(Default)]
+struct Bricks {
+    /// For each place, an index into `distinct`.
+    order: Vec<usize>,
+    distinct: Vec<Brick>,
+}
+
+impl Bricks {
+    fn of(boxes: &[u32]) -> Self {
+        let axes =
+            |index: usize, side: usize| [index / side / side, index / side % side, index % side];
+        let (mut bricks, mut seen) = (Self::default(), HashMap::new());
+        for place in 0..BRICKS.pow(3) {
+            let first = axes(place, BRICKS);
+            let brick: Brick = std::array::from_fn(|within| {
+                let within = axes(within, EDGE);
+                let [x, y, z] = [0, 1, 2].map(|axis| EDGE * first[axis] + within[axis]);
+                let word = boxes[(x * N + y) * N + z];
+                if word & SIZE == 0 { word } else { word + pack([x, y, z].map(|n| n as u32), 0) }
+            });
+            bricks.order.push(*seen.entry(brick).or_insert_with(|| {
+                bricks.distinct.push(brick);
+                bricks.distinct.len() - 1
+            }));
+        }
+        bricks
+    }
+}
+
+fn joined(octants: &[Bricks]) -> Vec<u32> {
+    let places = BRICKS.pow(3);
+    let mut words = vec![0; octants.len() * places];
+    for (octant, bricks) in octants.iter().enumerate() {
+        let first = words.len();
+        let starts = bricks.order.iter().map(|index| (first + index * EDGE.pow(3)) as u32);
+        words[octant * places..].iter_mut().zip(starts).for_each(|(word, start)| *word = start);
+        words.extend(bricks.distinct.as_flattened());
+    }
+    words
 }
 
 fn pack([x, y, z]: [u32; 3], content: u8) -> u32 {

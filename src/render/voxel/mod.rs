@@ -14,12 +14,11 @@ use super::stage::Stage;
 use super::trace::World;
 use crate::gpu::{Binding, Gpu, Program, Result, Table};
 use crate::scene::Voxels;
-use crate::scene::voxels::CELLS;
 
 pub struct VoxelWorld {
     compiled: Compiled,
     nested: bool,
-    cells: wgpu::TextureView,
+    cells: Table,
     /// The file's bytes as floats, with a zero before and after.
     file: Table,
     /// For each material's number, its index in the preview's materials.
@@ -38,28 +37,12 @@ impl VoxelWorld {
         Ok(Self {
             compiled,
             nested: grid.nested,
-            cells: upload(gpu, &grid)?,
+            cells: Table::words(gpu, "volumes", &grid.words)?,
             file: Table::words(gpu, "bytes", &file)?,
             material_ids: Table::words(gpu, "materials", &Vec::from_iter((0..=u8::MAX).map(id)))?,
             view: gpu.uniform("view", &View::default()),
         })
     }
-}
-
-/// As a table, but in a storage texture. All 32 volumes just fit WebGPU's least texture size.
-fn upload(gpu: &Gpu, grid: &Grid) -> Result<wgpu::TextureView> {
-    const WIDTH: u32 = 8192;
-    /// One volume, so that the staging copy stays small.
-    const ROWS: u32 = 8 * CELLS as u32 / WIDTH;
-    let size = [WIDTH, grid.words.len() as u32 / WIDTH];
-    let usage = wgpu::TextureUsages::COPY_DST | wgpu::TextureUsages::STORAGE_BINDING;
-    let texture = gpu.texture("volumes", size, wgpu::TextureFormat::R32Uint, usage);
-    for (volume, words) in (0..).zip(grid.words.chunks(8 * CELLS)) {
-        gpu.write_rows(&texture, volume * ROWS, WIDTH, words);
-        gpu.submit(|_| ());
-        gpu.wait()?;
-    }
-    Ok(texture.create_view(&Default::default()))
 }
 
 impl World for VoxelWorld {
@@ -76,7 +59,7 @@ impl World for VoxelWorld {
     fn bindings(&self) -> Vec<(&'static str, Binding<'_>)> {
         vec![
             ("view", Binding::Buffer(&self.view)),
-            ("cells", Binding::Texture(&self.cells)),
+            ("cells", self.cells.binding()),
             ("file_bytes", self.file.binding()),
             ("material_ids", self.material_ids.binding()),
         ]
