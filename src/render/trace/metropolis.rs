@@ -25,7 +25,7 @@ const MOST_GROUPS: u32 = 31;
 /// Mutations in one dispatch: few enough that lavapipe's cap on loops is seldom reached.
 const LONGEST_PASS: u32 = 24;
 /// With no tree to walk, a mutation takes far fewer turns.
-const LONGEST_PASS_IN_A_LEAF: u32 = 72;
+const LONGEST_PASS_WITHOUT_A_TREE: u32 = 72;
 /// The bootstrap takes at least this many samples in all, and this many for each chain.
 const BOOTSTRAP_SAMPLES: u32 = 1 << 17;
 const BOOTSTRAP_TURNS: u32 = 32;
@@ -126,8 +126,8 @@ impl Metropolis {
             .program(KERNEL)
             .with("quotas", rationed > 0.0)
             .generate("chain_size", format!("const CHAIN_GROUPS = {groups}u;"));
-        let in_a_leaf = program.features.contains("one_leaf");
-        let longest_pass = if in_a_leaf { LONGEST_PASS_IN_A_LEAF } else { LONGEST_PASS };
+        let treeless = ["one_leaf", "voxels"].iter().any(|flag| program.features.contains(flag));
+        let longest_pass = if treeless { LONGEST_PASS_WITHOUT_A_TREE } else { LONGEST_PASS };
         let kernel = gpu.kernel(&program.with("glass_passes_light", true))?;
         let pixels = context.settings.region().pixels();
         let each = |label, bytes: usize| gpu.storage(label, u64::from(count) * bytes as u64);

@@ -252,3 +252,10 @@ fn picking_names_the_material_and_the_point() {
     assert!(probe.point.abs_diff_eq(DVec3::new(2048.0, 2048.0, 4032.0), 0.01));
     assert_eq!(probe.normal, DVec3::NEG_Z);
 }
+
+#[test]
+fn an_empty_room_has_few_distinct_bricks() {
+    let grid = super::Grid::new(room(POSITION).voxels.as_ref().unwrap());
+    // A word for each cell and octant would take 8 MiB.
+    assert!(size_of_val(&grid.words[..]) < 256 << 10, "{} words", grid.words.len());
+}
