@@ -115,7 +115,9 @@ impl Metropolis {
             (1 << 13, Self::MOST_CHAINS)
         };
         let wanted = (context.settings.region().pixels() as u32 / 256).next_power_of_two();
-        Self::with_chains(context, wanted.clamp(least, most))
+        // Quotas drive chains away from where the bootstrap put them, and few chains settle sooner.
+        let rationed = context.settings.metropolis.stratification > 0.0;
+        Self::with_chains(context, if rationed { least } else { wanted.clamp(least, most) })
     }
 
     fn with_chains(context: &Context, count: u32) -> Result<Self> {
