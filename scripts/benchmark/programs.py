@@ -93,9 +93,9 @@ class Bench:
         report = self.whole(scene, "--size", "8x8", "--json").output
         return str(json.loads(report)["adapter"])
 
-    def whole(self, scene: Path, *flags: object) -> Process:
-        """Measures `scenelens render` from start to exit, with every shader still to compile."""
-        program = "env", "MESA_SHADER_CACHE_DISABLE=true", self.program
+    def whole(self, scene: Path, *flags: object, cached: bool = False) -> Process:
+        """Measures `scenelens render` from start to exit. Unless `cached`, shaders are compiled."""
+        program = "env", f"MESA_SHADER_CACHE_DISABLE={str(not cached).lower()}", self.program
         return warm(*program, "render", scene, "-o", self.folder / "ours.png", *flags)
 
     def povray(self, scene: Path, width: int, height: int) -> Process:

@@ -176,7 +176,10 @@ def first_preview(bench: Bench) -> Lines:
     """From start to a preview on disk"""
     for scene in ASSETS / "still-life.xml", *bench.from_corpus(*COURSE):
         seconds = bench.whole(scene, "--mode", "preview").seconds
-        yield within(f"first preview, {bench.label(scene)}", seconds, "s", 1)
+        line = within(f"first preview, {bench.label(scene)}", seconds, "s", 1)
+        cached = bench.whole(scene, "--mode", "preview", cached=True).seconds
+        line.against = f"with cached shaders: {figure(cached, 's')}"
+        yield line
 
 
 def large_mesh(bench: Bench) -> Lines:
