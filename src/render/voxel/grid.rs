@@ -4,15 +4,16 @@
 //! coordinates. A cell's word holds a box that starts at the cell, reaches the way the ray goes,
 //! and is all empty or all solid. A ray crosses that box in one step.
 //!
-//! Waiting for words is most of a ray's time, so the table is kept small enough for a cache. Boxes
+//! Waiting for words is much of a ray's time, so the table is kept small enough for a cache. Boxes
 //! are given by their far corners, which neighbours tend to share, and like bricks of 4 by 4 by 4
 //! cells are stored once.
 
 use std::collections::HashMap;
 
+use glam::IVec3;
 use rayon::prelude::*;
 
-use crate::scene::voxels::{CELLS, Cell, SIDE, Voxels};
+use crate::scene::voxels::{CELLS, Cell, SIDE, Voxels, cell_index};
 
 const N: usize = SIDE as usize;
 /// Cells along a brick's edge, and bricks along a volume's.
@@ -71,16 +72,16 @@ struct Bricks {
 
 impl Bricks {
     fn of(boxes: &[u32]) -> Self {
-        let axes =
-            |index: usize, side: usize| [index / side / side, index / side % side, index % side];
+        let axes = |index: usize, side: usize| {
+            IVec3::from([index / side / side, index / side % side, index % side].map(|n| n as i32))
+        };
         let (mut bricks, mut seen) = (Self::default(), HashMap::new());
         for place in 0..BRICKS.pow(3) {
-            let first = axes(place, BRICKS);
+            let first = axes(place, BRICKS) * EDGE as i32;
             let brick: Brick = std::array::from_fn(|within| {
-                let within = axes(within, EDGE);
-                let [x, y, z] = [0, 1, 2].map(|axis| EDGE * first[axis] + within[axis]);
-                let word = boxes[(x * N + y) * N + z];
-                if word & SIZE == 0 { word } else { word + pack([x, y, z].map(|n| n as u32), 0) }
+                let at = first + axes(within, EDGE);
+                let word = boxes[cell_index(at)];
+                if word & SIZE == 0 { word } else { word + pack(at.as_uvec3().into(), 0) }
             });
             bricks.order.push(*seen.entry(brick).or_insert_with(|| {
                 bricks.distinct.push(brick);
