@@ -1,6 +1,10 @@
 //! How much a scene may ask for. `docs/limits.md` lists the same figures for users.
 
+mod cancel;
+
 use thiserror::Error;
+
+pub use self::cancel::{Cancel, checkpoint};
 
 /// A ceiling on one resource.
 #[derive(Clone, Copy, Debug)]
@@ -22,7 +26,9 @@ impl Limit {
         Self { what, most }
     }
 
+    /// Work that has been cancelled stops here too.
     pub fn check(self, count: impl TryInto<u64>) -> Result<(), Exceeded> {
+        checkpoint();
         match count.try_into() {
             Ok(count) if count <= self.most => Ok(()),
             _ => Err(Exceeded(self)),

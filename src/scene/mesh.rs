@@ -59,6 +59,7 @@ impl Mesh {
 
     /// Adds a polygon over existing vertices, keeping its winding. Every index must be in range.
     pub fn add_face(&mut self, face: &[u32]) {
+        crate::limits::checkpoint();
         let at = |i: usize| self.positions[face[i] as usize];
         let normal: DVec3 = (2..face.len()).map(|i| (at(i - 1) - at(0)).cross(at(i) - at(0))).sum();
         let Some(normal) = normal.try_normalize() else { return };

@@ -120,6 +120,7 @@ impl<'a> Iterator for Words<'a> {
     type Item = Word<'a>;
 
     fn next(&mut self) -> Option<Word<'a>> {
+        crate::limits::checkpoint();
         let bytes = self.text.as_bytes();
         loop {
             match *bytes.get(self.at)? {

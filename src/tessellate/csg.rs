@@ -225,6 +225,7 @@ fn union(solids: Vec<Solid>) -> Solid {
 }
 
 fn combine(mut a: Solid, b: Solid, operation: Operation) -> Solid {
+    limits::checkpoint();
     if operation != Operation::Difference {
         a.loose.append(b.loose);
     }

@@ -54,6 +54,7 @@ pub fn facets(shape: &Shape, segments: u32) -> u64 {
 
 /// As [`shape`], with the first vertex of each circle at u = `start`.
 pub(super) fn turned_shape(shape: &Shape, segments: u32, start: f64) -> Arc<Mesh> {
+    crate::limits::checkpoint();
     let mut lathe = Lathe { mesh: Mesh::default(), segments: segments.max(3), start };
     match *shape {
         Shape::Mesh(ref mesh) => return mesh.clone(),

@@ -3,6 +3,7 @@
 
 use glam::{DVec3, IVec3, Vec3};
 
+use crate::limits::checkpoint;
 use crate::scene::{Bounds, Mesh};
 
 /// The most cells of a grid along an axis.
@@ -111,6 +112,7 @@ impl Net<'_> {
         if !known.is_nan() {
             return known;
         }
+        checkpoint();
         let value = (self.field.value)(self.place(point)) as f32;
         let value = if value.is_nan() { 1.0 } else { value.clamp(-1e30, 1e30) };
         self.site(point).value = value;

@@ -40,6 +40,7 @@ impl<'a> Fields<'a> {
 
     /// The next word on this line.
     pub fn word_on_line(&mut self) -> Option<&'a str> {
+        crate::limits::checkpoint();
         let bytes = self.text.as_bytes();
         loop {
             match bytes[self.at..] {

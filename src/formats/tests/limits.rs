@@ -5,11 +5,11 @@ use std::path::Path;
 
 use glam::DVec3;
 
-use super::{Folder, attempt, clean, refused, textured, xml_root};
-use crate::formats::Loaded;
+use super::{Folder, attempt, clean, refused, sample, textured, xml_root};
 use crate::formats::polygons::Polygons;
+use crate::formats::{FORMATS, Loaded};
 use crate::limits::*;
-use crate::scene::{Builder, Image, Shape};
+use crate::scene::{Builder, Content, Image, Shape};
 use crate::source::{Loader, Result};
 
 #[track_caller]
@@ -190,6 +190,34 @@ fn texels_add_up_over_a_scenes_images() {
     let scene = loader.adopt(&folder.0.path().join("scene"), Vec::new());
     loader.add_image(Image { name: String::new(), size: [1, 1], texels: vec![[0; 4]] });
     assert_over(Err(loader.image("t", &scene, 0).unwrap_err()), TEXELS);
+}
+
+#[test]
+fn every_reader_stops_once_it_is_cancelled() {
+    for format in FORMATS {
+        let (cancel, mut loader, mut finished) = (Cancel::default(), Loader::default(), false);
+        let source = loader.adopt(Path::new("bundled:sample"), sample(format.name).into());
+        let outcome = cancel.run(|| {
+            cancel.cancel();
+            finished = (format.read)(&mut loader, &source).is_ok();
+        });
+        assert!(outcome.is_none() && !finished, "{}", format.name);
+        // The flag does not outlive its run.
+        assert!(Cancel::default().run(|| attempt(format.name, &sample(format.name))).is_some());
+        assert!(attempt(format.name, &sample(format.name)).is_ok());
+    }
+}
+
+#[test]
+fn cutting_a_solid_stops_once_it_is_cancelled() {
+    let scene = clean("pov", "difference { box { -1, 1 } sphere { 0, 1.2 } }");
+    let solid = scene.nodes.iter().position(|node| matches!(node.content, Content::Csg(..)));
+    let (cancel, mut meshes) = (Cancel::default(), None);
+    cancel.run(|| {
+        cancel.cancel();
+        meshes = Some(crate::tessellate::solid(&scene, solid.unwrap(), 16));
+    });
+    assert!(meshes.is_none());
 }
 
 #[test]

@@ -111,6 +111,7 @@ impl<'a> Preprocessor<'a> {
     }
 
     fn lex(&mut self, context: Context) -> Result<Token> {
+        limits::checkpoint();
         let Frame { file, lexer, lines, .. } = &mut self.frame;
         let text = self.files.source(*file).text();
         lexer.syntax = self.syntax;

@@ -37,6 +37,7 @@ impl<'a> Records<'a> {
     }
 
     fn line(&mut self) -> Option<(&'a str, usize)> {
+        crate::limits::checkpoint();
         let start = self.at;
         let line = self.source.text()[start..].split_inclusive('\n').next()?;
         self.at += line.len();

@@ -22,6 +22,7 @@ pub enum Body<'a> {
 impl Body<'_> {
     /// False at the end of the file.
     pub fn start_record(&mut self) -> bool {
+        crate::limits::checkpoint();
         match self {
             Self::Text(fields) => fields.statement().inspect(|_| fields.unread()).is_some(),
             Self::Binary { source, at, .. } => *at < source.bytes.len(),

@@ -70,7 +70,7 @@ impl Work {
     pub fn spend(&self, steps: u64) -> Result<(), Exceeded> {
         let total = self.0.get().saturating_add(steps);
         self.0.set(total);
-        if total <= STEPS.most { Ok(()) } else { Err(Exceeded(STEPS)) }
+        STEPS.check(total)
     }
 
     pub fn left(&self) -> u64 {
