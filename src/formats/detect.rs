@@ -41,6 +41,15 @@ pub fn confirm(format: &Format, source: &Source, made: &Builder) -> Result<()> {
     Ok(())
 }
 
+/// Text in an encoding that is not read fails in many ways, so its error also names that cause.
+pub fn with_encoding_advice(mut error: Diagnostic, source: &Source) -> Diagnostic {
+    if source.is_unread_unicode() {
+        error.message += "; text in UTF-32, or in UTF-16 with no byte-order mark, is not read: \
+                          save it as UTF-8";
+    }
+    error
+}
+
 /// Whether a file is worth opening as a scene, judged by its start.
 pub fn is_scene(files: &Files, path: &Path) -> bool {
     const BYTES_READ: usize = 1 << 20;

@@ -128,9 +128,10 @@ pub fn load_bytes(path: &Path, bytes: &[u8], options: &LoadOptions) -> Result<Lo
 }
 
 fn read(loader: &mut Loader, source: &Source) -> Result<Loaded> {
-    let format = detect::format(source, loader.options.format.as_deref())?;
-    let mut builder = (format.read)(loader, source)?;
-    detect::confirm(format, source, &builder)?;
+    let explained = |error| detect::with_encoding_advice(error, source);
+    let format = detect::format(source, loader.options.format.as_deref()).map_err(explained)?;
+    let mut builder = (format.read)(loader, source).map_err(explained)?;
+    detect::confirm(format, source, &builder).map_err(explained)?;
     repair::scene(&mut builder, loader, source)?;
     let scene = builder.finish(loader.files.clone(), std::mem::take(&mut loader.images));
     let mut scene = scene.map_err(|limit| Diagnostic::about(&source.path, limit))?;

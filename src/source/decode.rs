@@ -2,16 +2,49 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{Encoding, UTF_8};
 
-/// How much of a file's start is looked at to tell its encoding.
+/// How much of a file's start is searched for zero bytes or an XML declaration.
 const SAMPLE: usize = 1024;
+/// How many bytes chardetng is shown, from the first that is not ASCII. It is slow on more.
+const EVIDENCE: usize = 64 << 10;
 const DOS_END: char = '\x1a';
 
-/// The text in `bytes`, with `\n` line ends and ASCII's spaces, minus signs and quotes.
-pub fn text(bytes: &[u8]) -> String {
-    let decoded = decode(bytes);
-    let text = without_padding(&decoded);
+/// How a file stores its text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct TextEncoding {
+    pub encoding: &'static Encoding,
+    /// The length in bytes of the byte-order mark that the file starts with, or 0.
+    pub bom_length: usize,
+}
+
+impl TextEncoding {
+    /// The encoding that a byte-order mark names, or else UTF-8 if the bytes are valid in it, or
+    /// else the code page that an XML declaration names or that chardetng finds.
+    pub fn of(bytes: &[u8]) -> Self {
+        let (encoding, bom_length) = match Encoding::for_bom(bytes) {
+            Some(marked) => marked,
+            None if str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+            None => (declared(bytes).unwrap_or_else(|| detected(bytes)), 0),
+        };
+        Self { encoding, bom_length }
+    }
+
+    /// Whether it is none of Unicode's encodings, and so cannot hold every character.
+    pub fn is_code_page(self) -> bool {
+        self.encoding.output_encoding() != UTF_8
+    }
+
+    /// The characters after the byte-order mark, just as they are stored.
+    pub fn decode(self, bytes: &[u8]) -> Cow<'_, str> {
+        self.encoding.decode_without_bom_handling(&bytes[self.bom_length..]).0
+    }
+}
+
+/// `decoded` with `\n` line ends and ASCII's spaces, minus signs and quotes.
+pub fn tidied(decoded: &str) -> String {
+    let text = without_padding(decoded);
     let plain = |byte: &u8| byte.is_ascii() & (*byte != b'\r') & (*byte != DOS_END as u8);
     // Without an early exit inside a block, the compiler tests many bytes at once.
     if text.as_bytes().chunks(256).all(|block| block.iter().fold(true, |all, b| all & plain(b))) {
@@ -24,56 +57,15 @@ pub fn text(bytes: &[u8]) -> String {
 /// Whether the file starts with bytes that no text has.
 pub fn is_binary(bytes: &[u8]) -> bool {
     const STRAY_ZEROS: usize = 2;
-    let start = decode(&bytes[..bytes.len().min(SAMPLE)]);
+    let (start, ..) = UTF_8.decode(&bytes[..bytes.len().min(SAMPLE)]);
     without_padding(&start).matches('\0').count() > STRAY_ZEROS
 }
 
-fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let utf32 = |rest: &[u8], unit: fn([u8; 4]) -> u32| {
-        let units = rest.as_chunks().0.iter().map(|&four| char::from_u32(unit(four)));
-        units.map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-    };
-    match bytes {
-        [0xff, 0xfe, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
-        [0, 0, 0xfe, 0xff, rest @ ..] => utf32(rest, u32::from_be_bytes),
-        [0xff, 0xfe, rest @ ..] => UTF_16LE.decode_without_bom_handling(rest).0,
-        [0xfe, 0xff, rest @ ..] => UTF_16BE.decode_without_bom_handling(rest).0,
-        [0xef, 0xbb, 0xbf, rest @ ..] => narrow(rest),
-        _ => match unmarked_utf16(bytes) {
-            Some(encoding) => encoding.decode_without_bom_handling(bytes).0,
-            None => narrow(bytes),
-        },
-    }
-}
-
-/// UTF-16 with no byte-order mark shows in its ASCII, where every other byte is zero.
-fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
-    let pairs = bytes[..bytes.len().min(SAMPLE)].as_chunks::<2>().0;
-    let mostly_ascii = |low: usize| {
-        let ascii = |pair: &&[u8; 2]| pair[1 - low] == 0 && matches!(pair[low], 9..=13 | 32..=126);
-        2 * pairs.iter().filter(ascii).count() > pairs.len()
-    };
-    [UTF_16LE, UTF_16BE].into_iter().enumerate().find(|&(low, _)| mostly_ascii(low)).map(|e| e.1)
-}
-
-/// UTF-8, or the code page that the file declares. With neither, each byte that is not UTF-8 is
-/// read as Windows-1252, since a file that several people edited may hold both.
-fn narrow(bytes: &[u8]) -> Cow<'_, str> {
-    if let Ok(text) = str::from_utf8(bytes) {
-        return text.into();
-    }
-    if let Some(encoding) = declared(bytes) {
-        return encoding.decode_without_bom_handling(bytes).0;
-    }
-    let upper_half: Vec<u8> = (0x80..=0xff).collect();
-    let upper_half: Vec<char> =
-        WINDOWS_1252.decode_without_bom_handling(&upper_half).0.chars().collect();
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().map(|&byte| upper_half[usize::from(byte & 0x7f)]));
-    }
-    text.into()
+fn detected(bytes: &[u8]) -> &'static Encoding {
+    let end = bytes.len().min(Encoding::ascii_valid_up_to(bytes) + EVIDENCE);
+    let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+    detector.feed(&bytes[..end], end == bytes.len());
+    detector.guess(None, Utf8Detection::Deny)
 }
 
 /// The code page in an XML declaration.
@@ -83,7 +75,7 @@ fn declared(bytes: &[u8]) -> Option<&'static Encoding> {
     let label = declaration.split_once("encoding")?.1.split(['"', '\'']).nth(1)?;
     // Editors save in another encoding and leave the declaration as it was.
     Encoding::for_label(label.as_bytes())
-        .filter(|&encoding| encoding.is_ascii_compatible() && encoding != encoding_rs::UTF_8)
+        .filter(|&encoding| encoding.is_ascii_compatible() && encoding != UTF_8)
 }
 
 /// Drops a DOS end-of-file mark, and whatever fills the disk sector after it.

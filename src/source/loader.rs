@@ -93,7 +93,7 @@ impl Loader {
         let found = if bundled::holds(&from.path) {
             bundled::beside(&from.path, reference).map(|path| self.identify(&path))
         } else {
-            let path = self.search.find(&self.store, reference, &from.path);
+            let path = self.search.find(&self.store, reference, from);
             // A missing file is listed too, so that the viewer notices when it appears.
             let file = self.identify(path.as_ref().unwrap_or_else(|expected| expected));
             path.is_ok_and(|path| self.store.is_file(&path)).then_some(file)
@@ -110,7 +110,7 @@ impl Loader {
     /// Finds and reads the file that `from` names at `offset`. An error points there.
     pub fn open(&mut self, reference: &str, from: &Source, offset: usize) -> Result<Source> {
         let found = self.find(reference, from, offset)?;
-        let file = found.ok_or_else(|| from.at(offset, missing(reference)))?;
+        let file = found.ok_or_else(|| from.at(offset, missing(reference, from)))?;
         self.reopen(file)
             .map_err(|e| from.at(offset, format!("cannot read `{reference}`: {}", e.message)))
     }
@@ -125,7 +125,7 @@ impl Loader {
     ) -> Result<Option<u32>> {
         let found = self.find(reference, from, offset)?;
         if found.is_none() {
-            self.warn_once(from, offset, missing(reference));
+            self.warn_once(from, offset, missing(reference, from));
         }
         Ok(found)
     }
@@ -266,8 +266,13 @@ impl Loader {
     }
 }
 
-fn missing(reference: &str) -> String {
-    format!("cannot read `{reference}`: no regular file of that name was found")
+fn missing(reference: &str, from: &Source) -> String {
+    let mut message = format!("cannot read `{reference}`: no regular file of that name was found");
+    if !reference.is_ascii() && from.encoding().is_code_page() {
+        let page = from.encoding().encoding.name();
+        message += &format!("; if the name's letters are wrong in {page}, save this file as UTF-8");
+    }
+    message
 }
 
 /// An error's text without the system's number for it.

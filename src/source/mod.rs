@@ -1,7 +1,6 @@
 //! The layer under every reader: files, text, words and messages.
 
 pub mod bundled;
-mod code_pages;
 mod decode;
 mod diagnostic;
 mod dialect;
@@ -16,6 +15,7 @@ mod tests;
 mod text;
 mod words;
 
+pub use decode::TextEncoding;
 pub use diagnostic::{Diagnostic, Result, printable, suggestion};
 pub use dialect::{Dialect, Disagreement};
 pub use files::{FileSystem, Files};

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use super::{FileSystem, Files, code_pages, decode};
+use super::{FileSystem, Files, Source, TextEncoding, decode};
 
 /// How many folders above a scene's own are searched.
 const LEVELS_ABOVE: usize = 6;
@@ -15,8 +15,9 @@ const LONGEST_PATH: usize = 4096;
 
 #[derive(Debug, Default)]
 pub struct Search {
-    /// The entries of each folder that was listed, by their folded names.
-    listings: HashMap<PathBuf, Option<HashMap<String, OsString>>>,
+    /// The entries of each folder that was listed, by their folded names, for scenes in each
+    /// encoding.
+    listings: HashMap<(PathBuf, TextEncoding), Option<HashMap<String, OsString>>>,
 }
 
 impl Search {
@@ -26,32 +27,14 @@ impl Search {
         &mut self,
         files: &Files,
         reference: &str,
-        from: &Path,
+        from: &Source,
     ) -> Result<PathBuf, PathBuf> {
+        let (from, encoding) = (&from.path, from.encoding());
         let reference = reference.trim();
         let reference = reference.strip_prefix("file:").unwrap_or(reference);
         let reference = &reference[..reference.floor_char_boundary(LONGEST_PATH)];
-        self.locate(files, reference, from, |_| true).or_else(|expected| {
-            // In Shift-JIS, GBK and Big5, a backslash can be the second byte of a letter.
-            let again = !reference.is_ascii() && reference.contains('\\');
-            let found = again.then(|| self.locate(files, reference, from, |c| c.is_ascii()).ok());
-            found.flatten().ok_or(expected)
-        })
-    }
-
-    /// A backslash ends a folder's name if it `separates` after the character before it.
-    fn locate(
-        &mut self,
-        files: &Files,
-        reference: &str,
-        from: &Path,
-        separates: fn(char) -> bool,
-    ) -> Result<PathBuf, PathBuf> {
-        let mut before = '/';
-        let is_slash =
-            |c: char| separates(std::mem::replace(&mut before, c)) && c == '\\' || c == '/';
         let parts: Vec<_> =
-            reference.split(is_slash).filter(|part| !matches!(*part, "" | ".")).collect();
+            reference.split(['/', '\\']).filter(|part| !matches!(*part, "" | ".")).collect();
         let home = from.parent().unwrap_or(Path::new(""));
         let Some(&name) = parts.last() else { return Err(home.to_owned()) };
 
@@ -63,7 +46,8 @@ impl Search {
             false if reference.starts_with(['/', '\\']) => (PathBuf::from("/"), &parts[..]),
             false => (home.to_owned(), &parts[..]),
         };
-        if let Some(found) = self.follow(files, &start, below).filter(|path| !files.is_folder(path))
+        if let Some(found) =
+            self.follow(files, &start, below, encoding).filter(|path| !files.is_folder(path))
         {
             return Ok(found);
         }
@@ -84,43 +68,49 @@ impl Search {
         let own = files.canonical(from);
         guesses
             .into_iter()
-            .filter_map(|(folder, route)| self.follow(files, folder, &route))
+            .filter_map(|(folder, route)| self.follow(files, folder, &route, encoding))
             .find(|path| files.is_file(path) && files.canonical(path) != own)
             .ok_or_else(|| below.iter().fold(start, |path, part| path.join(part)))
     }
 
     /// Goes down from `folder`, taking at each step the entry of that name or one that differs
     /// only in letter case, encoding or typography.
-    fn follow(&mut self, files: &Files, folder: &Path, route: &[&str]) -> Option<PathBuf> {
+    fn follow(
+        &mut self,
+        files: &Files,
+        folder: &Path,
+        route: &[&str],
+        encoding: TextEncoding,
+    ) -> Option<PathBuf> {
         let whole = route.iter().fold(folder.to_owned(), |path, part| path.join(part));
         if files.entry(&whole).is_ok() {
             return Some(whole);
         }
         route.iter().try_fold(folder.to_owned(), |path, part| {
-            let listing = self.listings.entry(path.clone()).or_insert_with(|| list(files, &path));
+            let listing = self.listings.entry((path.clone(), encoding));
+            let listing = listing.or_insert_with(|| list(files, &path, encoding));
             let (listing, exact) = (listing.as_ref()?, path.join(part));
             if files.entry(&exact).is_ok() {
                 return Some(exact);
             }
-            listing.get(&folded(part.as_bytes())).map(|name| path.join(name))
+            listing.get(&folded(part)).map(|name| path.join(name))
         })
     }
 }
 
-fn list(files: &Files, folder: &Path) -> Option<HashMap<String, OsString>> {
+/// A name that is not UTF-8 is read in the scene's `encoding` if that is a code page, as it is when
+/// both were unpacked from one old archive.
+fn list(files: &Files, folder: &Path, encoding: TextEncoding) -> Option<HashMap<String, OsString>> {
     let mut names = files.list(folder)?;
     // Of names that fold alike, the same one wins on every machine.
     names.sort();
-    let mut listing = HashMap::new();
-    for name in &names {
-        let spellings = code_pages::spellings(name.as_encoded_bytes());
-        listing.extend(spellings.map(|spelling| (folded(&spelling), name.clone())));
-    }
-    // A name's own spelling wins over another's in some code page.
-    listing.extend(names.into_iter().map(|name| (folded(name.as_encoded_bytes()), name)));
-    Some(listing)
+    let key = |name: &OsString| match (name.to_str(), name.as_encoded_bytes()) {
+        (None, bytes) if encoding.is_code_page() => folded(&encoding.decode(bytes)),
+        (_, bytes) => folded(&TextEncoding::of(bytes).decode(bytes)),
+    };
+    Some(names.into_iter().map(|name| (key(&name), name)).collect())
 }
 
-fn folded(name: &[u8]) -> String {
-    decode::text(name).to_lowercase()
+fn folded(name: &str) -> String {
+    decode::tidied(name).to_lowercase()
 }

@@ -23,8 +23,30 @@ fn numbers_are_read_as_old_programs_write_them() {
 }
 
 #[test]
-fn a_file_may_mix_utf8_with_a_code_page() {
-    assert_eq!(source(*b"\xc3\xa9 \xe9 \x961\xa02").text(), "é é -1 2");
+fn the_decoder_tells_the_encoding_and_the_mark_that_it_read() {
+    use encoding_rs::*;
+    for (encoding, text) in [
+        (UTF_8, "// Сцена"),
+        (WINDOWS_1251, "// Сцена: красный шар\nimage_map { png \"дерево.png\" }"),
+        (WINDOWS_1252, "# Größe der Kugel, café"),
+        (SHIFT_JIS, "map_Kd 木の表面.png"),
+        (GBK, "mtllib 红色.mtl\nv 0 0 0"),
+        (GBK, "# 这是一个红色的球"),
+    ] {
+        let source = source(encoding.encode(text).0);
+        assert_eq!(source.encoding(), TextEncoding { encoding, bom_length: 0 });
+        assert_eq!(source.text(), text);
+    }
+    for (encoding, bytes) in [(UTF_8, &b"\xef\xbb\xbfa"[..]), (UTF_16BE, b"\xfe\xff\0a")] {
+        let source = source(bytes);
+        assert_eq!((source.encoding().encoding, source.text()), (encoding, "a"));
+        assert_eq!(source.encoding().bom_length, Encoding::for_bom(bytes).unwrap().1);
+    }
+}
+
+#[test]
+fn signs_and_spaces_pasted_on_windows_are_plain_ones() {
+    assert_eq!(source(*b"sphere \x961\xa02 \x963 1\n").text(), "sphere -1 2 -3 1\n");
 }
 
 #[test]
@@ -44,8 +66,8 @@ fn an_end_of_file_mark_inside_a_line_ends_nothing() {
 
 #[test]
 fn the_bytes_stay_as_stored() {
-    let source = source(*b"\xe9\r\n");
-    assert_eq!((source.text(), &source.bytes[..]), ("é\n", &b"\xe9\r\n"[..]));
+    let source = source(*b"caf\xe9\r\n");
+    assert_eq!((source.text(), &source.bytes[..]), ("café\n", &b"caf\xe9\r\n"[..]));
 }
 
 #[test]

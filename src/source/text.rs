@@ -4,7 +4,7 @@ use std::fmt::Display;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use super::{Diagnostic, decode};
+use super::{Diagnostic, TextEncoding, decode};
 use crate::scene::Location;
 
 #[derive(Debug)]
@@ -14,6 +14,7 @@ pub struct Source {
     pub path: PathBuf,
     /// Exactly as stored.
     pub bytes: Vec<u8>,
+    encoding: OnceLock<TextEncoding>,
     text: OnceLock<String>,
     /// For each block of the text, the line ends before it. A table of lines could be larger
     /// than the file.
@@ -24,18 +25,34 @@ const BLOCK: usize = 128;
 
 impl Source {
     pub fn new(file: u32, path: PathBuf, bytes: Vec<u8>) -> Self {
-        Self { file, path, bytes, text: OnceLock::new(), lines_before: OnceLock::new() }
+        let (encoding, text, lines_before) = Default::default();
+        Self { file, path, bytes, encoding, text, lines_before }
+    }
+
+    pub fn encoding(&self) -> TextEncoding {
+        *self.encoding.get_or_init(|| TextEncoding::of(&self.bytes))
     }
 
     /// The content decoded and tidied: lines end in `\n`, and spaces, minus signs and quotes
     /// are ASCII's.
     pub fn text(&self) -> &str {
-        self.text.get_or_init(|| decode::text(&self.bytes))
+        self.text.get_or_init(|| decode::tidied(&self.encoding().decode(&self.bytes)))
     }
 
     /// Whether the file starts with bytes that no text has. It is quick on any file.
     pub fn is_binary(&self) -> bool {
         decode::is_binary(&self.bytes)
+    }
+
+    /// Whether the file starts as UTF-32 does, or UTF-16 with no byte-order mark. Neither is decoded.
+    pub fn is_unread_unicode(&self) -> bool {
+        matches!(
+            self.bytes[..],
+            [0xff, 0xfe, 0, 0, ..]
+                | [0, 0, 0xfe, 0xff, ..]
+                | [0, 1..=0x7f, 0, 1..=0x7f, ..]
+                | [1..=0x7f, 0, 1..=0x7f, 0, ..]
+        )
     }
 
     /// Where `part`, which is a slice of [`Self::text`], starts in it.

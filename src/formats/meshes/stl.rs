@@ -46,7 +46,8 @@ fn binary_count(source: &Source) -> Option<usize> {
     let (claimed, room) = counts(source)?;
     let whole_records = (source.bytes.len() - HEADER).is_multiple_of(RECORD);
     // A count within the limit has a zero byte, which text has only in UTF-16.
-    let binary = claimed == room || !is_text(source) && (claimed < 1 << 24 || source.is_binary());
+    let is_text = || is_text(source) || source.is_unread_unicode();
+    let binary = claimed == room || !is_text() && (claimed < 1 << 24 || source.is_binary());
     // Programs that stream leave the count at 0. What is no whole number of records is padding.
     let trusted = (1..room).contains(&claimed) && !whole_records;
     binary.then_some(if trusted { claimed } else { room })

@@ -37,6 +37,28 @@ fn a_name_from_another_machine_finds_its_file() {
 }
 
 #[test]
+fn a_name_in_a_code_page_finds_its_file() {
+    for (encoding, name) in [
+        (encoding_rs::WINDOWS_1251, "красное дерево.png"),
+        (encoding_rs::SHIFT_JIS, "木の表面.png"),
+    ] {
+        let folder = Folder::with(&[]);
+        folder.write("a.xml", encoding.encode(&textured(name)).0);
+        folder.write(name, red_pixel(ImageFormat::Png));
+        assert_eq!(folder.load("a.xml").unwrap().warnings, []);
+        // Only Linux lets an archive leave the name itself in the code page.
+        #[cfg(target_os = "linux")]
+        {
+            use std::os::unix::ffi::OsStrExt;
+            let stored =
+                folder.0.path().join(std::ffi::OsStr::from_bytes(&encoding.encode(name).0));
+            std::fs::rename(folder.0.path().join(name), stored).unwrap();
+            assert_eq!(folder.load("a.xml").unwrap().warnings, []);
+        }
+    }
+}
+
+#[test]
 fn the_file_beside_the_scene_wins() {
     let folder = Folder::with(&[("in/a.xml", &textured("red.png")), ("red.png", "not this one")]);
     folder.write("in/RED.png", red_pixel(ImageFormat::Png));

@@ -1,8 +1,8 @@
 //! The same scene, as different editors and systems save it.
 
 use super::{assert_says, attempt, detected, sample};
-use crate::formats::FORMATS;
-use crate::source::bundled;
+use crate::formats::{FORMATS, load_bytes};
+use crate::source::{LoadOptions, bundled};
 
 /// The format, and all that makes the picture or leads back to a line. Names may differ in case.
 fn essence(bytes: &[u8]) -> String {
@@ -43,17 +43,35 @@ fn encodings_do_not_change_a_scene() {
     for format in text_formats() {
         let text = sample(format);
         let marked = format!("\u{feff}{text}");
-        let variants: [Vec<u8>; 7] = [
+        let variants: [Vec<u8>; 4] = [
             marked.clone().into(),
             marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
             marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-            marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
             text.chars().map(|c| u8::try_from(c).unwrap()).collect(),
         ];
         for (index, variant) in variants.iter().enumerate() {
             assert_eq!(essence(variant), essence(text.as_bytes()), "{format}, variant {index}");
+        }
+    }
+}
+
+#[test]
+fn an_encoding_that_is_not_read_is_named() {
+    for format in text_formats() {
+        let text = sample(format);
+        let utf32 = || "\u{feff}".chars().chain(text.chars()).map(u32::from);
+        let variants: [Vec<u8>; 4] = [
+            text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            utf32().flat_map(u32::to_le_bytes).collect(),
+            utf32().flat_map(u32::to_be_bytes).collect(),
+        ];
+        let options = LoadOptions { format: Some(format.to_owned()), ..LoadOptions::default() };
+        for bytes in variants {
+            for outcome in [detected(&bytes), load_bytes("a".as_ref(), &bytes, &options)] {
+                let error = outcome.err().expect(format);
+                assert!(error.message.contains("save it as UTF-8"), "{format}: {error}");
+            }
         }
     }
 }

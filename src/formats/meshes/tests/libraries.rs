@@ -64,22 +64,26 @@ fn what_would_change_the_picture_is_not_dropped_in_silence() {
 }
 
 #[test]
-fn a_name_in_any_code_page_finds_its_file() {
-    // GBK, Shift-JIS with a backslash for a second byte, Big5, EUC-KR, Windows-1251, 437 and 850.
-    for (name, spelling) in [
-        ("红色", &b"\xba\xec\xc9\xab"[..]),
-        ("表", b"\x95\x5c"),
-        ("紅色", b"\xac\xf5\xa6\xe2"),
-        ("색", b"\xbb\xf6"),
-        ("цвет", b"\xf6\xe2\xe5\xf2"),
-        ("Größe", b"Gr\x94\xe1e"),
-        ("søm", b"s\x9bm"),
-    ] {
+fn a_name_in_a_code_page_finds_its_file_or_names_the_page() {
+    let load = |name: &str, spelling: &[u8]| {
         let folder = Folder::with(&[(&format!("maps/{name}.mtl"), "newmtl paint\nKd 1 0 0")]);
         folder.write("a.obj", [b"mtllib maps\\", spelling, b".mtl\n", FACE.as_bytes()].concat());
-        let loaded = folder.load("a.obj").unwrap();
+        folder.load("a.obj").unwrap()
+    };
+    for (name, page) in [
+        ("红色", encoding_rs::GBK),
+        // The second byte of the first letter is a backslash.
+        ("表の色", encoding_rs::SHIFT_JIS),
+        ("紅色的木頭", encoding_rs::BIG5),
+        ("빨간색_나무", encoding_rs::EUC_KR),
+        ("красный", encoding_rs::WINDOWS_1251),
+        ("Größe", encoding_rs::WINDOWS_1252),
+    ] {
+        let loaded = load(name, &page.encode(name).0);
         assert_eq!((loaded.warnings, loaded.scene.look.materials[0].diffuse), (vec![], Vec3::X));
     }
+    // DOS's code page 437 is not one that chardetng knows.
+    assert!(load("Größe", b"Gr\x94\xe1e").warnings[0].message.ends_with("save this file as UTF-8"));
 }
 
 #[test]
