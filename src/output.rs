@@ -65,6 +65,33 @@ pub fn same_place(a: &Path, b: &Path) -> bool {
     resolved(a).is_some_and(|a| Some(a) == resolved(b))
 }
 
+/// Whether nothing is at `path`, not even a link that leads nowhere.
+pub fn is_free(path: &Path) -> bool {
+    path.symlink_metadata().is_err()
+}
+
+/// The first of `a.png`, `a-2.png`, `a-3.png` and so on that `suits`.
+pub fn first_numbered(wanted: &Path, suits: impl Fn(&Path) -> bool) -> PathBuf {
+    let numbered = (2_u64..).map(|number| with_suffix(wanted, &format!("-{number}")));
+    let mut names = std::iter::once(wanted.to_owned()).chain(numbered);
+    names.find(|path| suits(path)).expect("no folder holds every number")
+}
+
+/// `path` with `suffix` before its extension.
+pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut stem = path.file_stem().unwrap_or_default().to_owned();
+    stem.push(suffix);
+    path.with_file_name(stem).with_added_extension(path.extension().unwrap_or_default())
+}
+
+/// The CRC-32 of a regular file.
+pub fn checksum(path: &Path) -> Option<u32> {
+    let file = path.is_file().then(|| File::open(path).ok())??;
+    let mut reader = flate2::CrcReader::new(file);
+    io::copy(&mut reader, &mut io::sink()).ok()?;
+    Some(reader.crc().sum())
+}
+
 /// An empty file and the path that it is to take; `None` for a pipe or a device.
 fn stand_in(path: &Path) -> io::Result<Option<(NamedTempFile, PathBuf)>> {
     let old = match fs::metadata(path) {

@@ -137,7 +137,7 @@ fn convert(Convert { file, output, .. }: &Convert, options: &LoadOptions) -> Res
     output::check_writable(output).map_err(cannot_write)?;
     let Loaded { scene, .. } = load(file, options)?;
     spare_sources(&scene, output)?;
-    for loss in exporter.export(&scene, output).map_err(cannot_write)? {
+    for loss in exporter.export(&scene, output).map_err(cannot_write)?.losses {
         terminal::say(format_args!("warning: {loss}"));
     }
     Ok(())

@@ -45,7 +45,7 @@ fn write(plan: &Plan, out: &mut dyn Write, beside: &mut SideFiles) -> io::Result
         _ => Ok(()),
     })?;
     beside.add(name, library);
-    Ok(())
+    beside.record(out, "#")
 }
 
 fn define(out: &mut Vec<u8>, label: &str, m: &Material, beside: &mut SideFiles) -> io::Result<()> {

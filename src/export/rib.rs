@@ -51,7 +51,7 @@ pub const EXPORTER: Exporter = Exporter {
 fn write(plan: &Plan, out: &mut dyn Write, beside: &mut SideFiles) -> io::Result<()> {
     let look = &plan.scene.look;
     writeln!(out, "##RenderMan RIB\n##Creator scenelens\nversion 3.03")?;
-    writeln!(out, "Display \"{}\" \"file\" \"rgb\"", beside.name(".tif"))?;
+    writeln!(out, "Display \"{}\" \"file\" \"rgb\"", beside.output_name(".tif"))?;
     writeln!(out, "Imager \"background\" \"color background\" [{}]", plain(look.background))?;
     camera(plan, out)?;
     writeln!(out, "WorldBegin")?;

@@ -135,6 +135,7 @@ fn read(loader: &mut Loader, source: &Source) -> Result<Loaded> {
     repair::scene(&mut builder, loader, source)?;
     let scene = builder.finish(loader.files.clone(), std::mem::take(&mut loader.images));
     let mut scene = scene.map_err(|limit| Diagnostic::about(&source.path, limit))?;
+    scene.inputs = loader.inputs();
     if let Some(radius) = loader.options.line_radius {
         scene.line_radius = radius;
     }

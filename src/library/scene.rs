@@ -1,7 +1,7 @@
 //! Reading a scene, asking what it holds, and writing it or its picture.
 
 use std::fmt;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::{Error, Options};
@@ -59,6 +59,12 @@ impl Scene {
         &self.warnings
     }
 
+    /// The names of the files that it needs, and that are missing or broken. Its picture is right
+    /// only if there are none.
+    pub fn lacking(&self) -> Vec<&str> {
+        self.inner.inputs.lacking(true)
+    }
+
     /// The width and height of the picture that the file asks for.
     pub fn size(&self) -> [u32; 2] {
         self.inner.size
@@ -94,13 +100,23 @@ impl Scene {
     /// does. Returns a sentence for each thing that the format cannot hold.
     pub fn export(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
         let path = path.as_ref();
-        let refused = |cause: &dyn fmt::Display| {
-            Error::of(format_args!("cannot write {}: {cause}", path.display()))
-        };
-        let exporter = export::exporter_for(path);
-        let exporter = exporter.ok_or_else(|| refused(&"no format has this extension"))?;
-        exporter.export(&self.inner, path).map_err(|cause| refused(&cause))
+        let exported = exporter_for(path)?.export(&self.inner, path);
+        Ok(exported.map_err(|cause| cannot_write(path, cause))?.losses)
     }
+
+    /// The files, other than the scene's own, whose content [`Self::export`] would put into
+    /// `path` or beside it. A scene can name any file, so look before you pass an export on.
+    pub fn export_holds(&self, path: impl AsRef<Path>) -> Result<Vec<PathBuf>, Error> {
+        Ok(exporter_for(path.as_ref())?.holds(&self.inner))
+    }
+}
+
+fn exporter_for(path: &Path) -> Result<&'static export::Exporter, Error> {
+    export::exporter_for(path).ok_or_else(|| cannot_write(path, "no format has this extension"))
+}
+
+fn cannot_write(path: &Path, cause: impl fmt::Display) -> Error {
+    Error::of(format_args!("cannot write {}: {cause}", path.display()))
 }
 
 impl fmt::Debug for Scene {

@@ -87,6 +87,7 @@ impl Builder {
         let up = self.conventions.up;
         let mut scene = Scene {
             files,
+            inputs: Default::default(),
             nodes: self.nodes,
             root,
             bounds: Bounds::EMPTY,

@@ -7,6 +7,7 @@ mod cloud;
 mod environment;
 mod fog;
 mod graph;
+mod inputs;
 mod light;
 mod material;
 mod mesh;
@@ -35,6 +36,7 @@ pub use cloud::Cloud;
 pub use environment::EnvironmentMap;
 pub use fog::{Fog, FogProfile};
 pub use graph::{Content, Node, NodeId, Operation};
+pub use inputs::{Input, Inputs, Lack, bare_name};
 pub use light::{Beam, Cone, ConeEdge, Light, LightShape};
 pub use material::{Backlight, EmitterKind, Material, MaterialId, Scattering};
 pub use mesh::Mesh;
@@ -51,6 +53,7 @@ pub use wrapping::{Mapping, Motif, Term, Wrapping};
 pub struct Scene {
     /// Every file that was read or looked for, the scene's own first.
     pub files: Vec<PathBuf>,
+    pub inputs: Inputs,
     /// Children come before their parents, so the graph has no cycles.
     pub nodes: Vec<Node>,
     pub root: NodeId,

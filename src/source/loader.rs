@@ -1,6 +1,6 @@
 //! What one load shares between its readers: the files, the images and the warnings.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::fmt::Display;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -12,7 +12,7 @@ use super::images::{self, Failure};
 use super::search::Search;
 use super::{Diagnostic, Dialect, Disagreement, FileSystem, Files, Result, Source, bundled};
 use crate::limits;
-use crate::scene::{Image, ImageId, Location};
+use crate::scene::{Image, ImageId, Input, Inputs, Lack, Location, bare_name};
 
 /// Warnings past this many are only counted.
 const WARNINGS_SHOWN: usize = 100;
@@ -54,6 +54,10 @@ pub struct Loader {
     /// What each file meant by each name.
     references: HashMap<(u32, String), Option<u32>>,
     decoded: HashMap<u32, Option<ImageId>>,
+    /// The files whose content was read, each with whether it is a texture.
+    was_read: BTreeMap<u32, bool>,
+    /// The same for the names of the files that the scene does without.
+    lacking: BTreeMap<String, bool>,
     texels: u64,
     bytes_read: u64,
     warned: HashSet<(u32, usize, String)>,
@@ -71,15 +75,41 @@ impl Loader {
 
     /// Takes `bytes` as the content of the file `path`.
     pub fn adopt(&mut self, path: &Path, bytes: Vec<u8>) -> Source {
-        Source::new(self.identify(path), path.to_owned(), bytes)
+        let file = self.identify(path);
+        self.was_read.entry(file).or_default();
+        Source::new(file, path.to_owned(), bytes)
     }
 
     /// Reads a regular file.
     pub fn read(&mut self, path: &Path) -> Result<Source> {
         let file = self.identify(path);
-        let bytes = self.read_regular(path);
+        let bytes = self.read_regular(path).inspect_err(|_| self.lack(&path.to_string_lossy()));
         let bytes = bytes.map_err(|cause| Diagnostic::about(path, plainly(&cause)))?;
+        self.was_read.entry(file).or_default();
         Ok(Source::new(file, path.to_owned(), bytes))
+    }
+
+    /// Notes that the scene goes on without a file that it needs.
+    pub fn lack(&mut self, reference: &str) {
+        self.lacking.entry(bare_name(reference).to_owned()).or_default();
+    }
+
+    /// The same for a file that is needed only where textures are shown.
+    pub fn lack_texture(&mut self, reference: &str) {
+        self.lacking.insert(bare_name(reference).to_owned(), true);
+    }
+
+    /// What has been read so far, and what is lacking.
+    pub fn inputs(&self) -> Inputs {
+        let input = |(&file, &is_texture): (&u32, _)| Input {
+            path: self.files[file as usize].clone(),
+            is_texture,
+        };
+        let lack = |(name, &is_texture): (&String, _)| Lack { name: name.clone(), is_texture };
+        Inputs {
+            read: self.was_read.iter().map(input).collect(),
+            lacking: self.lacking.iter().map(lack).collect(),
+        }
     }
 
     /// The index in [`Self::files`] of the file that `from` names at `offset`, if it is there.
@@ -110,7 +140,10 @@ impl Loader {
     /// Finds and reads the file that `from` names at `offset`. An error points there.
     pub fn open(&mut self, reference: &str, from: &Source, offset: usize) -> Result<Source> {
         let found = self.find(reference, from, offset)?;
-        let file = found.ok_or_else(|| from.at(offset, missing(reference, from)))?;
+        let Some(file) = found else {
+            self.lack(reference);
+            return Err(from.at(offset, missing(reference, from)));
+        };
         self.reopen(file)
             .map_err(|e| from.at(offset, format!("cannot read `{reference}`: {}", e.message)))
     }
@@ -125,6 +158,7 @@ impl Loader {
     ) -> Result<Option<u32>> {
         let found = self.find(reference, from, offset)?;
         if found.is_none() {
+            self.lack(reference);
             self.warn_once(from, offset, missing(reference, from));
         }
         Ok(found)
@@ -138,7 +172,10 @@ impl Loader {
         from: &Source,
         offset: usize,
     ) -> Result<Option<ImageId>> {
-        let Some(file) = self.find_or_warn(reference, from, offset)? else { return Ok(None) };
+        let Some(file) = self.find_or_warn(reference, from, offset)? else {
+            self.lack_texture(reference);
+            return Ok(None);
+        };
         self.image_at(&self.files[file as usize].clone(), reference, from, offset)
     }
 
@@ -163,10 +200,14 @@ impl Loader {
             Err(unread) => Err(Failure::Broken(io::Error::other(unread.message).into())),
         };
         let image = match decoded {
-            Ok(image) => Some(self.add_image(image)),
+            Ok(image) => {
+                self.was_read.insert(file, true);
+                Some(self.add_image(image))
+            }
             Err(Failure::TooLarge(limit)) => return Err(from.at(offset, problem(&limit))),
             Err(Failure::Broken(cause)) => {
                 self.warn(from, offset, problem(&cause));
+                self.lack_texture(reference);
                 None
             }
         };

@@ -75,7 +75,8 @@ fn write(plan: &Plan, out: &mut dyn Write, beside: &mut SideFiles) -> io::Result
     let painter = Painter::new(plan, beside);
     let (unions, declared) = (unions(plan)?, HashSet::new());
     let mut writer = Writer { out, painter, unions, declared, depth: 0, ior: None };
-    plan.each(|step| writer.step(step))
+    plan.each(|step| writer.step(step))?;
+    beside.record(out, "//")
 }
 
 /// The definitions that hold more than one object. POV-Ray warns about any other `union`.

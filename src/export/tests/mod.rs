@@ -25,7 +25,7 @@ impl Written {
     fn new(scene: &Scene, name: &str) -> Self {
         let folder = tempfile::tempdir().unwrap();
         let path = folder.path().join(name);
-        let losses = exporter_for(&path).unwrap().export(scene, &path).unwrap();
+        let losses = exporter_for(&path).unwrap().export(scene, &path).unwrap().losses;
         Self { folder, path, losses }
     }
 
@@ -388,13 +388,37 @@ fn no_input_is_overwritten() {
 }
 
 #[test]
-fn a_side_file_that_cannot_be_written_leaves_the_old_export() {
+fn a_side_file_replaces_only_that_of_the_export_before() {
     let (folder, scene) = textured();
-    let path = folder.path().join("out.obj");
-    fs::write(&path, "old").unwrap();
-    fs::create_dir(path.with_extension("mtl")).unwrap();
-    let error = exporter_for(&path).unwrap().export(&scene, &path).unwrap_err();
-    assert!(error.to_string().contains("out.mtl"));
-    assert_eq!(fs::read_to_string(&path).unwrap(), "old");
-    assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 5);
+    let at = |name: &str| folder.path().join(name);
+    let export = |name| exporter_for(&at(name)).unwrap().export(&scene, &at(name)).unwrap();
+    fs::write(at("out.obj"), "mtllib out.mtl").unwrap();
+    fs::write(at("out.mtl"), "mine").unwrap();
+    fs::create_dir(at("out-obj1.png")).unwrap();
+    for _ in 0..2 {
+        assert_eq!(export("out.obj").side_files, ["out-obj1-2.png", "out-2.mtl"]);
+    }
+    assert_eq!(fs::read_to_string(at("out.mtl")).unwrap(), "mine");
+    let back = load(&at("out.obj"), &LoadOptions::default()).unwrap();
+    assert_eq!((&back.scene.images[0].texels[..], back.warnings), (&[[9, 8, 7, 255]][..], vec![]));
+
+    // An edit makes a side file the user's, and a renamed export keeps all of its own.
+    fs::write(at("out-2.mtl"), "edited").unwrap();
+    assert_eq!(export("out.obj").side_files, ["out-obj1-2.png", "out-3.mtl"]);
+    fs::rename(at("out.obj"), at("kept.obj")).unwrap();
+    assert_eq!(export("out.obj").side_files, ["out-obj1-3.png", "out-4.mtl"]);
+
+    fs::write(at("out-pov1.png"), "mine").unwrap();
+    for _ in 0..2 {
+        assert_eq!(export("out.pov").side_files, ["out-pov1-2.png"]);
+    }
+}
+
+#[test]
+fn an_export_knows_which_files_it_holds() {
+    let (folder, scene) = textured();
+    let holds = |name| exporter_for(Path::new(name)).unwrap().holds(&scene);
+    let [library, texture] = ["b.mtl", "c.ppm"].map(|name| folder.path().join(name));
+    assert_eq!(holds("a.glb"), [library.clone(), texture]);
+    assert_eq!(holds("a.scene"), [library]);
 }

@@ -199,7 +199,8 @@ impl Reader<'_> {
         let transform = self.transformation(source, words[split]);
         let content = Content::Group(vec![self.part(file, source, offset)?]);
         let location = Location { file: source.file, line: keyword.word.line };
-        let node = self.builder.node(Node { name: name.to_owned(), location, transform, content });
+        let name = crate::scene::bare_name(name).to_owned();
+        let node = self.builder.node(Node { name, location, transform, content });
         nodes.push(node.map_err(|limit| source.at(offset, limit))?);
         Ok(true)
     }

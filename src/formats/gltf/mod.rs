@@ -92,5 +92,6 @@ fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
     }
     let placed = reader.hierarchy()?;
     reader.stage(&placed)?;
+    reader.find_images()?;
     Ok(reader.builder)
 }

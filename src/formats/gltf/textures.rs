@@ -94,6 +94,17 @@ impl Reader<'_> {
         Ok(self.images[&index].map(|image| (image, wraps)))
     }
 
+    /// Looks for every image's file, shown or not, so that no output takes its place.
+    pub fn find_images(&mut self) -> Result<()> {
+        let addresses = self.document.root.images.iter().filter_map(|image| image.uri.as_deref());
+        for address in addresses.filter(|address| !address.starts_with("data:")) {
+            if let Ok(Resource::File(name)) = resource(address) {
+                self.loader.find(&name, self.document.source, 0)?;
+            }
+        }
+        Ok(())
+    }
+
     fn image(&mut self, index: usize) -> Result<Option<ImageId>> {
         let (document, part) = (self.document, ("images", index));
         let own = &document.root.images[index];
@@ -116,6 +127,7 @@ impl Reader<'_> {
             Err(cause) if cause.contains(limits::OVER) => return Err(document.about(part, cause)),
             Err(cause) => self.warn(part, format!("the image is left out: {cause}")),
         }
+        self.loader.lack_texture(&name);
         Ok(None)
     }
 

@@ -185,7 +185,7 @@ impl Reader<'_> {
         for name in arguments.0 {
             files.extend(self.open(name, at)?);
         }
-        let name = name.or(arguments.peek()).unwrap_or_default();
+        let name = name.or(arguments.peek().map(crate::scene::bare_name)).unwrap_or_default();
         self.group(name, at, |reader| {
             copies.iter().try_for_each(|&transform| {
                 reader.spend(0, at)?;

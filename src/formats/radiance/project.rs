@@ -62,8 +62,9 @@ pub fn read(reader: &mut Reader, source: &Source) -> Result<Options> {
             if let Some(command) = name.strip_prefix('!') {
                 reader.command(command, at, &Placement::default())?;
             } else if let Some(file) = reader.open(&name, at)? {
-                reader
-                    .group(&name, at, |reader| reader.include(&file, at, &Placement::default()))?;
+                reader.group(crate::scene::bare_name(&name), at, |reader| {
+                    reader.include(&file, at, &Placement::default())
+                })?;
             }
         }
     }

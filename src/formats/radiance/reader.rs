@@ -112,7 +112,10 @@ impl<'a> Reader<'a> {
     /// A file of data or formulas, or a picture.
     pub fn auxiliary(&mut self, name: &str, at: Place) -> Result<Rc<Source>, String> {
         let found = self.find(name, at).map_err(|e| e.message)?;
-        let file = found.ok_or_else(|| format!("`{name}` was not found"))?;
+        let Some(file) = found else {
+            self.loader.lack(name);
+            return Err(format!("`{name}` was not found"));
+        };
         let file = self.cached(file).map_err(|error| error.message)?;
         self.spend(file.bytes.len(), at).map_err(|error| error.message)?;
         Ok(file)

@@ -146,7 +146,7 @@ impl App {
         let write = move |tasks: &Tasks| {
             let exporter = export::exporter_for(&target).ok_or("no format has this extension")?;
             let scene = Scene { look, camera, ..Scene::clone(&shown) };
-            let losses = exporter.export(&scene, &target).map_err(|cause| cause.to_string())?;
+            let losses = exporter.export(&scene, &target).map_err(|e| e.to_string())?.losses;
             if !losses.is_empty() {
                 tasks.send(Event::Notice(
                     Tone::Warning,

@@ -35,27 +35,48 @@ impl Tone {
 impl Map {
     /// `None` if there is no image, which has had its warning.
     pub fn read(fields: &mut Fields, loader: &mut Loader) -> Result<Option<Self>> {
+        let source = fields.source;
+        let (map, name) = Self::parse(fields, |offset, message| {
+            loader.warn_once(source, offset, message);
+        });
+        let Some((name, offset)) = name else { return Ok(None) };
+        let image = loader.image(name, source, offset)?;
+        Ok(image.map(|image| Self { placed: ImageMap { image, ..map.placed }, ..map }))
+    }
+
+    /// Looks for the file of any map, shown or not, so that no output takes its place.
+    pub fn find(keyword: &str, mut fields: Fields, loader: &mut Loader) -> Result<()> {
+        let is_map = keyword.starts_with("map_")
+            || ["bump", "norm", "disp", "decal", "refl"].contains(&keyword);
+        if is_map && let (_, Some((name, offset))) = Self::parse(&mut fields, |_, _| {}) {
+            loader.find(name, fields.source, offset)?;
+        }
+        Ok(())
+    }
+
+    /// The options, and the file's name with its offset.
+    fn parse<'a>(
+        fields: &mut Fields<'a>,
+        mut warn: impl FnMut(usize, &str),
+    ) -> (Self, Option<(&'a str, usize)>) {
         let mut map = Self { placed: ImageMap::new(0, Vec2::ONE), height: 1.0, tone: Tone::PLAIN };
         let mut name = None;
         while let Some(word) = fields.word_on_line() {
             if word.starts_with('-') && (name.is_some() || !has_extension(word)) {
-                map.option(&lower(word), fields, loader);
+                map.option(&lower(word), fields, &mut warn);
             } else if name.is_none() {
                 fields.unread();
                 let own = file_name(fields.clone().rest());
                 name = Some((own.trim_matches('"'), fields.start));
                 fields.skip(own.len());
             } else {
-                let message = "words after the file's name are skipped";
-                loader.warn_once(fields.source, fields.start, message);
+                warn(fields.start, "words after the file's name are skipped");
             }
         }
-        let Some((name, offset)) = name else { return Ok(None) };
-        let image = loader.image(name, fields.source, offset)?;
-        Ok(image.map(|image| Self { placed: ImageMap { image, ..map.placed }, ..map }))
+        (map, name)
     }
 
-    fn option(&mut self, option: &str, fields: &mut Fields, loader: &mut Loader) {
+    fn option(&mut self, option: &str, fields: &mut Fields, warn: &mut impl FnMut(usize, &str)) {
         let start = fields.start;
         match option {
             "-s" => self.placed.repeat = Vec2::from_slice(&numbers(fields, [1.0; 3])),
@@ -64,13 +85,12 @@ impl Map {
             "-bm" => [self.height] = numbers(fields, [1.0]),
             "-t" => {
                 if numbers(fields, [0.0; 3]) != [0.0; 3] {
-                    loader.warn_once(fields.source, start, "the turbulence `-t` is not shown");
+                    warn(start, "the turbulence `-t` is not shown");
                 }
             }
             _ => {
                 if !is_option(option) {
-                    let message = format!("skipped the unknown option `{option}`");
-                    loader.warn_once(fields.source, start, message);
+                    warn(start, &format!("skipped the unknown option `{option}`"));
                 }
                 let value = fields.clone().word_on_line().filter(|value| !has_extension(value));
                 let value = lower(value.and_then(|_| fields.word_on_line()).unwrap_or_default());

@@ -117,7 +117,8 @@ impl Library {
             let mut fields = Fields::new(&source);
             let mut current: Option<Entry> = None;
             while let Some(word) = fields.statement() {
-                match (&*lower(word), &mut current) {
+                let (keyword, rest) = (lower(word), fields.clone());
+                match (&*keyword, &mut current) {
                     ("newmtl", _) => self.define(current.replace(Entry::new(fields.rest()))),
                     (keyword, Some(entry))
                         if keyword == "ke" || self.wanted != Wanted::Emission =>
@@ -127,6 +128,7 @@ impl Library {
                     }
                     _ => {}
                 }
+                map::Map::find(&keyword, rest, loader)?;
             }
             self.define(current);
         }

@@ -136,6 +136,7 @@ impl Reader<'_> {
     pub fn image_file(&mut self, name: &Rc<str>) -> Result<Option<ImageId>> {
         let Some(path) = self.find(name)? else {
             self.warn(format!("the image `{name}` was not found, and is left out"));
+            self.loader.lack_texture(name);
             return Ok(None);
         };
         let (source, offset) = (self.machine.source(self.machine.at), self.machine.at.offset);

@@ -158,8 +158,12 @@ impl Reader<'_> {
         let heights = file.and_then(|file| decoded_heights(&file, kind));
         let heights = heights.filter(|(size, _)| size[0] > 1 && size[1] > 1);
         match &heights {
-            None => self
-                .warn(format!("the height field `{name}` is missing or broken, and is left out")),
+            None => {
+                self.warn(format!(
+                    "the height field `{name}` is missing or broken, and is left out"
+                ));
+                self.loader.lack(&name);
+            }
             Some((_, all)) => self.spend(all.len() as u64 / 4)?,
         }
         Ok(heights)

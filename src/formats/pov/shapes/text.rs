@@ -91,6 +91,7 @@ impl Reader<'_> {
                 self.warn(format!(
                     "the font `{name}` is missing or broken; a built-in one is used"
                 ));
+                self.loader.lack(name);
                 UBUNTU_LIGHT.into()
             }
         };
