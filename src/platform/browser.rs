@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use std::ffi::OsString;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
@@ -129,11 +130,15 @@ pub fn choose(
 pub struct Watch(u32);
 
 impl Watch {
-    pub fn new(files: &[PathBuf], changed: impl Fn() + Send + 'static) -> io::Result<Self> {
-        let id = expect(Waiting::Watch(Box::new(changed)));
+    /// The page's looks are far enough apart that a save needs no further time to settle.
+    pub fn new(_settle: Duration, changed: impl Fn() + Send + 'static) -> Self {
+        Self(expect(Waiting::Watch(Box::new(changed))))
+    }
+
+    pub fn follow(&mut self, files: &[PathBuf]) -> io::Result<()> {
         let paths: Vec<_> = files.iter().map(|file| name(file)).collect();
-        tell(json!({ "type": "watch", "id": id, "paths": paths }));
-        Ok(Self(id))
+        tell(json!({ "type": "watch", "id": self.0, "paths": paths }));
+        Ok(())
     }
 }
 

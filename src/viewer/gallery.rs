@@ -10,6 +10,7 @@ use super::load::{Asker, Request};
 use super::pictures::{self, Query};
 use super::tasks::Tasks;
 use crate::formats::Loaded;
+use crate::limits::Cancel;
 use crate::render::{Mode, Renderer, Settings};
 use crate::source::{LoadOptions, bundled};
 
@@ -19,7 +20,7 @@ const THUMBNAIL_SPP: u32 = 32;
 pub struct Gallery {
     pub exhibits: Vec<Exhibit>,
     /// The exhibit whose thumbnail is being made.
-    in_hand: Option<usize>,
+    rendering: Option<usize>,
     /// Tracing would take too long on this device.
     pub previews_only: bool,
 }
@@ -37,31 +38,32 @@ pub struct Thumbnail {
 impl Gallery {
     pub fn new() -> Self {
         let exhibits = bundled::scenes().map(|path| Exhibit { path, thumbnail: None });
-        Self { exhibits: exhibits.collect(), in_hand: None, previews_only: false }
+        Self { exhibits: exhibits.collect(), rendering: None, previews_only: false }
     }
 
     /// Makes the missing thumbnails, one after another, from the exhibit `first` on.
     pub fn start(&mut self, first: usize, tasks: &Tasks) {
-        self.in_hand = (first..self.exhibits.len()).find(|&i| self.exhibits[i].thumbnail.is_none());
-        let Some(index) = self.in_hand else { return };
+        self.rendering = (first..self.exhibits.len()).find(|&i| self.exhibits[i].thumbnail.is_none());
+        let Some(index) = self.rendering else { return };
         let path = self.exhibits[index].path.clone();
         let (tasks, options) = (tasks.clone(), LoadOptions::default());
-        Request { path, options, held: Vec::new() }.start(Asker::Gallery, move |(loaded, _)| {
-            tasks.send(match loaded {
-                Ok(loaded) => Event::Exhibit(index, Box::new(loaded)),
-                Err(_) => Event::Thumbnail(index, None),
+        let request = Request { path, options, held: Default::default() };
+        request.start(Asker::Gallery, Cancel::default(), move |outcome| {
+            tasks.send(match outcome {
+                Some((Ok(loaded), _)) => Event::Exhibit(index, Box::new(loaded)),
+                _ => Event::Thumbnail(index, None),
             });
         });
     }
 
     /// Gives way to a scene that the user has opened.
     pub fn stop(&mut self) {
-        self.in_hand = None;
+        self.rendering = None;
     }
 
     /// What asks for the thumbnail of an exhibit that has been read, if it is still wanted.
     pub fn query(&self, index: usize, loaded: Loaded) -> Option<Query> {
-        self.in_hand.filter(|&wanted| wanted == index)?;
+        self.rendering.filter(|&wanted| wanted == index)?;
         let mut settings = Settings { size: THUMBNAIL_SIZE, ..Settings::for_scene(&loaded.scene) };
         settings.finish.denoise = matches!(settings.mode, Mode::Path | Mode::Mlt);
         if self.previews_only {
@@ -83,7 +85,7 @@ impl Gallery {
     /// Takes a thumbnail, or the want of one, and goes on to the next.
     pub fn accept(&mut self, index: usize, thumbnail: Option<Thumbnail>, tasks: &Tasks) {
         self.exhibits[index].thumbnail = thumbnail;
-        if self.in_hand == Some(index) {
+        if self.rendering == Some(index) {
             self.start(index + 1, tasks);
         }
     }

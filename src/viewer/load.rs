@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::tasks::guarded;
 use crate::formats::{self, Loaded};
+use crate::limits::Cancel;
 use crate::platform;
 use crate::scene::wire;
 use crate::source::{Diagnostic, Files, LoadOptions};
@@ -37,19 +38,25 @@ pub fn files_with(held: &Held) -> Files {
 }
 
 impl Request {
-    /// Calls `done` later, perhaps on another thread.
-    pub fn start(self, asker: Asker, done: impl FnOnce(Outcome) + Send + 'static) {
+    /// Calls `done` later, perhaps on another thread, and with `None` if `cancel` stopped the load.
+    pub fn start(
+        self,
+        asker: Asker,
+        cancel: Cancel,
+        done: impl FnOnce(Option<Outcome>) + Send + 'static,
+    ) {
         let path = self.path.clone();
-        let finish = move |outcome: Result<Outcome, String>| {
-            done(outcome.unwrap_or_else(|cause| (Err(Diagnostic::about(path, cause)), Vec::new())));
+        let finish = move |outcome: Result<Option<Outcome>, String>| {
+            let failed = |cause| Some((Err(Diagnostic::about(path, cause)), Vec::new()));
+            done(outcome.unwrap_or_else(failed));
         };
         let Some(helper) = platform::HELPER else {
-            return platform::spawn(move || finish(guarded(|| self.run())));
+            return platform::spawn(move || finish(guarded(|| cancel.run(|| self.run()))));
         };
         match wire::encode(&self) {
             Ok(request) => {
                 let reply =
-                    |answer: Result<Vec<u8>, _>| finish(answer.and_then(|a| wire::decode(&a)));
+                    |answer: Result<Vec<u8>, _>| finish(answer.and_then(|a| wire::decode(&a)).map(Some));
                 helper(asker as u32, request, Box::new(reply));
             }
             Err(cause) => finish(Err(cause)),

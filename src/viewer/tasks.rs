@@ -15,6 +15,45 @@ pub struct Tasks {
 
 pub struct Inbox(mpsc::Receiver<Event>);
 
+/// A value that other work will supply. Dropping this discards the value, whenever it comes.
+pub struct Awaited<T>(mpsc::Receiver<T>);
+
+/// The means to supply an [`Awaited`] value.
+pub struct Reply<T>(mpsc::Sender<T>);
+
+pub fn reply<T>() -> (Reply<T>, Awaited<T>) {
+    let (sender, receiver) = mpsc::channel();
+    (Reply(sender), Awaited(receiver))
+}
+
+impl<T> Reply<T> {
+    /// Supplies the value, and returns the event that has the window look for it.
+    pub fn with(&self, value: T) -> Event {
+        self.0.send(value).ok();
+        Event::Replied
+    }
+}
+
+impl<T> Clone for Reply<T> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+}
+
+impl<T> Awaited<T> {
+    /// The value, at the first call after it has come.
+    pub fn take(&self) -> Option<T> {
+        self.0.try_recv().ok()
+    }
+}
+
+/// The value that `slot` awaits, if it has come. The slot is then empty.
+pub fn arrived<T>(slot: &mut Option<Awaited<T>>) -> Option<T> {
+    let value = slot.as_ref()?.take()?;
+    *slot = None;
+    Some(value)
+}
+
 /// `wake` is called, on any thread, after each event.
 pub fn channel(wake: impl Fn() + Send + Sync + 'static) -> (Tasks, Inbox) {
     let (events, inbox) = mpsc::channel();
@@ -41,6 +80,16 @@ impl Tasks {
         let (pending, deliver) = Pending::new();
         self.spawn(|_| deliver(guarded(work)));
         pending
+    }
+
+    /// Runs `work` on a thread of its own, and wakes the window when it has ended.
+    pub fn awaited<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> Result<T, String> + Send + 'static,
+    ) -> Awaited<Result<T, String>> {
+        let (reply, awaited) = reply();
+        self.run(|_| work(), move |outcome| reply.with(outcome));
+        awaited
     }
 
     /// Runs `work` on a thread of its own, and sends what `report` makes of the outcome.

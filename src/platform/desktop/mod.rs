@@ -7,6 +7,8 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
+use etcetera::base_strategy::{BaseStrategy, choose_native_strategy};
+
 pub use self::store::Store;
 pub use self::watch::Watch;
 use super::{NoDialog, Question, Reply, Wanted};
@@ -17,15 +19,26 @@ pub const HELPER: Option<fn(u32, Vec<u8>, Reply)> = None;
 
 pub const CAN_QUIT: bool = true;
 
-/// Where this program's files go that can be made again.
+/// The folder for this program's files that can be made again.
 pub fn cache_folder() -> Option<PathBuf> {
-    let named = |name| std::env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-    let usual = || match () {
-        () if is_windows() => named("LOCALAPPDATA"),
-        () if is_apple() => Some(std::env::home_dir()?.join("Library/Caches")),
-        () => Some(std::env::home_dir()?.join(".cache")),
-    };
-    Some(named("XDG_CACHE_HOME").or_else(usual)?.join("scenelens"))
+    own_folder("XDG_CACHE_HOME", |system| system.cache_dir())
+}
+
+/// The folder for what the user would miss, such as unsaved text.
+fn state_folder() -> Option<PathBuf> {
+    // On Windows, the data folder roams between machines, and the cache folder is LocalAppData.
+    own_folder("XDG_STATE_HOME", |system| match system.state_dir() {
+        Some(state) => state,
+        None if is_windows() => system.cache_dir(),
+        None => system.data_dir(),
+    })
+}
+
+/// Our folder within the one that `variable` names, on any system, or else within the usual one.
+fn own_folder(variable: &str, usual: fn(&dyn BaseStrategy) -> PathBuf) -> Option<PathBuf> {
+    let named = std::env::var_os(variable).map(PathBuf::from).filter(|path| path.is_absolute());
+    let folder = named.or_else(|| Some(usual(&choose_native_strategy().ok()?)))?;
+    Some(folder.join("scenelens"))
 }
 
 pub fn is_apple() -> bool {

@@ -1,7 +1,7 @@
 //! Small texts that outlive the program, each in a file of the user's state folder.
 
 use std::path::PathBuf;
-use std::{env, fs, io};
+use std::{fs, io};
 
 use crate::output;
 
@@ -13,14 +13,7 @@ pub struct Store {
 impl Store {
     /// The user's own, where each system keeps such things.
     pub fn of_user() -> Self {
-        let named = |name| env::var_os(name).map(PathBuf::from).filter(|path| path.is_absolute());
-        let usual = || match () {
-            () if cfg!(windows) => named("LOCALAPPDATA"),
-            () if super::is_apple() => Some(env::home_dir()?.join("Library/Application Support")),
-            () => Some(env::home_dir()?.join(".local/state")),
-        };
-        let state = named("XDG_STATE_HOME").or_else(usual);
-        Self { folder: state.map(|state| state.join("scenelens").join("unsaved")) }
+        Self { folder: super::state_folder().map(|state| state.join("unsaved")) }
     }
 
     #[cfg(test)]

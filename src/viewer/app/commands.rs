@@ -15,9 +15,9 @@ use crate::viewer::document::{Document, Visibility};
 #[derive(Clone, Debug, PartialEq)]
 pub enum Command {
     Open(PathBuf),
-    /// A scene, a picture to compare or an environment, as its name suggests.
+    /// Takes a file as a scene, a picture to compare or an environment, as its name suggests.
     Drop(PathBuf),
-    /// To the next or the previous scene in the folder.
+    /// Opens the next or the previous scene in the folder.
     Step(i32),
     Reload,
     /// Reads the scene again in this dialect.
@@ -32,17 +32,17 @@ pub enum Command {
     Screenshot,
     CancelRender,
     CopyCamera,
-    /// The `render` command for this view.
-    CopyFlags,
+    /// Copies the `render` command for this view.
+    CopyCommand,
     CopyLink,
     SaveSource,
     SaveSourceCopy,
     DiscardSource,
-    /// With the picture that a job names as its output, or else with one that is asked for.
+    /// Compares with the picture that a job names as its output, or else with one that is asked for.
     Compare,
     ExplainWorstPixel,
     EndComparison,
-    /// To this share of the picture's width.
+    /// Moves the wipe to this share of the picture's width.
     Wipe(f32),
     Toggle(Toggle),
     Mode(Mode),
@@ -85,7 +85,7 @@ pub enum Toggle {
 impl App {
     pub fn run(&mut self, command: Command) {
         if self.must_wait(&command) {
-            return self.deferred.push(command);
+            return self.loading.deferred.push(command);
         }
         match command {
             Command::Open(path) => self.open_elsewhere(path),
@@ -103,15 +103,17 @@ impl App {
             Command::Screenshot => self.screenshot(),
             Command::CancelRender => self.cancel_render(),
             Command::CopyCamera => self.copy_camera(),
-            Command::CopyFlags => self.copy_command(),
+            Command::CopyCommand => self.copy_command(),
             Command::CopyLink => self.copy_link(),
             Command::SaveSource => self.save_source(),
             Command::SaveSourceCopy => self.save_source_copy(),
             Command::DiscardSource => self.discard_source(),
             Command::Compare => self.compare_with_output(),
             Command::ExplainWorstPixel => self.explain_worst_pixel(),
-            Command::EndComparison => (self.comparison, self.comparison_watch) = (None, None),
-            Command::Wipe(share) => self.comparison.iter_mut().for_each(|c| c.wipe = share),
+            Command::EndComparison => self.end_comparison(),
+            Command::Wipe(share) => {
+ self.content.comparing_mut().into_iter().for_each(|c| c.comparison.wipe = share)
+}
             Command::Toggle(toggle) => self.toggle(toggle),
             Command::Pick(place) => self.probe(place, false),
             Command::Pivot(place) => self.probe(place, true),
@@ -119,11 +121,12 @@ impl App {
                 (self.switches.help, self.switches.warnings) = (false, false);
             }
             Command::Dismiss => {
-                self.clicked = None;
-                self.document.iter_mut().for_each(|document| document.selection = None);
+                if let Some(open) = self.content.scene_mut() {
+                    (open.clicked, open.document.selection) = (None, None);
+                }
             }
             Command::Hide | Command::Isolate
-                if self.document.as_ref().is_some_and(|d| !d.can_hide()) =>
+                if self.document().is_some_and(|d| !d.can_hide()) =>
             {
                 self.toast(Tone::Warning, "The cells of a voxel scene cannot be hidden.");
             }
@@ -134,28 +137,28 @@ impl App {
             }
             command => {
                 let [width, height] = self.picture_size().map(f64::from);
-                if let Some(document) = &mut self.document {
+                if let Some(document) = self.content.document_mut() {
                     edit(document, &command, width / height);
                 }
             }
         }
     }
 
-    /// What is meant for a scene that is still loading is kept, in order, until it is there.
+    /// Whether `command` is meant for a scene that is still loading, and so must wait for it.
     fn must_wait(&self, command: &Command) -> bool {
         match command {
             Command::Open(_) | Command::Gallery | Command::AskScene | Command::CancelRender => {
                 false
             }
             Command::Toggle(Toggle::Help | Toggle::Panel) => false,
-            Command::Quit | Command::Step(_) => self.deferred.contains(&Command::Screenshot),
-            Command::Screenshot | Command::CopyLink => self.loading.is_busy(),
-            _ => self.loading.opening().is_some() || !self.deferred.is_empty(),
+            Command::Quit | Command::Step(_) => self.loading.deferred.contains(&Command::Screenshot),
+            Command::Screenshot | Command::CopyLink => self.loading.wanted().is_some(),
+            _ => self.loading.opening().is_some() || !self.loading.deferred.is_empty(),
         }
     }
 
     fn toggle(&mut self, toggle: Toggle) {
-        let switch = match (toggle, &mut self.document) {
+        let switch = match (toggle, self.content.document_mut()) {
             (Toggle::Axes, _) => &mut self.switches.axes,
             (Toggle::Lights, _) => &mut self.switches.lights,
             (Toggle::Aspect, _) => &mut self.switches.aspect,
@@ -173,7 +176,7 @@ impl App {
     }
 
     pub fn is_on(&self, toggle: Toggle) -> bool {
-        match (toggle, self.document.as_ref().map(|document| &document.settings)) {
+        match (toggle, self.document().map(|document| &document.settings)) {
             (Toggle::Axes, _) => self.switches.axes,
             (Toggle::Lights, _) => self.switches.lights,
             (Toggle::Aspect, _) => self.switches.aspect,
@@ -193,7 +196,7 @@ impl App {
 
     /// Where the wipe's line is, if it shows.
     pub fn wipe(&self) -> Option<f32> {
-        self.comparison.as_ref().filter(|c| c.layout == Layout::Wipe).map(|c| c.wipe)
+        self.comparison().filter(|c| c.layout == Layout::Wipe).map(|c| c.wipe)
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{App, Event};
+use super::App;
 use crate::export::EXPORTERS;
-use crate::platform::{self, Question, Wanted};
+use crate::platform::{self, NoDialog, Question, Wanted};
 use crate::render::job;
 use crate::viewer::folder;
+use crate::viewer::tasks::{self, Awaited};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Purpose {
@@ -29,6 +30,12 @@ pub struct Dialog {
     pub transparent: bool,
 }
 
+/// The system's file dialog, while it is open.
+pub struct FileDialog {
+    purpose: Purpose,
+    answer: Awaited<Result<Vec<PathBuf>, NoDialog>>,
+}
+
 impl Purpose {
     pub fn title(self) -> &'static str {
         match self {
@@ -45,7 +52,7 @@ impl Purpose {
         matches!(self, Self::Render | Self::Export)
     }
 
-    /// Those that can be written, the usual one first.
+    /// The extensions of the files that can be written, the usual one first.
     pub fn extensions(self) -> Vec<&'static str> {
         match self {
             Self::Render => job::EXTENSIONS.to_vec(),
@@ -69,7 +76,7 @@ impl App {
     pub(super) fn ask(&mut self, purpose: Purpose) {
         match purpose {
             Purpose::Scene | Purpose::Folder => self.browse(purpose),
-            _ if self.document.is_none() => {}
+            _ if self.document().is_none() => {}
             Purpose::Render if self.saving.is_some() => {}
             _ if purpose.writes() => self.dialog = Some(self.form(purpose)),
             _ => self.browse(purpose),
@@ -77,26 +84,26 @@ impl App {
     }
 
     fn form(&self, purpose: Purpose) -> Dialog {
-        let path = match (&self.path, purpose.extensions().first()) {
+        let path = match (self.content.path(), purpose.extensions().first()) {
             (Some(scene), Some(extension)) => {
                 self.output_folder().join(format!("{}.{extension}", folder::stem(scene)))
             }
-            (scene, _) => scene.as_deref().and_then(folder::of).unwrap_or_default().join(""),
+            (scene, _) => scene.and_then(folder::of).unwrap_or_default().join(""),
         };
-        let settings = self.document.as_ref().map(|document| &document.settings);
+        let settings = self.document().map(|document| &document.settings);
         Dialog {
             purpose,
             path: path.display().to_string(),
             typed_only: false,
             size: settings.map_or(self.view_size, |settings| settings.size),
-            spp: self.document.as_ref().map_or(1, |d| d.settings.samples(&d.scene)),
+            spp: self.document().map_or(1, |d| d.settings.samples(&d.scene)),
             transparent: settings.is_some_and(|settings| settings.transparent),
         }
     }
 
     /// Shows the system's dialog.
     pub fn browse(&mut self, purpose: Purpose) {
-        if std::mem::replace(&mut self.browsing, true) {
+        if self.file_dialog.is_some() {
             return;
         }
         let suggested = self.dialog.as_ref().map(Dialog::file);
@@ -107,28 +114,27 @@ impl App {
                 _ if purpose.writes() => Wanted::Name,
                 _ => Wanted::File,
             },
-            folder: suggested.as_ref().or(self.path.as_ref()).and_then(|path| folder::of(path)),
+            folder: suggested.as_deref().or(self.content.path()).and_then(folder::of),
             name: suggested.as_deref().map(folder::name),
         };
-        let tasks = self.tasks.clone();
-        platform::choose(question, move |answer| {
-            tasks
-                .send(answer.map_or(Event::NoFileDialog(purpose), |to| Event::Chosen(purpose, to)));
-        });
+        let (tasks, (reply, answer)) = (self.tasks.clone(), tasks::reply());
+        self.file_dialog = Some(FileDialog { purpose, answer });
+        platform::choose(question, move |answer| tasks.send(reply.with(answer)));
     }
 
-    pub(super) fn ask_by_typing(&mut self, purpose: Purpose) {
-        self.browsing = false;
-        let dialog = self.dialog.take().unwrap_or_else(|| self.form(purpose));
-        self.dialog = Some(Dialog { typed_only: true, ..dialog });
-    }
-
-    pub(super) fn chosen(&mut self, purpose: Purpose, paths: Vec<PathBuf>) {
-        self.browsing = false;
-        match (folder::principal(paths), &mut self.dialog) {
-            (Some(path), _) if !purpose.writes() => self.read(purpose, path),
-            (Some(path), Some(dialog)) => dialog.path = path.display().to_string(),
-            _ => {}
+    /// Acts on the answer of the system's dialog, if that has come.
+    pub(super) fn update_file_dialog(&mut self) {
+        let Some(FileDialog { purpose, answer }) = &self.file_dialog else { return };
+        let (purpose, Some(answer)) = (*purpose, answer.take()) else { return };
+        self.file_dialog = None;
+        match (answer.map(folder::principal), &mut self.dialog) {
+            (Ok(Some(path)), _) if !purpose.writes() => self.read(purpose, path),
+            (Ok(Some(path)), Some(dialog)) => dialog.path = path.display().to_string(),
+            (Ok(_), _) => {}
+            (Err(NoDialog), _) => {
+                let dialog = self.dialog.take().unwrap_or_else(|| self.form(purpose));
+                self.dialog = Some(Dialog { typed_only: true, ..dialog });
+            }
         }
     }
 
@@ -145,7 +151,7 @@ impl App {
     fn read(&mut self, purpose: Purpose, path: PathBuf) {
         match purpose {
             Purpose::Comparison => self.read_comparison(path),
-            Purpose::Environment => self.read_environment(path),
+            Purpose::Environment => self.read_environment(path, 1.0, 0.0),
             _ => self.open_elsewhere(path),
         }
     }

@@ -1,11 +1,16 @@
 //! What the Source tab asks for, and links.
 
+use std::time::Duration;
+
 use super::{App, Tab, Tone};
 use crate::platform;
 use crate::scene::Location;
 use crate::viewer::document::Document;
 use crate::viewer::load::files_with;
 use crate::viewer::{folder, link};
+
+/// Longer than the pause between two keys, so that half a word is not reported as an error.
+const TYPING: Duration = Duration::from_millis(300);
 
 impl App {
     /// After a key has changed the Source tab's text.
@@ -14,16 +19,16 @@ impl App {
             let text = format!("Your unsaved text will be lost when the window closes: {cause}");
             self.toast(Tone::Warning, text);
         }
-        self.loading.reload_after_typing();
+        self.reload_after(TYPING);
     }
 
     /// After a click on an object: the Source tab goes to its line, and any other gives way to
     /// its facts.
     pub(super) fn reveal_selection(&mut self) {
-        if self.tab != Tab::Source {
-            self.tab = Tab::Objects;
+        if self.switches.tab != Tab::Source {
+            self.switches.tab = Tab::Objects;
         }
-        let Some(Document { scene, selection: Some(selection), .. }) = &self.document else {
+        let Some(Document { scene, selection: Some(selection), .. }) = self.content.scene().map(|open| &open.document) else {
             return;
         };
         let Location { file, line } = selection.location(scene);
@@ -59,8 +64,8 @@ impl App {
     }
 
     pub(super) fn copy_link(&mut self) {
-        let Some(document) = &self.document else { return };
-        if self.error.is_some() || self.launch.load.preprocess.is_some() {
+        let Some(document) = self.document() else { return };
+        if self.content.error().is_some() || self.launch.load.preprocess.is_some() {
             let text = "A link needs a scene that loads with no error and no --preprocess.";
             return self.toast(Tone::Error, text);
         }

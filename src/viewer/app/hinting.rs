@@ -4,153 +4,175 @@ use std::sync::Arc;
 
 use egui::ColorImage;
 
-use super::{App, Event, Purpose};
+use super::comparing::Comparing;
+use super::{App, OpenScene};
 use crate::diagnosis::{self, Diagnosis, Request, USUAL_THRESHOLD};
 use crate::render::{Mode, Picture, Renderer, Sampling, Settings, job};
 use crate::scene::{SamplePattern, Scene};
-use crate::source::Files;
 use crate::viewer::comparison::as_picture;
-use crate::viewer::pictures::Query;
+use crate::viewer::pictures::{Pictures, Query};
+use crate::viewer::tasks::{self, Awaited, Tasks};
 
-/// The search for the cause, for one view and one version of their picture.
+/// The search for the cause, for one view and one version of the other renderer's picture.
 pub struct Inquiry {
-    /// What to tell the user.
-    pub status: String,
-    /// It names a mistake.
-    pub found: bool,
-    ticket: u64,
-    /// The view that it is about. Its `settings` may take fewer samples.
+    /// The view and the other picture, by which a change that ends the search is noticed.
     view: Settings,
     shown: Arc<ColorImage>,
+    evidence: Evidence,
+    step: Step,
+}
+
+#[derive(Clone)]
+struct Evidence {
     scene: Arc<Scene>,
+    /// The settings of `ours`, which may take fewer samples than the view does.
     settings: Settings,
     theirs: Arc<Picture>,
     ours: Arc<Picture>,
-    diagnosis: Option<Diagnosis>,
 }
 
-pub enum Clue {
-    /// The picture that was asked for.
-    Picture(Picture),
-    Begun(Box<Diagnosis>),
-    Failed(String),
+enum Step {
+    /// Our picture is being made with one sample a pixel, as a student's first tracer takes.
+    Aliasing(Awaited<Result<Picture, String>>),
+    Beginning(Awaited<Result<Box<Diagnosis>, String>>),
+    /// The picture of one of the usual mistakes is being made.
+    Trying(Box<Diagnosis>, Awaited<Result<Picture, String>>),
+    /// The text names the mistake.
+    Found(String),
+    /// The text says why no mistake is named.
+    Inconclusive(String),
 }
 
 impl App {
-    pub(super) fn compare_with_output(&mut self) {
-        let output = self.document.as_ref().and_then(|d| d.scene.recipe.their_picture.clone());
-        match output.filter(|output| Files::default().is_file(output)) {
-            Some(output) => self.read_comparison(output),
-            None => self.ask(Purpose::Comparison),
-        }
-    }
-
     /// Starts once ray mode's picture from the file's camera is finished, and falls short.
     pub(super) fn update_inquiry(&mut self) {
-        let (Some(document), Some(comparison)) = (&self.document, &self.comparison) else {
-            return self.inquiry = None;
-        };
-        let (mut settings, limit) = (document.view(comparison.size()), self.limit());
-        settings.sampling.count = Some(limit);
-        self.inquiry.take_if(|old| {
-            old.view != settings
-                || !Arc::ptr_eq(&old.scene, document.shown())
-                || !Arc::ptr_eq(&old.shown, &comparison.theirs)
-        });
-        let finished = self.pictures.traced().is_some_and(|shown| shown.spp >= limit);
-        let is_ray = settings.mode == Mode::Ray && !settings.is_raster();
-        let comparable = is_ray && settings.camera == document.scene.camera;
-        let verdict = comparison.verdict.as_ref().filter(|verdict| verdict.psnr < USUAL_THRESHOLD);
-        let (Some(verdict), None, true) = (verdict, &self.inquiry, finished && comparable) else {
+        let limit = self.limit();
+        let Some(OpenScene { document, comparing: Some(comparing), .. }) = self.content.scene_mut()
+        else {
             return;
         };
-        self.inquiries += 1;
-        let inquiry = self.inquiry.insert(Inquiry {
-            status: "Looking for the cause…".to_owned(),
-            found: false,
-            ticket: self.inquiries,
-            view: settings.clone(),
-            shown: Arc::clone(&comparison.theirs),
+        let Comparing { comparison, inquiry, .. } = comparing;
+        let mut view = document.view(comparison.size());
+        view.sampling.count = Some(limit);
+        let current = inquiry.take().filter(|old| {
+            old.view == view
+                && Arc::ptr_eq(&old.evidence.scene, document.shown())
+                && Arc::ptr_eq(&old.shown, &comparison.theirs)
+        });
+        if let Some(mut current) = current {
+            let step = current.evidence.after(current.step, &mut self.pictures, &self.tasks);
+            let failed = |cause| Step::Inconclusive(format!("The cause cannot be looked for: {cause}."));
+            return *inquiry = Some(Inquiry { step: step.unwrap_or_else(failed), ..current });
+        }
+        let finished = self.pictures.traced().is_some_and(|shown| shown.spp >= limit);
+        let is_ray = view.mode == Mode::Ray && !view.is_raster();
+        let comparable = finished && is_ray && view.camera == document.scene.camera;
+        let verdict = comparison.verdict.as_ref().filter(|verdict| verdict.psnr < USUAL_THRESHOLD);
+        let Some(verdict) = verdict.filter(|_| comparable) else { return };
+        let evidence = Evidence {
             scene: Arc::clone(document.shown()),
-            settings,
+            settings: view.clone(),
             theirs: Arc::new(as_picture(&comparison.theirs)),
             ours: Arc::new(as_picture(&verdict.ours)),
-            diagnosis: None,
-        });
-        // Nothing has said how many samples they take, and a first tracer takes one.
-        if inquiry.settings.pattern() == SamplePattern::Sobol && limit > 1 {
-            let settings = Settings { sampling: Sampling::CENTRE, ..inquiry.settings.clone() };
-            self.pictures.ask(inquiry.query(Request { settings, linear: false }));
+        };
+        // With the default pattern, the file has not said how many samples the other renderer takes.
+        let step = if view.pattern() == SamplePattern::Sobol && limit > 1 {
+            let settings = Settings { sampling: Sampling::CENTRE, ..view.clone() };
+            Step::Aliasing(evidence.render(Request { settings, linear: false }, &mut self.pictures))
         } else {
-            self.begin_diagnosis();
-        }
-    }
-
-    fn begin_diagnosis(&self) {
-        let Some(Inquiry { ticket, scene, settings, theirs, ours, .. }) = &self.inquiry else {
-            return;
+            evidence.begin(&self.tasks)
         };
-        let (ticket, scene, settings) = (*ticket, Arc::clone(scene), settings.clone());
-        let (theirs, ours) = (Arc::clone(theirs), Arc::clone(ours));
-        self.tasks.run(
-            move |_| Ok(Box::new(Diagnosis::new(&scene, &settings, theirs, ours))),
-            move |begun| Event::Clue(ticket, begun.map_or_else(Clue::Failed, Clue::Begun)),
-        );
-    }
-
-    pub(super) fn follow_clue(&mut self, ticket: u64, clue: Clue) {
-        let Some(inquiry) = self.inquiry.as_mut().filter(|own| own.ticket == ticket) else {
-            return;
-        };
-        match (clue, &mut inquiry.diagnosis) {
-            (Clue::Failed(cause), _) => {
-                return inquiry.status = format!("The cause cannot be looked for: {cause}.");
-            }
-            (Clue::Begun(begun), diagnosis) => *diagnosis = Some(*begun),
-            (Clue::Picture(picture), Some(diagnosis)) => diagnosis.answer(&picture),
-            (Clue::Picture(aliased), None) => {
-                if job::psnr(&inquiry.theirs, &aliased) >= USUAL_THRESHOLD {
-                    return inquiry.status = "It matches ours at one sample a pixel.".to_owned();
-                }
-                if diagnosis::is_aliased(&inquiry.theirs, &inquiry.ours, &aliased) {
-                    (inquiry.settings.sampling, inquiry.ours) =
-                        (Sampling::CENTRE, Arc::new(aliased));
-                }
-                return self.begin_diagnosis();
-            }
-        }
-        match inquiry.diagnosis.as_ref().and_then(Diagnosis::request) {
-            Some(request) => self.pictures.ask(inquiry.query(request)),
-            None => {
-                let hint = inquiry.diagnosis.take().and_then(Diagnosis::conclude);
-                let otherwise = match inquiry.settings.pattern().is_random() {
-                    true => {
-                        "No usual mistake shows. Two right pictures of random samples differ too."
-                    }
-                    false => diagnosis::NO_HINT,
-                };
-                inquiry.found = hint.is_some();
-                inquiry.status = hint.map_or(otherwise.to_owned(), |hint| hint.text);
-            }
-        }
+        *inquiry = Some(Inquiry { view, shown: Arc::clone(&comparison.theirs), evidence, step });
     }
 }
 
 impl Inquiry {
-    pub fn worst_pixel(&self) -> [u32; 2] {
-        diagnosis::worst_pixel(&self.theirs, &self.ours)
+    /// What to tell the user.
+    pub fn status(&self) -> &str {
+        match &self.step {
+            Step::Found(text) | Step::Inconclusive(text) => text,
+            _ => "Looking for the cause…",
+        }
     }
 
-    fn query(&self, Request { settings, linear }: Request) -> Query {
-        let (ticket, spp) = (self.ticket, settings.samples(&self.scene));
-        let report = move |picture| Event::Clue(ticket, Clue::Picture(picture));
+    pub fn has_found(&self) -> bool {
+        matches!(self.step, Step::Found(_))
+    }
+
+    pub fn worst_pixel(&self) -> [u32; 2] {
+        diagnosis::worst_pixel(&self.evidence.theirs, &self.evidence.ours)
+    }
+}
+
+impl Evidence {
+    /// The step that follows `step`, which is `step` itself until its answer has come.
+    fn after(&mut self, step: Step, pictures: &mut Pictures, tasks: &Tasks) -> Result<Step, String> {
+        Ok(match step {
+            Step::Aliasing(awaited) => match awaited.take().transpose()? {
+                Some(aliased) => self.weigh_aliasing(aliased, tasks),
+                None => Step::Aliasing(awaited),
+            },
+            Step::Beginning(awaited) => match awaited.take().transpose()? {
+                Some(diagnosis) => self.try_next(diagnosis, pictures),
+                None => Step::Beginning(awaited),
+            },
+            Step::Trying(mut diagnosis, awaited) => match awaited.take().transpose()? {
+                Some(picture) => {
+                    diagnosis.answer(&picture);
+                    self.try_next(diagnosis, pictures)
+                }
+                None => Step::Trying(diagnosis, awaited),
+            },
+            Step::Found(_) | Step::Inconclusive(_) => step,
+        })
+    }
+
+    /// Goes on with one sample a pixel if the other picture looks as if it had one.
+    fn weigh_aliasing(&mut self, aliased: Picture, tasks: &Tasks) -> Step {
+        if job::psnr(&self.theirs, &aliased) >= USUAL_THRESHOLD {
+            return Step::Inconclusive("It matches ours at one sample a pixel.".to_owned());
+        }
+        if diagnosis::is_aliased(&self.theirs, &self.ours, &aliased) {
+            (self.settings.sampling, self.ours) = (Sampling::CENTRE, Arc::new(aliased));
+        }
+        self.begin(tasks)
+    }
+
+    fn begin(&self, tasks: &Tasks) -> Step {
+        let Self { scene, settings, theirs, ours } = self.clone();
+        let begin = move || Ok(Box::new(Diagnosis::new(&scene, &settings, theirs, ours)));
+        Step::Beginning(tasks.awaited(begin))
+    }
+
+    /// Asks for the next picture that the diagnosis needs, or concludes if it needs no more.
+    fn try_next(&self, diagnosis: Box<Diagnosis>, pictures: &mut Pictures) -> Step {
+        if let Some(request) = diagnosis.request() {
+            return Step::Trying(diagnosis, self.render(request, pictures));
+        }
+        let otherwise = match self.settings.pattern().is_random() {
+            true => "No usual mistake shows. Two right pictures of random samples differ too.",
+            false => diagnosis::NO_HINT,
+        };
+        let hint = diagnosis.conclude();
+        hint.map_or(Step::Inconclusive(otherwise.to_owned()), |hint| Step::Found(hint.text))
+    }
+
+    fn render(
+        &self,
+        Request { settings, linear }: Request,
+        pictures: &mut Pictures,
+    ) -> Awaited<Result<Picture, String>> {
+        let (spp, (reply, awaited)) = (settings.samples(&self.scene), tasks::reply());
+        let failure = reply.clone();
         let ask = move |renderer: &mut Renderer| {
+            let reply = reply.clone();
             Ok(match linear {
-                true => renderer.picture()?.map(report),
-                false => renderer.display()?.map(move |shown| report(Picture::from(&shown))),
+                true => renderer.picture()?.map(move |picture| reply.with(Ok(picture))),
+                false => renderer.display()?.map(move |shown| reply.with(Ok(Picture::from(&shown)))),
             })
         };
-        let failed = move |cause| Event::Clue(ticket, Clue::Failed(cause));
-        Query::new((Arc::clone(&self.scene), settings), spp, ask, failed)
+        let failed = move |cause| failure.with(Err(cause));
+        pictures.ask(Query::new((Arc::clone(&self.scene), settings), spp, ask, failed));
+        awaited
     }
 }

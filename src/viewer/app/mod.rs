@@ -1,27 +1,36 @@
 //! The window's state, and all that can happen to it. Nothing here draws.
+//!
+//! Work that ends later belongs to the state that asked for it, as an [`Awaited`] value. Leaving
+//! that state drops the value, so a late answer can never reach another scene, click or load.
+//!
+//! [`Awaited`]: super::tasks::Awaited
 
 mod commands;
+mod comparing;
+mod content;
 mod device;
 mod dialog;
 mod editing;
 mod explaining;
 mod hinting;
 mod inspect;
+mod loading;
 mod opening;
 mod saving;
+mod toasts;
 
-use std::path::PathBuf;
-use std::time::Duration;
-
-use glam::{UVec2, Vec3};
+use glam::UVec2;
 use web_time::Instant;
 
 pub use self::commands::{Command, Toggle};
+pub use self::content::{Content, OpenScene};
+use self::dialog::FileDialog;
 pub use self::dialog::{Dialog, Purpose};
 pub use self::explaining::{ClickedPixel, Explained};
-use self::hinting::{Clue, Inquiry};
-use self::opening::Loading;
+use self::loading::Loading;
 pub use self::saving::Saving;
+use self::toasts::Toasts;
+pub use self::toasts::Tone;
 use super::comparison::Comparison;
 use super::document::Document;
 use super::editor::Editor;
@@ -30,72 +39,47 @@ use super::pictures::{self, Pictures};
 use super::tasks::Tasks;
 use super::{Launch, folder};
 use crate::formats::Loaded;
-use crate::platform::Watch;
-use crate::render::{Environment, Mode, Probe, Settings};
-use crate::source::Diagnostic;
+use crate::render::{Mode, Settings};
 
 /// The samples a pixel at which path tracing rests, unless the user sets another limit.
 const PATH_LIMIT: u32 = 512;
-/// The samples a pixel by which the view before has faded from a path traced one.
+/// A path traced view blends in the views before it until it has this many samples a pixel.
 const HISTORY: u32 = 32;
 
 pub struct App {
-    pub document: Option<Document>,
-    /// The file that is shown, or that failed to open; `None` in the gallery.
-    pub path: Option<PathBuf>,
-    /// Why the file on disk is not the one that is shown.
-    pub error: Option<Diagnostic>,
+    pub content: Content,
+    loading: Loading,
     pub pictures: Pictures,
     pub gallery: Gallery,
-    pub comparison: Option<Comparison>,
-    /// Why the compared picture differs.
-    pub inquiry: Option<Inquiry>,
-    pub clicked: Option<ClickedPixel>,
-    pub dialog: Option<Dialog>,
     pub editor: Editor,
+    /// The form that covers the window, if one does.
+    pub dialog: Option<Dialog>,
+    file_dialog: Option<FileDialog>,
+    /// The render that is on its way to a file.
     pub saving: Option<Saving>,
-    pub toasts: Vec<Toast>,
+    /// How many files are being written. Quitting waits for them.
+    writes: usize,
+    quitting: bool,
+    pub toasts: Toasts,
     pub switches: Switches,
-    pub tab: Tab,
+    preferences: Preferences,
     /// The pixels that the window has for the view.
     pub view_size: [u32; 2],
-    /// The window is minimised or covered.
+    /// Whether the window is minimised or covered.
     pub hidden: bool,
     /// Text on its way to the clipboard.
     pub copied: Option<String>,
+    /// How many devices have failed since the last finished picture.
+    losses: u32,
     launch: Launch,
     tasks: Tasks,
-    /// For ray mode and for the path tracers.
-    limits: [u32; 2],
-    loading: Loading,
-    comparison_watch: Option<Watch>,
-    /// When to read the compared picture again, after it has been saved.
-    reread_at: Option<Instant>,
-    /// The settings of the last scene, some of which pass to the next.
-    inherited: Option<Settings>,
-    /// Commands that wait for a scene to load.
-    deferred: Vec<Command>,
-    /// Counts the clicks and the scenes, so that a late answer to an old click is dropped.
-    clicks: u64,
-    /// The pixel that was last clicked, and the picture that it is in.
-    picked: Option<(UVec2, Settings)>,
-    /// A question about the clicked pixel is out.
-    explaining: bool,
-    /// Counts them, so that a late clue to an old one is dropped.
-    inquiries: u64,
-    /// Files that are being written, which quitting waits for.
-    writes: usize,
-    /// The system's file dialog is open.
-    browsing: bool,
-    quitting: bool,
-    /// The devices that have failed since the last finished picture.
-    losses: u32,
 }
 
-/// What is switched on in the window, as against in the picture.
+/// The state of the interface. None of it changes the rendered picture's colours.
 #[derive(Default)]
 pub struct Switches {
     pub panel: bool,
+    pub tab: Tab,
     pub help: bool,
     pub warnings: bool,
     pub axes: bool,
@@ -104,8 +88,9 @@ pub struct Switches {
     pub paused: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Tab {
+    #[default]
     Render,
     Camera,
     Objects,
@@ -114,46 +99,25 @@ pub enum Tab {
     Source,
 }
 
-pub struct Toast {
-    pub tone: Tone,
-    pub text: String,
-    until: Instant,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Tone {
-    Good,
-    Warning,
-    Error,
+/// The user's choices that carry over from one scene to the next.
+struct Preferences {
+    /// The samples a pixel at which ray mode rests, and at which the path tracers do.
+    limits: [u32; 2],
+    /// The settings of the last scene, of which the mode and the display's pass to the next.
+    inherited: Option<Settings>,
 }
 
 /// What other threads, and the renderers, report.
 pub enum Event {
-    /// For the load with this ticket, with every file that it read or looked for.
-    Loaded(u64, Box<Result<Loaded, Diagnostic>>, Vec<PathBuf>),
+    /// An awaited value has come, and [`App::update`] will find it.
+    Replied,
     SceneSaved,
     ComparisonSaved,
-    /// The scene of the gallery's exhibit with this index, and then its picture.
+    /// The scene of the gallery's exhibit with this index has been read.
     Exhibit(usize, Box<Loaded>),
     Thumbnail(usize, Option<Thumbnail>),
-    /// With the stem of its file's name.
+    /// A screenshot has been rendered. The text is the stem of its file's name.
     Screenshot(String, image::RgbaImage),
-    Hit {
-        click: u64,
-        pivot: bool,
-        hit: Option<Probe>,
-    },
-    Color {
-        click: u64,
-        color: Vec3,
-    },
-    Explained(Result<Explained, String>),
-    /// For the inquiry with this ticket.
-    Clue(u64, Clue),
-    Chosen(Purpose, Vec<PathBuf>),
-    NoFileDialog(Purpose),
-    Comparison(Comparison),
-    Environment(Environment),
     /// A file has been written, or has failed to be.
     Written(Tone, String),
     Notice(Tone, String),
@@ -161,37 +125,24 @@ pub enum Event {
 
 impl App {
     pub fn new(mut launch: Launch, tasks: Tasks) -> Self {
+        let limits = [Mode::Ray.default_spp(), PATH_LIMIT].map(|limit| launch.spp.unwrap_or(limit));
         let mut app = Self {
-            document: None,
-            path: None,
-            error: None,
+            content: Content::Gallery,
+            loading: Loading::new(&tasks),
             pictures: Pictures::new(&tasks),
             gallery: Gallery::new(),
-            comparison: None,
-            inquiry: None,
-            clicked: None,
-            dialog: None,
             editor: Editor::new(launch.store.clone(), std::mem::take(&mut launch.linked)),
+            dialog: None,
+            file_dialog: None,
             saving: None,
-            toasts: Vec::new(),
+            writes: 0,
+            quitting: false,
+            toasts: Toasts::default(),
             switches: Switches { panel: true, ..Switches::default() },
-            tab: Tab::Render,
+            preferences: Preferences { limits, inherited: None },
             view_size: [1, 1],
             hidden: false,
             copied: None,
-            limits: [Mode::Ray.default_spp(), PATH_LIMIT].map(|limit| launch.spp.unwrap_or(limit)),
-            loading: Loading::default(),
-            comparison_watch: None,
-            reread_at: None,
-            inherited: None,
-            deferred: Vec::new(),
-            clicks: 0,
-            picked: None,
-            explaining: false,
-            inquiries: 0,
-            writes: 0,
-            browsing: false,
-            quitting: false,
             losses: 0,
             launch,
             tasks,
@@ -205,27 +156,14 @@ impl App {
 
     pub fn receive(&mut self, event: Event) {
         match event {
-            Event::Loaded(ticket, outcome, files) => self.loaded(ticket, *outcome, files),
-            Event::SceneSaved => self.loading.reload_soon(),
-            Event::ComparisonSaved => self.reread_comparison_soon(),
+            Event::Replied => {}
+            Event::SceneSaved => self.reload(),
+            Event::ComparisonSaved => self.reread_comparison(),
             Event::Exhibit(index, loaded) => {
                 self.gallery.query(index, *loaded).into_iter().for_each(|q| self.pictures.ask(q));
             }
             Event::Thumbnail(index, picture) => self.gallery.accept(index, picture, &self.tasks),
             Event::Screenshot(stem, image) => self.save_screenshot(stem, image),
-            Event::Hit { click, pivot, hit } if click == self.clicks => self.hit(hit, pivot),
-            Event::Color { click, color } if click == self.clicks => self.colored(color),
-            Event::Hit { .. } | Event::Color { .. } => {}
-            Event::Explained(answer) => self.explained(answer),
-            Event::Clue(ticket, clue) => self.follow_clue(ticket, clue),
-            Event::Chosen(purpose, path) => self.chosen(purpose, path),
-            Event::NoFileDialog(purpose) => self.ask_by_typing(purpose),
-            Event::Comparison(comparison) => self.compare_with(comparison),
-            Event::Environment(environment) => {
-                if let Some(document) = &mut self.document {
-                    document.settings.environment = Some(environment);
-                }
-            }
             Event::Written(tone, text) => {
                 self.writes -= 1;
                 self.toast(tone, text);
@@ -236,40 +174,28 @@ impl App {
 
     /// Acts on the time and on every change so far. Says when it next has to be called.
     pub fn update(&mut self) -> Option<Instant> {
-        let now = Instant::now();
-        self.toasts.retain(|toast| toast.until > now);
-        if self.loading.is_due(now) {
-            self.reload();
-        }
-        if self.reread_at.take_if(|due| *due <= now).is_some()
-            && let Some(comparison) = &self.comparison
-        {
-            self.read_comparison(comparison.path.clone());
-        }
-        if !self.loading.is_busy() {
-            std::mem::take(&mut self.deferred).into_iter().for_each(|command| self.run(command));
-        }
-        if let Some(document) = &self.document {
+        self.update_file_dialog();
+        self.update_loading();
+        self.update_environment();
+        self.update_picking();
+        self.accept_comparison();
+        if let Some(open) = self.content.scene() {
             let paused = self.switches.paused || self.hidden || self.saving.is_some();
-            self.pictures.read_back = self.comparison.is_some();
-            self.pictures.request(
-                document.shown(),
-                self.outlined_view(document),
-                self.limit(),
-                paused,
-            );
+            self.pictures.read_back = open.comparing.is_some();
+            let (view, limit) = (self.outlined_view(&open.document), self.limit());
+            self.pictures.request(open.document.shown(), view, limit, paused);
         }
-        if let Some(comparison) = &mut self.comparison {
-            comparison.judge(self.pictures.settled().and_then(|shown| shown.pixels.as_ref()));
-        }
+        self.update_comparison();
         self.update_explanation();
-        self.update_inquiry();
-        self.toasts
-            .iter()
-            .map(|toast| toast.until)
-            .chain(self.loading.due())
-            .chain(self.reread_at)
-            .min()
+        [self.toasts.expire(), self.loading.due()].into_iter().flatten().min()
+    }
+
+    pub fn document(&self) -> Option<&Document> {
+        self.content.scene().map(|open| &open.document)
+    }
+
+    pub fn comparison(&self) -> Option<&Comparison> {
+        self.content.comparing().map(|comparing| &comparing.comparison)
     }
 
     /// The view as it is shown, with nothing outlined.
@@ -283,7 +209,7 @@ impl App {
 
     fn outlined_view(&self, document: &Document) -> Settings {
         let mut settings = self.shown_view(document);
-        if self.comparison.is_none() {
+        if self.comparison().is_none() {
             settings.finish.selection = document.outlined();
         }
         settings
@@ -291,56 +217,47 @@ impl App {
 
     /// The pixels that are rendered: the view's, unless another picture sets the shape.
     pub fn picture_size(&self) -> [u32; 2] {
-        let own = self.document.as_ref().filter(|_| self.switches.aspect).map(|d| d.scene.size);
-        match (&self.comparison, own) {
+        let own = self.document().filter(|_| self.switches.aspect).map(|d| d.scene.size);
+        match (self.comparison(), own) {
             (Some(comparison), _) => comparison.size(),
             (None, Some(own)) => {
-                let scales = [0, 1].map(|i| f64::from(self.view_size[i]) / f64::from(own[i]));
-                let scale = scales[0].min(scales[1]);
-                pictures::renderable(own.map(|side| (f64::from(side) * scale).round() as u32))
+                let [view, own] = [self.view_size, own].map(|size| UVec2::from(size).as_dvec2());
+                pictures::renderable((own * (view / own).min_element()).round().as_uvec2().into())
             }
             (None, None) => pictures::renderable(self.view_size),
         }
     }
 
     pub fn mode(&self) -> Mode {
-        let settings = self.document.as_ref().map(|document| &document.settings);
-        settings.or(self.inherited.as_ref()).map_or(Mode::Preview, |settings| settings.mode)
+        let settings = self.document().map(|document| &document.settings);
+        let settings = settings.or(self.preferences.inherited.as_ref());
+        settings.map_or(Mode::Preview, |settings| settings.mode)
     }
 
     /// The samples a pixel at which the present mode rests.
     pub fn limit(&self) -> u32 {
-        match self.document.as_ref().filter(|document| document.has_fixed_samples()) {
+        match self.document().filter(|document| document.has_fixed_samples()) {
             Some(document) => document.settings.samples(&document.scene),
-            None => self.limits[usize::from(self.mode() != Mode::Ray)],
+            None => self.preferences.limits[usize::from(self.mode() != Mode::Ray)],
         }
     }
 
     pub fn set_limit(&mut self, limit: u32) {
-        match self.document.as_mut().filter(|document| document.has_fixed_samples()) {
+        match self.content.document_mut().filter(|document| document.has_fixed_samples()) {
             Some(document) => document.settings.sampling.count = Some(limit.max(1)),
-            None => self.limits[usize::from(self.mode() != Mode::Ray)] = limit.max(1),
+            None => self.preferences.limits[usize::from(self.mode() != Mode::Ray)] = limit.max(1),
         }
     }
 
     pub fn title(&self) -> String {
-        match &self.path {
+        match self.content.path() {
             Some(path) => format!("{} - {} - scenelens", folder::name(path), self.mode().name()),
             None => "scenelens".to_owned(),
         }
     }
 
     pub fn toast(&mut self, tone: Tone, text: impl Into<String>) {
-        const MOST: usize = 3;
-        let text = text.into();
-        let seconds = if tone == Tone::Good { 4 } else { 10 };
-        self.toasts.retain(|toast| toast.text != text && toast.tone != Tone::Good);
-        self.toasts.drain(..self.toasts.len().saturating_sub(MOST - 1));
-        self.toasts.push(Toast {
-            tone,
-            text,
-            until: Instant::now() + Duration::from_secs(seconds),
-        });
+        self.toasts.show(tone, text);
     }
 
     #[cfg(not(target_family = "wasm"))]

@@ -5,90 +5,46 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use web_time::Instant;
-
-use super::{App, Event, Tab, Tone};
+use super::loading::Load;
+use super::toasts::Toasts;
+use super::{App, Content, OpenScene, Tab, Tone};
 use crate::formats::Loaded;
 use crate::platform::{self, Watch};
 use crate::render::{Channel, Environment, Mode, Settings, Terms, job};
-use crate::source::{Diagnostic, Dialect, Files, bundled};
-use crate::viewer::comparison::Comparison;
+use crate::source::{Dialect, Files, bundled};
 use crate::viewer::document::Document;
-use crate::viewer::folder;
-use crate::viewer::load::{Asker, Request};
-
-/// An editor's save is several events, and the file is whole only after the last.
-const SETTLE: Duration = Duration::from_millis(80);
-/// Longer than the pause between two keys, so that half a word is not reported as an error.
-const TYPING: Duration = Duration::from_millis(300);
-
-#[derive(Default)]
-pub struct Loading {
-    /// That of the latest load. The others' results are dropped.
-    ticket: u64,
-    /// The file that is being read.
-    reading: Option<PathBuf>,
-    /// It is the open scene's, read again.
-    again: bool,
-    reload_at: Option<Instant>,
-    watch: Option<Watch>,
-}
-
-impl Loading {
-    /// The file that is being read to take the open one's place.
-    pub fn opening(&self) -> Option<&Path> {
-        self.reading.as_deref().filter(|_| !self.again)
-    }
-
-    pub fn is_busy(&self) -> bool {
-        self.reading.is_some() || self.reload_at.is_some()
-    }
-
-    pub fn reload_soon(&mut self) {
-        self.reload_at = Some(Instant::now() + SETTLE);
-    }
-
-    pub fn reload_after_typing(&mut self) {
-        self.reload_at = Some(Instant::now() + TYPING);
-    }
-
-    /// A reload waits for the load before it, so that quick saves do not pile up threads.
-    pub fn due(&self) -> Option<Instant> {
-        self.reload_at.filter(|_| self.reading.is_none())
-    }
-
-    pub fn is_due(&self, now: Instant) -> bool {
-        self.due().is_some_and(|due| due <= now)
-    }
-}
+use crate::viewer::load::{Outcome, Request};
+use crate::viewer::{folder, tasks};
 
 impl App {
     /// The file that is being read.
     pub fn reading(&self) -> Option<&Path> {
-        self.loading.reading.as_deref()
+        self.loading.reading()
     }
 
     pub fn in_gallery(&self) -> bool {
-        self.path.is_none() && self.reading().is_none()
+        matches!(self.content, Content::Gallery) && self.reading().is_none()
     }
 
     pub(super) fn show_gallery(&mut self) {
         self.close();
-        self.loading = Loading { ticket: self.loading.ticket + 1, ..Loading::default() };
-        self.deferred.clear();
+        self.loading.cancel();
+        self.loading.deferred.clear();
+        self.watch(&[]);
         self.gallery.start(0, &self.tasks);
     }
 
-    /// Opens a file that the command line's words about reading were not meant for.
+    /// Opens a file that the user chose in the window. `--format` and `--preprocess` were meant
+    /// for the file on the command line, so they end here.
     pub(super) fn open_elsewhere(&mut self, path: PathBuf) {
         (self.launch.load.format, self.launch.load.preprocess) = (None, None);
-        self.deferred.clear();
+        self.loading.deferred.clear();
         self.open(path);
     }
 
     /// Opens a file, or a scene of a folder or a zip archive.
     pub(super) fn open(&mut self, path: PathBuf) {
-        let scene = match folder::scene_at(&path) {
+        let path = match folder::scene_at(&path) {
             Ok(scene) => scene,
             Err(reason) => {
                 if self.in_gallery() {
@@ -100,12 +56,14 @@ impl App {
         self.gallery.stop();
         self.pictures.drop_optional_queries();
         // Watching starts before reading, or a save in between would be missed.
-        self.watch(std::slice::from_ref(&scene));
-        self.load(scene, false);
+        self.watch(std::slice::from_ref(&path));
+        self.loading.want(Load { path, is_reload: false }, Duration::ZERO);
+        // The first scene is read while the window and its device are still being made.
+        self.advance_load();
     }
 
     pub(super) fn step(&mut self, step: i32) {
-        let neighbour = match self.reading().or(self.path.as_deref()) {
+        let neighbour = match self.reading().or(self.content.path()) {
             Some(path) => folder::neighbour(path, step),
             None => bundled::scenes().next(),
         };
@@ -116,9 +74,14 @@ impl App {
     }
 
     pub(super) fn reload(&mut self) {
-        self.loading.reload_at = None;
-        if let Some(path) = self.path.clone() {
-            self.load(path, true);
+        self.reload_after(Duration::ZERO);
+    }
+
+    /// Reads the shown file again, or starts again on the one that is being opened.
+    pub(super) fn reload_after(&mut self, delay: Duration) {
+        let shown = self.content.path().map(|path| Load { path: path.into(), is_reload: true });
+        if let Some(load) = self.loading.wanted().cloned().or(shown) {
+            self.loading.want(load, delay);
         }
     }
 
@@ -131,63 +94,67 @@ impl App {
         self.reload();
     }
 
-    fn load(&mut self, path: PathBuf, again: bool) {
-        let loading = &mut self.loading;
-        loading.ticket += 1;
-        (loading.reading, loading.again, loading.reload_at) = (Some(path.clone()), again, None);
-        let (ticket, tasks) = (loading.ticket, self.tasks.clone());
-        let request = Request { path, options: self.launch.load.clone(), held: self.editor.held() };
-        request.start(Asker::View, move |(outcome, files)| {
-            tasks.send(Event::Loaded(ticket, Box::new(outcome), files));
-        });
+    /// Advances the load, and obeys the commands that were waiting for its end.
+    pub(super) fn update_loading(&mut self) {
+        self.advance_load();
+        if self.loading.wanted().is_none() {
+            let deferred = std::mem::take(&mut self.loading.deferred);
+            deferred.into_iter().for_each(|command| self.run(command));
+        }
     }
 
-    pub(super) fn loaded(
-        &mut self,
-        ticket: u64,
-        outcome: Result<Loaded, Diagnostic>,
-        mut files: Vec<PathBuf>,
-    ) {
-        let latest = ticket == self.loading.ticket;
-        let Some(path) = self.loading.reading.take_if(|_| latest) else { return };
-        if !self.loading.again {
+    fn advance_load(&mut self) {
+        let request =
+            |path| Request { path, options: self.launch.load.clone(), held: self.editor.held() };
+        if let Some((load, outcome)) = self.loading.advance(&self.tasks, request) {
+            self.loaded(load, outcome);
+        }
+    }
+
+    fn loaded(&mut self, Load { path, is_reload }: Load, (outcome, mut files): Outcome) {
+        if !is_reload {
             self.close();
         }
         self.editor.follow(if files.is_empty() { vec![path.clone()] } else { files.clone() });
         let unsaved = self.editor.has_unsaved();
-        if unsaved && !(self.tab == Tab::Source && self.switches.panel) {
+        if unsaved && !(self.switches.tab == Tab::Source && self.switches.panel) {
             self.toast(Tone::Warning, "This is your unsaved text, which is in the Source tab.");
         }
-        self.error = outcome.as_ref().err().cloned();
-        self.clicks += 1;
-        match (outcome, &mut self.document) {
-            (Err(_), _) if unsaved => {}
-            (Err(error), _) => platform::log(&error.report("error")),
-            (Ok(loaded), Some(document)) => document.reload(loaded),
-            (Ok(loaded), None) => {
-                let settings = self.first_settings(&loaded);
-                self.document = Some(Document::new(loaded, settings));
-            }
+        // The terminal hears of faults in files, but not of those in half-typed text.
+        if let (Err(error), false) = (&outcome, unsaved) {
+            platform::log(&error.report("error"));
         }
         files.push(path.clone());
         self.watch(&files);
-        self.path = Some(path);
+        match (outcome, self.content.scene_mut()) {
+            (Err(error), Some(open)) => open.error = Some(error),
+            (Err(error), None) => self.content = Content::Broken { path, error },
+            (Ok(loaded), Some(open)) => {
+                (open.error, open.picking) = (None, None);
+                open.document.reload(loaded);
+            }
+            (Ok(loaded), None) => {
+                let settings = self.first_settings(&loaded);
+                let open = OpenScene::new(path, Document::new(loaded, settings));
+                self.content = Content::Scene(Box::new(open));
+            }
+        }
     }
 
     fn close(&mut self) {
-        if let Some(document) = self.document.take() {
-            // What a job has asked for stays with it.
-            let (mut settings, own) = (document.settings, Settings::for_scene(&document.scene));
+        if let Content::Scene(open) = std::mem::replace(&mut self.content, Content::Gallery) {
+            // Terms and a channel that the file itself asked for do not pass to the next scene.
+            let own = Settings::for_scene(&open.document.scene);
+            let mut settings = open.document.settings;
             if settings.terms == own.terms {
                 settings.terms = Terms::ALL;
             }
             if settings.channel == own.channel {
                 settings.channel = Channel::Shaded;
             }
-            self.inherited = Some(settings);
+            self.preferences.inherited = Some(settings);
         }
-        (self.path, self.error, self.dialog) = (None, None, None);
-        (self.comparison, self.comparison_watch, self.clicked) = (None, None, None);
+        self.dialog = None;
         self.pictures.clear();
     }
 
@@ -197,7 +164,7 @@ impl App {
         let mut settings = Settings { mode: Mode::Preview, ..own.clone() };
         settings.finish.denoise = true;
         (self.launch.adjust)(&mut settings);
-        match self.inherited.clone() {
+        match self.preferences.inherited.clone() {
             Some(Settings { mode, channel, terms, environment, finish, .. }) => {
                 let terms = if own.terms == Terms::ALL { terms } else { settings.terms };
                 let channel =
@@ -209,18 +176,7 @@ impl App {
     }
 
     fn watch(&mut self, files: &[PathBuf]) {
-        self.loading.watch = self.new_watch(files, || Event::SceneSaved);
-    }
-
-    fn new_watch(&mut self, files: &[PathBuf], event: fn() -> Event) -> Option<Watch> {
-        let (store, files) = (Files::default(), files.iter().filter(|file| !bundled::holds(file)));
-        let files: Vec<_> = files.map(|file| store.container(file).to_owned()).collect();
-        let tasks = self.tasks.clone();
-        let watch = Watch::new(&files, move || tasks.send(event()));
-        let warn = |cause| {
-            self.toast(Tone::Warning, format!("Saves will go unnoticed ({cause}). F5 reloads."))
-        };
-        watch.map_err(warn).ok()
+        watch_files(&mut self.loading.watch, files, &mut self.toasts);
     }
 
     pub(super) fn dropped(&mut self, path: PathBuf) {
@@ -228,62 +184,43 @@ impl App {
         let picture = folder::is_picture(&path);
         match extension.to_str() {
             _ if !picture => self.open_elsewhere(path),
-            _ if self.document.is_none() => {
+            _ if self.document().is_none() => {
                 self.toast(Tone::Warning, "Open a scene before dropping a picture.")
             }
-            Some("hdr" | "exr") => self.read_environment(path),
+            Some("hdr" | "exr") => self.read_environment(path, 1.0, 0.0),
             _ => self.read_comparison(path),
         }
     }
 
-    pub(super) fn read_environment(&self, path: PathBuf) {
-        let name = folder::name(&path);
-        let read = move |_: &_| {
+    pub(super) fn read_environment(&mut self, path: PathBuf, strength: f32, rotation: f32) {
+        let Some(open) = self.content.scene_mut() else { return };
+        open.next_environment = Some(self.tasks.awaited(move || {
             let file = Files::default().read_whole(&path).map(Cursor::new);
             let image = file.and_then(|file| job::decode_environment(file, &path));
-            let image = image.map_err(|cause| cause.to_string())?;
-            Ok(Environment {
-                image: Some(Arc::new(image)),
-                path: Some(path),
-                strength: 1.0,
-                rotation: 0.0,
-            })
-        };
-        self.tasks.run(read, move |read| {
-            read.map_or_else(|cause| unreadable(&name, &cause), Event::Environment)
-        });
+            let image = Some(Arc::new(image.map_err(|cause| unusable(&path, cause))?));
+            Ok(Environment { image, path: Some(path), strength, rotation })
+        }));
     }
 
-    pub(super) fn read_comparison(&self, path: PathBuf) {
-        let name = folder::name(&path);
-        self.tasks.run(
-            move |_| Comparison::read(&path),
-            move |read| read.map_or_else(|cause| unreadable(&name, &cause), Event::Comparison),
-        );
-    }
-
-    pub(super) fn reread_comparison_soon(&mut self) {
-        self.reread_at = Some(Instant::now() + 4 * SETTLE);
-    }
-
-    pub(super) fn compare_with(&mut self, mut new: Comparison) {
-        let Some(document) = &mut self.document else { return };
-        match self.comparison.take().filter(|old| old.path == new.path) {
-            Some(old) => (new.layout, new.wipe) = (old.layout, old.wipe),
-            None => {
-                // The picture that another renderer makes of this file is ray mode's, from there.
-                document.settings.camera = document.scene.camera;
-                if document.settings.is_raster() {
-                    document.settings.mode = Settings::for_scene(&document.scene).mode;
-                }
-                self.comparison_watch =
-                    self.new_watch(std::slice::from_ref(&new.path), || Event::ComparisonSaved);
-            }
+    pub(super) fn update_environment(&mut self) {
+        let Some(open) = self.content.scene_mut() else { return };
+        match tasks::arrived(&mut open.next_environment) {
+            Some(Ok(environment)) => open.document.settings.environment = Some(environment),
+            Some(Err(message)) => self.toast(Tone::Error, message),
+            None => {}
         }
-        self.comparison = Some(new);
     }
 }
 
-fn unreadable(name: &str, cause: &str) -> Event {
-    Event::Notice(Tone::Error, format!("Cannot use {name}: {cause}"))
+/// Turns `watch` to these files. For a file in a zip archive, it is the archive that is saved.
+pub(super) fn watch_files(watch: &mut Watch, files: &[PathBuf], toasts: &mut Toasts) {
+    let (store, files) = (Files::default(), files.iter().filter(|file| !bundled::holds(file)));
+    let files: Vec<_> = files.map(|file| store.container(file).to_owned()).collect();
+    if let Err(cause) = watch.follow(&files) {
+        toasts.show(Tone::Warning, format!("Saves will go unnoticed ({cause}). F5 reloads."));
+    }
+}
+
+pub(super) fn unusable(picture: &Path, cause: impl std::fmt::Display) -> String {
+    format!("Cannot use {}: {cause}", folder::name(picture))
 }

@@ -62,7 +62,7 @@ impl App {
 
     /// This very view is rendered for it, so it is never a draft or a stand-in.
     pub(super) fn screenshot(&mut self) {
-        let (Some(document), Some(path)) = (&self.document, &self.path) else {
+        let (Some(document), Some(path)) = (self.document(), self.content.path()) else {
             return self.toast(Tone::Warning, "There is no picture to save.");
         };
         let (scene, settings) = (Arc::clone(document.shown()), self.shown_view(document));
@@ -85,7 +85,7 @@ impl App {
     }
 
     pub(super) fn save_render(&mut self, dialog: &Dialog) {
-        let Some(document) = &self.document else { return };
+        let Some(document) = self.document() else { return };
         let settings = Settings { transparent: dialog.transparent, ..document.view(dialog.size) };
         let (scene, path) = (Arc::clone(document.shown()), dialog.file());
         let job = Job::new(scene, settings, Output::File(path.clone()));
@@ -139,7 +139,7 @@ impl App {
 
     /// Exports what the window shows: with its edits and its camera, and without what is hidden.
     pub(super) fn export(&mut self, path: PathBuf) {
-        let Some(document) = &self.document else { return };
+        let Some(document) = self.document() else { return };
         let (shown, Settings { look, camera, .. }) =
             (Arc::clone(document.shown()), document.settings.clone());
         let target = path.clone();

@@ -202,7 +202,7 @@ impl Viewer {
             _ => "default",
         };
         let caret = output.ime.map(|ime| [ime.cursor_rect.left(), ime.cursor_rect.top()]);
-        let (title, path) = (self.app.title(), &self.app.path);
+        let (title, path) = (self.app.title(), self.app.content.path());
         let state = json!({
             "type": "state", "title": title, "path": path, "cursor": cursor, "caret": caret,
         });

@@ -59,7 +59,7 @@ pub fn toolbar(ui: &mut Ui, app: &mut App) {
                 return;
             }
             toggle(ui, app, "Panel", "Show the panel", Toggle::Panel);
-            if roomy && app.document.is_some() {
+            if roomy && app.document().is_some() {
                 ui.separator();
                 action(
                     ui,
@@ -94,7 +94,7 @@ fn toggle(ui: &mut Ui, app: &mut App, label: &str, hint: &str, toggle: Toggle) {
 fn modes(ui: &mut Ui, app: &mut App) {
     for (mode, label, hint) in MODES {
         let offered =
-            app.document.as_ref().is_some_and(|document| document.modes().any(|own| own == mode));
+            app.document().is_some_and(|document| document.modes().any(|own| own == mode));
         let button = Button::selectable(app.mode() == mode, label);
         ui.add_enabled_ui(offered, |ui| action(ui, app, button, hint, Command::Mode(mode)));
     }
@@ -111,11 +111,11 @@ fn file_menu(ui: &mut Ui, app: &mut App) {
     item(ui, app, Button::new("Open…"), Command::AskScene);
     item(ui, app, Button::new("Open a folder…"), Command::AskFolder);
     item(ui, app, Button::new("Gallery"), Command::Gallery);
-    ui.add_enabled_ui(app.path.is_some(), |ui| {
+    ui.add_enabled_ui(app.content.path().is_some(), |ui| {
         item(ui, app, Button::new("Reload"), Command::Reload)
     });
     ui.separator();
-    ui.add_enabled_ui(app.document.is_some(), |ui| {
+    ui.add_enabled_ui(app.document().is_some(), |ui| {
         item(ui, app, Button::new("Screenshot"), Command::Screenshot);
         item(ui, app, Button::new("Save render…"), Command::AskRender);
         item(ui, app, Button::new("Export…"), Command::AskExport);
@@ -148,7 +148,7 @@ pub fn status(ui: &mut Ui, app: &mut App) {
 }
 
 fn summary(ui: &mut Ui, app: &App) {
-    let text = match (app.reading(), &app.document) {
+    let text = match (app.reading(), app.document()) {
         (Some(path), _) => format!("Reading {}…", folder::name(path)),
         (None, Some(document)) => {
             let [width, height] = app.picture_size();
@@ -162,7 +162,7 @@ fn summary(ui: &mut Ui, app: &App) {
 }
 
 fn warnings(ui: &mut Ui, app: &mut App) {
-    let count = app.document.as_ref().map_or(0, |document| document.warnings.len());
+    let count = app.document().map_or(0, |document| document.warnings.len());
     if count > 0 {
         let text = RichText::new(widgets::count(count as u64, "warning")).color(theme::WARNING);
         let button = Button::selectable(app.switches.warnings, text);
@@ -183,7 +183,7 @@ fn progress(ui: &mut Ui, app: &mut App) {
         ui.label(format!("Rendering {name}: {:.0}%", 100.0 * fraction));
         return;
     }
-    let Some(settings) = app.document.as_ref().map(|document| &document.settings) else { return };
+    let Some(settings) = app.document().map(|document| &document.settings) else { return };
     if app.pictures.failure().is_some() {
         return;
     }

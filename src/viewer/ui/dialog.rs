@@ -18,7 +18,7 @@ enum Answer {
 pub fn show(context: &Context, app: &mut App) {
     let (view, mode) = (app.picture_size(), app.mode());
     let Some(dialog) = &mut app.dialog else { return };
-    let document = app.document.as_ref();
+    let document = app.content.scene().map(|open| &open.document);
     let modal = Modal::new(Id::unique("dialog")).frame(theme::card().inner_margin(18)).show(
         context,
         |ui| {

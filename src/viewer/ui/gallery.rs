@@ -52,7 +52,7 @@ fn heading(ui: &mut Ui, app: &mut App) {
             if action(ui, app, button(format!("{name} (unsaved)")), hint, Command::Open(scene))
                 .clicked()
             {
-                app.tab = Tab::Source;
+                app.switches.tab = Tab::Source;
             }
         }
     });

@@ -171,7 +171,7 @@ impl Press {
 
 /// Whether the key for saving means the Source tab's text, and not a render.
 fn saves_text(context: &Context, app: &App) -> bool {
-    let shown = app.tab == Tab::Source && app.switches.panel;
+    let shown = app.switches.tab == Tab::Source && app.switches.panel;
     shown && (source::has_focus(context) || app.editor.sheet_is_unsaved())
 }
 

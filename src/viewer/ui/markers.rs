@@ -13,10 +13,10 @@ const MOST_LIGHTS: usize = 256;
 const MOST_NAMED: usize = 16;
 
 pub fn show(painter: &Painter, picture: Rect, app: &App) {
-    let (Some(document), Some(shown)) = (&app.document, app.pictures.shown()) else { return };
+    let (Some(document), Some(shown)) = (app.document(), app.pictures.shown()) else { return };
     // The picture's camera, which may be a moment behind the document's.
     let overlay = Overlay { painter, picture, camera: shown.camera };
-    if app.switches.aspect && app.comparison.is_none() {
+    if app.switches.aspect && app.comparison().is_none() {
         let [width, height] = document.scene.size;
         painter.rect_stroke(picture, 0, (1.0, theme::ACCENT), StrokeKind::Inside);
         let corner = picture.right_top() + vec2(-8.0, 8.0);
@@ -37,7 +37,7 @@ pub fn show(painter: &Painter, picture: Rect, app: &App) {
     if let Some(at) = hit.and_then(|hit| overlay.place(hit.point)) {
         painter.circle(at, 3.0, Color32::WHITE, (1.0, Color32::BLACK));
     }
-    if let Some(explanation) = app.clicked.as_ref().and_then(ClickedPixel::explanation) {
+    if let Some(explanation) = app.content.clicked().and_then(ClickedPixel::explanation) {
         rays::draw(&overlay, explanation);
     }
 }

@@ -25,14 +25,14 @@ pub fn show(context: &Context, view: Rect, app: &mut App) {
             .constrain_to(view)
             .fade_in(false)
     };
-    if app.error.is_some() || app.pictures.failure().is_some() {
+    if app.content.error().is_some() || app.pictures.failure().is_some() {
         float("error", Align2::CENTER_TOP).interactable(false).show(context, |ui| {
             theme::card().stroke(Stroke::new(1.0, theme::ERROR)).show(ui, |ui| {
                 ui.set_width(width);
                 failure(ui, app);
             });
         });
-    } else if app.comparison.is_some() {
+    } else if app.comparison().is_some() {
         float("comparison", Align2::CENTER_TOP).show(context, |ui| {
             theme::card().inner_margin(6).show(ui, |ui| {
                 let controls = ui.horizontal(|ui| comparison(ui, app)).response.rect;
@@ -41,7 +41,7 @@ pub fn show(context: &Context, view: Rect, app: &mut App) {
             });
         });
     }
-    let warnings = app.document.as_ref().map_or(&[][..], |document| &document.warnings);
+    let warnings = app.document().map_or(&[][..], |document| &document.warnings);
     if app.switches.warnings && !warnings.is_empty() {
         float("warnings", Align2::LEFT_BOTTOM).show(context, |ui| {
             theme::card().show(ui, |ui| {
@@ -56,7 +56,7 @@ pub fn show(context: &Context, view: Rect, app: &mut App) {
             });
         });
     }
-    if !app.toasts.is_empty() {
+    if !app.toasts.shown().is_empty() {
         float("toasts", Align2::RIGHT_BOTTOM)
             .interactable(false)
             .show(context, |ui| toasts(ui, app, width));
@@ -64,13 +64,13 @@ pub fn show(context: &Context, view: Rect, app: &mut App) {
 }
 
 fn failure(ui: &mut Ui, app: &App) {
-    let Some(error) = &app.error else {
+    let Some(error) = app.content.error() else {
         ui.colored_label(theme::ERROR, "This view cannot be rendered");
         ui.label(app.pictures.failure().unwrap_or_default());
         return;
     };
     diagnostic(ui, error, theme::ERROR);
-    ui.weak(match app.document {
+    ui.weak(match app.document() {
         Some(_) => "This is the last good picture. Mend the file, or its text in the Source tab.",
         None => "Mend the file, or its text in the Source tab.",
     });
@@ -106,7 +106,7 @@ fn marked(line: &str, mark: usize, color: Color32) -> LayoutJob {
 fn toasts(ui: &mut Ui, app: &App, width: f32) {
     ui.set_width(width);
     ui.with_layout(egui::Layout::top_down(egui::Align::Max), |ui| {
-        for toast in &app.toasts {
+        for toast in app.toasts.shown() {
             let color = match toast.tone {
                 Tone::Good => theme::GOOD,
                 Tone::Warning => theme::WARNING,
@@ -122,7 +122,7 @@ fn toasts(ui: &mut Ui, app: &App, width: f32) {
 }
 
 fn comparison(ui: &mut Ui, app: &mut App) {
-    let Some(comparison) = &mut app.comparison else { return };
+    let Some(comparison) = app.content.comparing_mut().map(|c| &mut c.comparison) else { return };
     ui.spacing_mut().item_spacing.x = 3.0;
     let difference = format!("Difference ×{GAIN}");
     let layouts = [
@@ -147,9 +147,9 @@ fn comparison(ui: &mut Ui, app: &mut App) {
 
 /// The likely cause of the difference.
 fn hint(ui: &mut Ui, app: &mut App) {
-    let Some(inquiry) = &app.inquiry else { return };
-    let color = if inquiry.found { theme::WARNING } else { theme::DIM };
-    ui.add(Label::new(egui::RichText::new(&inquiry.status).color(color)).wrap());
+    let Some(inquiry) = app.content.comparing().and_then(|c| c.inquiry.as_ref()) else { return };
+    let color = if inquiry.has_found() { theme::WARNING } else { theme::DIM };
+    ui.add(Label::new(egui::RichText::new(inquiry.status()).color(color)).wrap());
     let button = Button::new("Explain the worst pixel");
     action(ui, app, button, "List its rays, and draw them", Command::ExplainWorstPixel);
 }

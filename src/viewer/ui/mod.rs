@@ -65,7 +65,7 @@ impl Interface {
         Panel::bottom("status").frame(theme::bar(10, 2)).show(ui, |ui| bars::status(ui, app));
         if app.switches.panel && !app.in_gallery() {
             let widest = (0.7 * ui.available_width()).max(PANEL_WIDTH);
-            let side = match app.tab {
+            let side = match app.switches.tab {
                 Tab::Source => Panel::right("source")
                     .default_size((0.42 * ui.available_width()).max(PANEL_WIDTH))
                     .size_range(PANEL_WIDTH..=widest),

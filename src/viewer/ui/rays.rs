@@ -69,10 +69,10 @@ fn line(overlay: &Overlay, from: DVec3, to: DVec3, width: f32, color: Color32) {
 
 /// It starts unfolded in ray mode, whose picture it explains, and folded in the others.
 pub fn card(context: &Context, view: Rect, app: &mut App) {
-    let Some(clicked) = &app.clicked else { return };
+    let Some(clicked) = app.content.clicked() else { return };
     let ([x, y], [width, height]) = (clicked.pixel, clicked.size);
     let title = format!("Pixel {x},{y} of {width} × {height}, in ray mode");
-    let theirs = app.comparison.as_ref().filter(|other| other.size() == clicked.size);
+    let theirs = app.comparison().filter(|other| other.size() == clicked.size);
     let theirs = theirs.map(|other| other.theirs[(x as usize, y as usize)]);
     let (mut open, mut copied) = (true, None);
     let is_ray = app.mode() == Mode::Ray;
@@ -100,8 +100,9 @@ pub fn card(context: &Context, view: Rect, app: &mut App) {
             }
         });
     app.copied = copied.or(app.copied.take());
-    app.clicked.take_if(|_| !open);
-    if let Some(clicked) = &mut app.clicked {
+    let Some(scene) = app.content.scene_mut() else { return };
+    scene.clicked.take_if(|_| !open);
+    if let Some(clicked) = &mut scene.clicked {
         clicked.open = shown.is_some_and(|shown| shown.inner.is_some());
     }
 }

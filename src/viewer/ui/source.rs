@@ -124,9 +124,9 @@ fn marks(app: &App, path: &Path) -> Vec<Mark> {
             (fault.file == path).then_some(Mark { line: fault.line, color, message })
         }
     };
-    let mut marks = Vec::from_iter(app.error.as_ref().and_then(fault(theme::ERROR)));
+    let mut marks = Vec::from_iter(app.content.error().and_then(fault(theme::ERROR)));
     // The rest is about the last text that loaded, whose lines may since have moved.
-    if let Some(document) = app.document.as_ref().filter(|_| app.error.is_none()) {
+    if let Some(document) = app.document().filter(|_| app.content.error().is_none()) {
         marks.extend(document.warnings.iter().filter_map(fault(theme::WARNING)));
         let place = document.selection.as_ref().map(|chosen| chosen.location(&document.scene));
         let files = &document.scene.files;

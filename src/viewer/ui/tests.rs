@@ -57,7 +57,7 @@ impl Session {
 
     fn with_balls() -> Self {
         let mut session = Self::start(&[("balls.scene", BALLS)]);
-        session.wait_until(|app| app.document.is_some());
+        session.wait_until(|app| app.document().is_some());
         session
     }
 
@@ -66,7 +66,7 @@ impl Session {
     }
 
     fn document(&self) -> &Document {
-        self.app().document.as_ref().unwrap()
+        self.app().document().unwrap()
     }
 
     fn file(&self, name: &str) -> PathBuf {
@@ -143,7 +143,7 @@ fn a_long_name_in_a_list_stays_within_the_window() {
     let model =
         format!("mtllib a.mtl\no {name}\nusemtl {name}\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3");
     let mut session = Session::start(&[("a.obj", &model), ("a.mtl", &format!("newmtl {name}"))]);
-    session.wait_until(|app| app.document.is_some());
+    session.wait_until(|app| app.document().is_some());
     for tab in ["Objects", "Materials"] {
         session.click(tab);
         let rows = session.harness.get_all_by_label_contains(&name[..20]);
@@ -184,7 +184,7 @@ fn a_click_tells_the_object_its_line_and_its_colour_and_a_double_click_sets_the_
     let middle = session.harness.state().0.places.picture.center();
     session.click_at(middle, 1);
     session.wait_until(|app| {
-        app.document.as_ref().unwrap().selection.as_ref().is_some_and(|s| s.color.is_some())
+        app.document().unwrap().selection.as_ref().is_some_and(|s| s.color.is_some())
     });
     assert!(session.shows("balls.scene:10"));
     let selection = session.document().selection.as_ref().unwrap();
@@ -194,7 +194,7 @@ fn a_click_tells_the_object_its_line_and_its_colour_and_a_double_click_sets_the_
 
     let before = session.document().settings.camera.target;
     session.click_at(middle + vec2(30.0, 0.0), 2);
-    session.wait_until(|app| app.document.as_ref().unwrap().settings.camera.target != before);
+    session.wait_until(|app| app.document().unwrap().settings.camera.target != before);
     assert!((session.document().settings.camera.target.length() - 1.0).abs() < 1e-3);
 }
 
@@ -207,9 +207,9 @@ fn typed_text_moves_the_picture_and_reaches_the_file_only_when_it_is_saved() {
     session.harness.key_press_modifiers(Modifiers::COMMAND, Key::End);
     session.press(Key::R);
     session.harness.event(Event::Text("sphere 0 2 0".to_owned()));
-    session.wait_until(|app| app.error.as_ref().is_some_and(|error| error.line == 13));
+    session.wait_until(|app| app.content.error().is_some_and(|error| error.line == 13));
     session.harness.event(Event::Text(" 1".to_owned()));
-    session.wait_until(|app| app.document.as_ref().unwrap().shape_count == 3);
+    session.wait_until(|app| app.document().unwrap().shape_count == 3);
     assert_eq!(session.app().mode(), Mode::Preview, "a typed letter is no shortcut");
     assert_eq!(fs::read_to_string(session.file("balls.scene")).unwrap(), BALLS);
 
@@ -234,11 +234,11 @@ fn the_outliner_hides_an_object() {
 fn a_broken_save_shows_its_line_until_it_is_mended() {
     let mut session = Session::with_balls();
     fs::write(session.file("balls.scene"), BALLS.replace("0 0 0.5", "0 0 half")).unwrap();
-    session.wait_until(|app| app.error.as_ref().is_some_and(|error| error.line == 12));
+    session.wait_until(|app| app.content.error().is_some_and(|error| error.line == 12));
     assert!(session.shows("sphere 2 0 0 half") && session.shows("last good picture"));
     assert_eq!(session.document().shape_count, 2);
     fs::write(session.file("balls.scene"), format!("{BALLS}sphere 0 2 0 1\n")).unwrap();
-    session.wait_until(|app| app.error.is_none());
+    session.wait_until(|app| app.content.error().is_none());
     assert_eq!(session.document().shape_count, 3);
 }
 
@@ -248,18 +248,18 @@ fn a_missing_file_is_listed_and_read_as_soon_as_it_is_made() {
         "a.obj",
         "mtllib a.mtl\nusemtl m\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n",
     )]);
-    session.wait_until(|app| app.document.is_some());
+    session.wait_until(|app| app.document().is_some());
     session.harness.get_by_label_contains(" warning").click();
     session.harness.run_steps(3);
     assert!(session.shows("mtllib a.mtl"));
     fs::write(session.file("a.mtl"), "newmtl m\nKd 0 1 0\n").unwrap();
-    session.wait_until(|app| app.document.as_ref().unwrap().warnings.is_empty());
+    session.wait_until(|app| app.document().unwrap().warnings.is_empty());
 }
 
 #[test]
 fn keys_pressed_while_the_next_file_loads_apply_to_it() {
     let mut session = Session::start(&[("a.scene", BALLS), ("b.scene", BALLS)]);
-    session.wait_until(|app| app.document.is_some());
+    session.wait_until(|app| app.document().is_some());
     session.click("Next scene");
     session.press(Key::M);
     session.wait_until(|app| app.title() == "b.scene - wireframe - scenelens");
@@ -279,7 +279,7 @@ fn a_saved_render_compares_as_identical() {
 
     session.press(Key::Num7);
     session.drop_file(&saved);
-    session.wait_until(|app| app.comparison.as_ref().is_some_and(|c| c.verdict.is_some()));
+    session.wait_until(|app| app.comparison().is_some_and(|c| c.verdict.is_some()));
     assert!(session.shows("Identical"));
     assert_eq!(session.app().mode(), Mode::Ray);
 }
@@ -301,7 +301,7 @@ fn a_cancelled_render_writes_nothing() {
 fn an_export_leaves_out_what_is_hidden_and_spares_the_scenes_own_file() {
     let mut session = Session::with_balls();
     let app = &mut session.harness.state_mut().1;
-    let document = app.document.as_mut().unwrap();
+    let document = app.content.document_mut().unwrap();
     document.select(document.outline.path(&document.scene, 0));
     app.run(Command::Hide);
     for name in ["balls.scene", "out.scene"] {
@@ -311,7 +311,7 @@ fn an_export_leaves_out_what_is_hidden_and_spares_the_scenes_own_file() {
         session.harness.run_steps(3);
         session.press(Key::Enter);
     }
-    session.wait_until(|app| app.toasts.iter().any(|toast| toast.text.ends_with("out.scene")));
+    session.wait_until(|app| app.toasts.shown().iter().any(|toast| toast.text.ends_with("out.scene")));
     assert_eq!(
         crate::formats::load(&session.file("out.scene"), &Default::default())
             .unwrap()
@@ -335,7 +335,7 @@ fn the_gallery_opens_a_bundled_scene() {
     let mut session = Session::start(&[]);
     let name = crate::viewer::folder::name(&session.app().gallery.exhibits[0].path);
     session.click(&name);
-    session.wait_until(|app| app.document.is_some());
+    session.wait_until(|app| app.document().is_some());
     assert_eq!(session.app().title(), format!("{name} - preview - scenelens"));
 }
 
@@ -345,7 +345,7 @@ fn with_job() -> Session {
     let job = "[IO]\nscene = a.json\noutput = mine.png\n[Canvas]\nwidth = 64\nheight = 48\n\
                [Feature]\nshadows = true\n";
     let mut session = Session::start(&[("a.ini", job), ("a.json", &scene)]);
-    session.wait_until(|app| app.document.is_some());
+    session.wait_until(|app| app.document().is_some());
     session
 }
 
@@ -357,14 +357,14 @@ fn a_job_and_its_scene_are_both_watched() {
         fs::write(session.file(name), text.replace(from, to)).unwrap();
     };
     edit(&session, "a.ini", "shadows = true", "shadows = false");
-    session.wait_until(|app| !app.document.as_ref().unwrap().settings.terms.shadows);
+    session.wait_until(|app| !app.document().unwrap().settings.terms.shadows);
     edit(&session, "a.json", "[0, 2.2, 6]", "[0, 2.2, 9]");
-    session.wait_until(|app| app.document.as_ref().unwrap().scene.camera.eye.z == 9.0);
+    session.wait_until(|app| app.document().unwrap().scene.camera.eye.z == 9.0);
 }
 
 #[test]
 fn a_clicked_pixels_rays_stay_in_the_scene_while_the_view_goes_round_them() {
-    let rays = |app: &App| Some(app.clicked.as_ref()?.explanation()?.rays.clone());
+    let rays = |app: &App| Some(app.content.clicked()?.explanation()?.rays.clone());
     let mut session = Session::with_balls();
     session.click("Ray");
     let middle = session.harness.state().0.places.picture.center();
@@ -375,14 +375,14 @@ fn a_clicked_pixels_rays_stay_in_the_scene_while_the_view_goes_round_them() {
     let eye = session.document().settings.camera.eye;
     session.press(Key::Num7);
     // The same ray is traced again under another light.
-    let document = session.harness.state_mut().1.document.as_mut().unwrap();
+    let document = session.harness.state_mut().1.content.document_mut().unwrap();
     std::sync::Arc::make_mut(&mut document.settings.look.lights)[0].enabled = false;
     session.wait_until(|app| rays(app).is_some_and(|rays| rays[0].own_color().x < 0.3));
     let ray = rays(session.app()).unwrap().remove(0);
     assert!(ray.origin == eye && ray.hit.unwrap().point.abs_diff_eq(DVec3::Z, 0.02));
 
     session.press(Key::Escape);
-    assert!(session.app().clicked.is_none());
+    assert!(session.app().content.clicked().is_none());
 }
 
 #[test]
@@ -398,27 +398,27 @@ fn comparing_with_a_jobs_output_names_the_mistake_until_it_is_mended() {
     };
     hand_in(false);
     session.press(Key::C);
-    session.wait_until(|app| app.inquiry.as_ref().is_some_and(|inquiry| inquiry.found));
+    session.wait_until(|app| app.content.comparing().is_some_and(|c| c.inquiry.as_ref().is_some_and(|inquiry| inquiry.has_found())));
     assert!(session.shows("Shadows are missing"));
 
     session.click("Explain the worst pixel");
-    session.wait_until(|app| app.clicked.as_ref().is_some_and(|pixel| pixel.answer.is_some()));
-    let explained = session.app().clicked.as_ref().unwrap().answer.as_ref().unwrap();
+    session.wait_until(|app| app.content.clicked().is_some_and(|pixel| pixel.answer.is_some()));
+    let explained = session.app().content.clicked().unwrap().answer.as_ref().unwrap();
     assert!(explained.as_ref().unwrap().text.contains("blocked by"));
 
     hand_in(true);
     session.wait_until(|app| {
-        let verdict = app.comparison.as_ref().unwrap().verdict.as_ref();
+        let verdict = app.comparison().unwrap().verdict.as_ref();
         verdict.is_some_and(|verdict| verdict.psnr == f64::INFINITY)
     });
-    assert!(session.app().inquiry.is_none());
+    assert!(session.app().content.comparing().unwrap().inquiry.is_none());
 }
 
 #[test]
 fn the_panel_switches_the_dialect_of_a_scene_that_has_a_disputed_point() {
     assert!(!Session::with_balls().shows("Follow the"));
     let mut session = Session::start(&[("ring.scn", "surface matte red\ntorus 3 1")]);
-    let height = |app: &App| app.document.as_ref().map(|d| d.scene.bounds.max.y);
+    let height = |app: &App| app.document().map(|d| d.scene.bounds.max.y);
     session.wait_until(|app| height(app) == Some(4.0));
     session.click("Program");
     session.wait_until(|app| height(app) == Some(1.0));

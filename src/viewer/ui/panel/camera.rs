@@ -44,16 +44,16 @@ pub fn show(ui: &mut Ui, app: &mut App) {
             ),
         ],
     );
-    if let Some(document) = &mut app.document {
+    if let Some(document) = app.content.document_mut() {
         placement(ui, document);
         lens(ui, document);
     }
     section(ui, "Clipboard");
     let own_syntax =
-        app.document.as_ref().is_some_and(|document| document.format.write_camera.is_some());
+        app.document().is_some_and(|document| document.format.write_camera.is_some());
     let camera = ("Copy camera", "This view, in the open file's own syntax", Command::CopyCamera);
     let command =
-        ("Copy command", "The `scenelens render` command for this view", Command::CopyFlags);
+        ("Copy command", "The `scenelens render` command for this view", Command::CopyCommand);
     if own_syntax { buttons(ui, app, [camera, command]) } else { buttons(ui, app, [command]) }
 }
 

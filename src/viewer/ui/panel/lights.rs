@@ -21,7 +21,7 @@ pub fn title(index: usize, light: &Light) -> String {
 }
 
 pub fn show(ui: &mut Ui, app: &mut App) {
-    let Some(document) = &mut app.document else { return };
+    let Some(document) = app.content.document_mut() else { return };
     if document.scene.voxels.is_some() {
         section(ui, "Lights");
         return widgets::note(

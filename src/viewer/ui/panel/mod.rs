@@ -26,12 +26,12 @@ pub fn show(ui: &mut Ui, app: &mut App) {
     let margins =
         |top, bottom| Frame::new().inner_margin(Margin { left: 12, right: 12, top, bottom });
     margins(6, 0).show(ui, |ui| ui.horizontal(|ui| tabs(ui, app)));
-    if app.tab == Tab::Source {
+    if app.switches.tab == Tab::Source {
         return super::source::show(ui, app);
     }
     let height = ui.available_height();
-    ScrollArea::vertical().id_salt(app.tab as u8).auto_shrink(false).show(ui, |ui| {
-        margins(0, 10).show(ui, |ui| match (app.tab, &mut app.document) {
+    ScrollArea::vertical().id_salt(app.switches.tab as u8).auto_shrink(false).show(ui, |ui| {
+        margins(0, 10).show(ui, |ui| match (app.switches.tab, app.content.document_mut()) {
             (_, None) | (Tab::Source, _) => widgets::note(ui, "No scene is open."),
             (Tab::Render, _) => render::show(ui, app),
             (Tab::Camera, _) => camera::show(ui, app),
@@ -50,7 +50,7 @@ fn tabs(ui: &mut Ui, app: &mut App) {
     ui.spacing_mut().button_padding.x = 3.0;
     let rail = ui.max_rect().x_range();
     for (tab, label) in TABS {
-        let text = egui::RichText::new(label).size(13.0).color(if app.tab == tab {
+        let text = egui::RichText::new(label).size(13.0).color(if app.switches.tab == tab {
             egui::Color32::WHITE
         } else {
             theme::DIM
@@ -61,9 +61,9 @@ fn tabs(ui: &mut Ui, app: &mut App) {
             ui.painter().hline(rail, base, (1.0, theme::LINE));
         }
         if button.clicked() {
-            app.tab = tab;
+            app.switches.tab = tab;
         }
-        if app.tab == tab {
+        if app.switches.tab == tab {
             ui.painter().hline(button.rect.x_range(), base, (2.0, theme::ACCENT));
         }
     }

@@ -14,7 +14,7 @@ use crate::viewer::ui::widgets::{self, ROW_HEIGHT, fact, numbers, section};
 const SELECTION_HEIGHT: f32 = 290.0;
 
 pub fn show(ui: &mut Ui, app: &mut App, height: f32) {
-    let Some(document) = &mut app.document else { return };
+    let Some(document) = app.content.document_mut() else { return };
     section(ui, "Outliner");
     outliner(ui, document, (height - SELECTION_HEIGHT - 45.0).max(5.0 * ROW_HEIGHT));
 
@@ -22,7 +22,7 @@ pub fn show(ui: &mut Ui, app: &mut App, height: f32) {
     let (selected, can_hide) = (document.selection.is_some(), document.can_hide());
     let hidden = document.visibility().hides_anything();
     match &document.selection {
-        Some(selection) if facts(ui, document, selection) => app.tab = Tab::Materials,
+        Some(selection) if facts(ui, document, selection) => app.switches.tab = Tab::Materials,
         Some(_) => {}
         None => widgets::note(
             ui,

@@ -41,7 +41,7 @@ pub fn show(ui: &mut Ui, app: &mut App) {
     dialect(ui, app);
     let (spp, mut limit) = (app.pictures.traced().map_or(0, |shown| shown.spp), app.limit());
     let old_limit = limit;
-    let Some(document) = &mut app.document else { return };
+    let Some(document) = app.content.document_mut() else { return };
     let (original, voxels) =
         (Settings::for_scene(&document.scene), document.scene.voxels.is_some());
     let settings = &mut document.settings;
@@ -113,7 +113,7 @@ pub fn show(ui: &mut Ui, app: &mut App) {
 
 /// Only for a scene that the dialects read differently.
 fn dialect(ui: &mut Ui, app: &mut App) {
-    let points = app.document.iter().flat_map(|document| &document.disagreements);
+    let points = app.document().into_iter().flat_map(|document| &document.disagreements);
     let (current, points) = (app.dialect(), Vec::from_iter(points.cloned()));
     if points.is_empty() {
         return;

@@ -1,0 +1,122 @@
+//! The one load that the window wants. Asking for another cancels it.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use web_time::Instant;
+
+use super::{Command, Event};
+use crate::limits::Cancel;
+use crate::platform::Watch;
+use crate::viewer::load::{Asker, Outcome, Request};
+use crate::viewer::tasks::{self, Awaited, Tasks};
+
+/// An editor's save is several events, and the file is whole only this long after the last.
+const SETTLE: Duration = Duration::from_millis(80);
+/// A cancelled load runs on to its next checkpoint, which may lie beyond a whole image's decoding.
+/// No new load starts while this many are doing so, which bounds the threads and their memory.
+const MOST_STOPPING: usize = 2;
+
+pub struct Loading {
+    state: State,
+    /// The cancelled loads that have not ended yet.
+    stopping: Vec<Awaited<Option<Outcome>>>,
+    /// Reports saves of the files that the scene read or looked for.
+    pub watch: Watch,
+    /// The commands that wait for the load to end, in order.
+    pub deferred: Vec<Command>,
+}
+
+#[derive(Default)]
+enum State {
+    #[default]
+    Idle,
+    /// The load starts at this time, or as soon after it as there is room.
+    Waiting(Load, Instant),
+    Reading(Load, Cancel, Awaited<Option<Outcome>>),
+}
+
+#[derive(Clone)]
+pub struct Load {
+    pub path: PathBuf,
+    /// Whether this is the shown file again, so that the user's view of it stays.
+    pub is_reload: bool,
+}
+
+impl Loading {
+    pub fn new(tasks: &Tasks) -> Self {
+        let tasks = tasks.clone();
+        let watch = Watch::new(SETTLE, move || tasks.send(Event::SceneSaved));
+        Self { state: State::Idle, stopping: Vec::new(), watch, deferred: Vec::new() }
+    }
+
+    /// The load that is waiting or running.
+    pub fn wanted(&self) -> Option<&Load> {
+        match &self.state {
+            State::Idle => None,
+            State::Waiting(load, _) | State::Reading(load, ..) => Some(load),
+        }
+    }
+
+    /// The file that is to take the shown one's place.
+    pub fn opening(&self) -> Option<&Path> {
+        self.wanted().filter(|load| !load.is_reload).map(|load| &*load.path)
+    }
+
+    /// The file that is being opened or read again. A reload that is still waiting is left out,
+    /// so that the status bar does not flicker while the user types.
+    pub fn reading(&self) -> Option<&Path> {
+        match &self.state {
+            State::Reading(load, ..) => Some(&load.path),
+            _ => self.opening(),
+        }
+    }
+
+    /// Puts `load` in the place of any other. It starts after `delay`.
+    pub fn want(&mut self, load: Load, delay: Duration) {
+        self.cancel();
+        self.state = State::Waiting(load, Instant::now() + delay);
+    }
+
+    pub fn cancel(&mut self) {
+        if let State::Reading(_, cancel, outcome) = std::mem::take(&mut self.state) {
+            cancel.cancel();
+            self.stopping.push(outcome);
+        }
+    }
+
+    /// When the waiting load can start. `None` if it waits for a cancelled one, whose end is an event.
+    pub fn due(&self) -> Option<Instant> {
+        match self.state {
+            State::Waiting(_, start) if self.stopping.len() < MOST_STOPPING => Some(start),
+            _ => None,
+        }
+    }
+
+    /// Starts the waiting load if it is due, and returns the running one once it has ended.
+    pub fn advance(
+        &mut self,
+        tasks: &Tasks,
+        request: impl FnOnce(PathBuf) -> Request,
+    ) -> Option<(Load, Outcome)> {
+        self.stopping.retain(|outcome| outcome.take().is_none());
+        if self.due().is_some_and(|start| start <= Instant::now()) {
+            let (load, cancel) = (self.wanted()?.clone(), Cancel::default());
+            let (tasks, (reply, outcome)) = (tasks.clone(), tasks::reply());
+            let done = move |outcome| tasks.send(reply.with(outcome));
+            request(load.path.clone()).start(Asker::View, cancel.clone(), done);
+            self.state = State::Reading(load, cancel, outcome);
+        }
+        let State::Reading(load, _, outcome) = &self.state else { return None };
+        let ended = (load.clone(), outcome.take()??);
+        self.state = State::Idle;
+        Some(ended)
+    }
+}
+
+/// Closing the window stops its load.
+impl Drop for Loading {
+    fn drop(&mut self) {
+        self.cancel();
+    }
+}
