@@ -5,38 +5,31 @@ use std::sync::Arc;
 use glam::Vec3;
 
 use super::values;
+use crate::scene::fields::{Domain, Field, HasFields};
 use crate::scene::{Light, Material};
 use crate::source::suggestion;
 
-/// A field that a flag can set.
-pub enum Slot<'a> {
-    Color(&'a mut Vec3),
-    /// With the parser that knows its range.
-    Number(&'a mut f32, fn(&str) -> Result<f64, String>),
-    Switch(&'a mut bool),
+fn set(field: Field, text: &str) -> Result<(), String> {
+    match field {
+        Field::Color(color) => *color = values::color(text)?,
+        Field::Number(number, Domain::NotNegative) => *number = values::not_negative(text)? as f32,
+        Field::Number(number, Domain::Positive) => *number = values::positive(text)? as f32,
+        Field::Number(number, Domain::Fraction) => *number = values::fraction(text)? as f32,
+        Field::Switch(on) => *on = values::switch(text)?,
+    }
+    Ok(())
 }
 
-impl Slot<'_> {
-    fn set(self, text: &str) -> Result<(), String> {
-        match self {
-            Self::Color(field) => *field = values::color(text)?,
-            Self::Number(field, parse) => *field = parse(text)? as f32,
-            Self::Switch(field) => *field = values::switch(text)?,
-        }
-        Ok(())
-    }
-
-    fn spell(&self) -> String {
-        match self {
-            Self::Color(color) if **color == Vec3::splat(color.x) => color.x.to_string(),
-            Self::Color(color) => values::spell(color.to_array()),
-            Self::Number(number, _) => number.to_string(),
-            Self::Switch(on) => if **on { "on" } else { "off" }.to_owned(),
-        }
+fn spell(field: &Field) -> String {
+    match field {
+        Field::Color(color) if **color == Vec3::splat(color.x) => color.x.to_string(),
+        Field::Color(color) => values::spell(color.to_array()),
+        Field::Number(number, _) => number.to_string(),
+        Field::Switch(on) => if **on { "on" } else { "off" }.to_owned(),
     }
 }
 
-pub trait Editable: Clone {
+pub trait Editable: HasFields {
     /// What it is called, and so its flag.
     const NOUN: &str;
     /// The words that choose all of one kind.
@@ -51,12 +44,10 @@ pub trait Editable: Clone {
         false
     }
 
-    fn slots(&mut self) -> Vec<(&'static str, Slot<'_>)>;
-
     /// Each field as `FIELD=VALUE`.
-    fn fields(&self) -> Vec<String> {
+    fn assignments(&self) -> Vec<String> {
         let mut copy = self.clone();
-        copy.slots().iter().map(|(name, slot)| format!("{name}={}", slot.spell())).collect()
+        copy.fields().iter().map(|(name, field)| format!("{name}={}", spell(field))).collect()
     }
 }
 
@@ -69,24 +60,6 @@ impl Editable for Material {
 
     fn name(&self) -> &str {
         &self.name
-    }
-
-    fn slots(&mut self) -> Vec<(&'static str, Slot<'_>)> {
-        vec![
-            ("color", Slot::Color(&mut self.color)),
-            ("ambient", Slot::Color(&mut self.ambient)),
-            ("diffuse", Slot::Color(&mut self.diffuse)),
-            ("highlight", Slot::Color(&mut self.highlight)),
-            ("shininess", Slot::Number(&mut self.shininess, values::not_negative)),
-            ("mirror", Slot::Color(&mut self.mirror)),
-            ("metalness", Slot::Number(&mut self.metalness, values::fraction)),
-            ("transmission", Slot::Color(&mut self.transmission)),
-            ("ior", Slot::Number(&mut self.ior, values::positive)),
-            ("roughness", Slot::Number(&mut self.roughness, values::fraction)),
-            ("emission", Slot::Color(&mut self.emission)),
-            ("limb-darkening", Slot::Switch(&mut self.limb_darkening)),
-            ("receives-shadows", Slot::Switch(&mut self.receives_shadows)),
-        ]
     }
 }
 
@@ -105,21 +78,13 @@ impl Editable for Light {
     fn name(&self) -> &str {
         &self.name
     }
-
-    fn slots(&mut self) -> Vec<(&'static str, Slot<'_>)> {
-        vec![
-            ("color", Slot::Color(&mut self.color)),
-            ("strength", Slot::Number(&mut self.strength, values::not_negative)),
-            ("enabled", Slot::Switch(&mut self.enabled)),
-        ]
-    }
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Edit<T> {
     /// A number, a name, a kind, or `all`.
     which: String,
-    /// Which of the slots.
+    /// An index into the item's fields.
     field: usize,
     value: String,
     of: std::marker::PhantomData<T>,
@@ -130,12 +95,12 @@ impl<T: Editable> Edit<T> {
         let parts = text.rsplit_once('=').and_then(|(left, v)| Some((left.rsplit_once('.')?, v)));
         let ((which, name), value) = parts.ok_or("expected something like 0.color=1,0,0")?;
         let mut specimen = T::specimen();
-        let (names, mut slots): (Vec<_>, Vec<_>) = specimen.slots().into_iter().unzip();
+        let (names, mut fields): (Vec<_>, Vec<_>) = specimen.fields().into_iter().unzip();
         let field = names.iter().position(|known| *known == name).ok_or_else(|| {
             let hint = suggestion(name, names.iter().copied());
             format!("a {} has only {}{hint}", T::NOUN, names.join(", "))
         })?;
-        slots.swap_remove(field).set(value)?;
+        set(fields.swap_remove(field), value)?;
         Ok(Self { which: which.into(), field, value: value.into(), of: std::marker::PhantomData })
     }
 
@@ -157,7 +122,7 @@ impl<T: Editable> Edit<T> {
         let items = Arc::make_mut(items);
         chosen
             .into_iter()
-            .try_for_each(|i| items[i].slots().swap_remove(self.field).1.set(&self.value))
+            .try_for_each(|i| set(items[i].fields().swap_remove(self.field).1, &self.value))
     }
 }
 
@@ -166,7 +131,7 @@ pub fn between<T: Editable + PartialEq>(own: &[T], edited: &[T]) -> Vec<String> 
     let changed = own.iter().zip(edited).enumerate().filter(|(_, (own, edited))| own != edited);
     changed
         .flat_map(|(index, (own, edited))| {
-            let fields = own.fields().into_iter().zip(edited.fields());
+            let fields = own.assignments().into_iter().zip(edited.assignments());
             fields.filter(|(old, new)| old != new).map(move |(_, new)| format!("{index}.{new}"))
         })
         .collect()

@@ -93,6 +93,6 @@ fn disagreements(loaded: &Loaded, dialect: Dialect) -> impl Iterator<Item = Stri
 fn listing<T: Editable>(items: &[T]) -> impl Iterator<Item = String> {
     items.iter().enumerate().map(|(index, item)| {
         let title = format!("{} {index} {:.80}", T::NOUN, item.name());
-        format!("{}: {}", title.trim_end(), item.fields().join(" "))
+        format!("{}: {}", title.trim_end(), item.assignments().join(" "))
     })
 }

@@ -10,7 +10,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
 
-use super::{NoDialog, Question, Reply, Wanted};
+use super::{NoDialog, Question, Reply, Section, Wanted};
 use crate::output;
 use crate::source::files::{Entry, FileSystem, Files, normalized, not_found};
 
@@ -153,19 +153,42 @@ impl Drop for Watch {
 #[derive(Clone, Debug)]
 pub struct Store;
 
+thread_local! {
+    /// A worker cannot read the storage, so this is its copy, by `SECTION:KEY`. It is `None` where
+    /// the browser forbids storage.
+    static STORED: RefCell<Option<HashMap<String, String>>> =
+        RefCell::new(serde_json::from_str(&fact("stored")).ok());
+}
+
 impl Store {
     pub fn of_user() -> Self {
         Self
     }
 
-    pub fn all(&self) -> Vec<String> {
-        serde_json::from_str(&fact("stored")).unwrap_or_default()
+    pub fn get(&self, section: Section, key: &str) -> Option<String> {
+        STORED.with_borrow(|all| all.as_ref()?.get(&format!("{}:{key}", section.name())).cloned())
     }
 
-    /// Where the storage refuses, the page itself says so, and asks before it closes.
-    pub fn set(&self, key: &str, text: Option<&str>) -> io::Result<()> {
-        tell(json!({ "type": "store", "key": key, "text": text }));
-        Ok(())
+    pub fn all(&self, section: Section) -> Vec<String> {
+        STORED.with_borrow(|all| {
+            let within = all.iter().flatten().filter(|(key, _)| key.starts_with(section.name()));
+            within.map(|(_, text)| text.clone()).collect()
+        })
+    }
+
+    /// If the storage refuses unsaved text, the page also asks before it closes.
+    pub fn set(&self, section: Section, key: &str, text: Option<&str>) -> io::Result<()> {
+        let (key, asks) = (format!("{}:{key}", section.name()), section == Section::UnsavedText);
+        tell(json!({ "type": "store", "key": key, "text": text, "asks": asks }));
+        STORED.with_borrow_mut(|all| {
+            match (all, text) {
+                (Some(all), Some(text)) => drop(all.insert(key, text.to_owned())),
+                (Some(all), None) => drop(all.remove(&key)),
+                (None, Some(_)) => return Err(io::Error::other("the browser forbids storage")),
+                (None, None) => {}
+            }
+            Ok(())
+        })
     }
 }
 

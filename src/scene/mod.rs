@@ -5,6 +5,7 @@ mod builder;
 mod camera;
 mod cloud;
 mod environment;
+pub mod fields;
 mod fog;
 mod graph;
 mod inputs;

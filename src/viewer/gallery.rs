@@ -43,7 +43,8 @@ impl Gallery {
 
     /// Makes the missing thumbnails, one after another, from the exhibit `first` on.
     pub fn start(&mut self, first: usize, tasks: &Tasks) {
-        self.rendering = (first..self.exhibits.len()).find(|&i| self.exhibits[i].thumbnail.is_none());
+        self.rendering =
+            (first..self.exhibits.len()).find(|&i| self.exhibits[i].thumbnail.is_none());
         let Some(index) = self.rendering else { return };
         let path = self.exhibits[index].path.clone();
         let (tasks, options) = (tasks.clone(), LoadOptions::default());

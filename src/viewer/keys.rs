@@ -71,6 +71,7 @@ pub static GROUPS: &[(&str, &[Binding])] = &[
             key(Key::ArrowLeft, Command::Step(-1), "Previous scene"),
             key(Key::ArrowRight, Command::Step(1), "Next scene"),
             key(Key::F5, Command::Reload, "Reload"),
+            key(Key::B, Command::RestoreEdits, "Bring back your earlier edits"),
             key(Key::F12, Command::Screenshot, "Screenshot"),
             key(Key::C, Command::Compare, "Compare with your picture"),
             control(Key::O, Command::AskScene, "Open"),

@@ -55,8 +55,9 @@ impl Request {
         };
         match wire::encode(&self) {
             Ok(request) => {
-                let reply =
-                    |answer: Result<Vec<u8>, _>| finish(answer.and_then(|a| wire::decode(&a)).map(Some));
+                let reply = |answer: Result<Vec<u8>, _>| {
+                    finish(answer.and_then(|a| wire::decode(&a)).map(Some))
+                };
                 helper(asker as u32, request, Box::new(reply));
             }
             Err(cause) => finish(Err(cause)),

@@ -7,6 +7,7 @@ mod app;
 mod comparison;
 mod document;
 mod editor;
+mod edits;
 mod folder;
 mod gallery;
 mod keys;
@@ -43,7 +44,7 @@ pub struct Launch {
     pub render_command: fn(&crate::scene::Scene, &LoadOptions, &Settings, u32) -> String,
     /// The flags that give this view, quoted as a link holds them.
     pub view_flags: fn(&crate::scene::Scene, &LoadOptions, &Settings) -> String,
-    /// Where unsaved text is kept.
+    /// Where unsaved text and the edits of each scene are kept.
     pub store: crate::platform::Store,
     /// The files that came in a link.
     pub linked: load::Held,

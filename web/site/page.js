@@ -4,7 +4,7 @@ import * as files from "./files.js";
 import * as input from "./input.js";
 import * as notice from "./notice.js";
 
-const STORED = "scenelens:unsaved:";
+const STORED = "scenelens:";
 const canvas = document.querySelector("canvas");
 const query = new URLSearchParams(location.search);
 const site = location.href.split(/[?#]/)[0];
@@ -63,11 +63,13 @@ function load({ id, channel }, request) {
   helper.worker.postMessage({ type: "load", bytes: request }, [request.buffer]);
 }
 
+/** What the viewer has stored, by key; null if the browser forbids storage. */
 function storedTexts() {
   try {
-    return Object.keys(localStorage).filter((key) => key.startsWith(STORED)).map((key) => localStorage[key]);
+    const ours = Object.entries(localStorage).filter(([key]) => key.startsWith(STORED));
+    return Object.fromEntries(ours.map(([key, text]) => [key.slice(STORED.length), text]));
   } catch {
-    return [];
+    return null;
   }
 }
 
@@ -107,14 +109,14 @@ const requests = {
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   },
 
-  store({ key, text }) {
+  store({ key, text, asks }) {
     try {
       if (text === null) localStorage.removeItem(STORED + key);
       else localStorage.setItem(STORED + key, text);
       unstored.delete(key);
     } catch {
       if (text === null) unstored.delete(key);
-      else unstored.add(key);
+      else if (asks) unstored.add(key);
     }
   },
 };

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::{fs, io};
 
 use crate::output;
+use crate::platform::Section;
 
 #[derive(Clone, Debug)]
 pub struct Store {
@@ -11,9 +12,9 @@ pub struct Store {
 }
 
 impl Store {
-    /// The user's own, where each system keeps such things.
+    /// The user's store, in the folder where the system keeps such things.
     pub fn of_user() -> Self {
-        Self { folder: super::state_folder().map(|state| state.join("unsaved")) }
+        Self { folder: super::state_folder() }
     }
 
     #[cfg(test)]
@@ -21,15 +22,24 @@ impl Store {
         Self { folder: Some(folder) }
     }
 
-    pub fn all(&self) -> Vec<String> {
-        let entries = self.folder.iter().flat_map(fs::read_dir).flatten().flatten();
+    fn folder(&self, section: Section) -> io::Result<PathBuf> {
+        let folder = self.folder.as_ref().map(|folder| folder.join(section.name()));
+        folder.ok_or_else(|| io::Error::other("no home folder"))
+    }
+
+    pub fn get(&self, section: Section, key: &str) -> Option<String> {
+        fs::read_to_string(self.folder(section).ok()?.join(format!("{key}.json"))).ok()
+    }
+
+    pub fn all(&self, section: Section) -> Vec<String> {
+        let entries = self.folder(section).into_iter().flat_map(fs::read_dir).flatten().flatten();
         let ours = |path: &PathBuf| path.extension().is_some_and(|e| e == "json") && path.is_file();
         entries.map(|entry| entry.path()).filter(ours).flat_map(fs::read_to_string).collect()
     }
 
     /// `None` removes the text. The key must do as a file's name.
-    pub fn set(&self, key: &str, text: Option<&str>) -> io::Result<()> {
-        let folder = self.folder.as_ref().ok_or_else(|| io::Error::other("no home folder"))?;
+    pub fn set(&self, section: Section, key: &str, text: Option<&str>) -> io::Result<()> {
+        let folder = self.folder(section)?;
         let path = folder.join(format!("{key}.json"));
         let Some(text) = text else {
             return fs::remove_file(path).or_else(|cause| match cause.kind() {

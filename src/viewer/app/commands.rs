@@ -38,6 +38,11 @@ pub enum Command {
     SaveSource,
     SaveSourceCopy,
     DiscardSource,
+    /// Applies the edits that are offered from an earlier time.
+    RestoreEdits,
+    DiscardEdits,
+    /// Returns to the file's own picture, and offers the edits back.
+    RevertEdits,
     /// Compares with the picture that a job names as its output, or else with one that is asked for.
     Compare,
     ExplainWorstPixel,
@@ -108,12 +113,15 @@ impl App {
             Command::SaveSource => self.save_source(),
             Command::SaveSourceCopy => self.save_source_copy(),
             Command::DiscardSource => self.discard_source(),
+            Command::RestoreEdits => self.restore_edits(),
+            Command::DiscardEdits => self.discard_edits(),
+            Command::RevertEdits => self.revert_edits(),
             Command::Compare => self.compare_with_output(),
             Command::ExplainWorstPixel => self.explain_worst_pixel(),
             Command::EndComparison => self.end_comparison(),
             Command::Wipe(share) => {
- self.content.comparing_mut().into_iter().for_each(|c| c.comparison.wipe = share)
-}
+                self.content.comparing_mut().into_iter().for_each(|c| c.comparison.wipe = share)
+            }
             Command::Toggle(toggle) => self.toggle(toggle),
             Command::Pick(place) => self.probe(place, false),
             Command::Pivot(place) => self.probe(place, true),
@@ -125,14 +133,13 @@ impl App {
                     (open.clicked, open.document.selection) = (None, None);
                 }
             }
-            Command::Hide | Command::Isolate
-                if self.document().is_some_and(|d| !d.can_hide()) =>
-            {
+            Command::Hide | Command::Isolate if self.document().is_some_and(|d| !d.can_hide()) => {
                 self.toast(Tone::Warning, "The cells of a voxel scene cannot be hidden.");
             }
             Command::Quit if !crate::platform::CAN_QUIT => {}
             Command::Quit => {
                 self.cancel_render();
+                self.flush_edits();
                 self.quitting = true;
             }
             command => {
@@ -151,7 +158,9 @@ impl App {
                 false
             }
             Command::Toggle(Toggle::Help | Toggle::Panel) => false,
-            Command::Quit | Command::Step(_) => self.loading.deferred.contains(&Command::Screenshot),
+            Command::Quit | Command::Step(_) => {
+                self.loading.deferred.contains(&Command::Screenshot)
+            }
             Command::Screenshot | Command::CopyLink => self.loading.wanted().is_some(),
             _ => self.loading.opening().is_some() || !self.loading.deferred.is_empty(),
         }

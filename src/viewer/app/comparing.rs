@@ -10,6 +10,7 @@ use crate::platform::Watch;
 use crate::render::Settings;
 use crate::source::Files;
 use crate::viewer::comparison::Comparison;
+use crate::viewer::edits::Edits;
 use crate::viewer::tasks;
 
 /// A renderer writes its picture more slowly than an editor saves, so it is given longer to finish.
@@ -68,6 +69,7 @@ impl App {
         }
         // Another renderer draws the file from its own camera, and does not rasterize it.
         let document = &mut open.document;
+        open.keeping.set_aside(Edits::of(document).only_camera());
         document.settings.camera = document.scene.camera;
         if document.settings.is_raster() {
             document.settings.mode = Settings::for_scene(&document.scene).mode;

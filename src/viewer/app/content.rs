@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use super::ClickedPixel;
 use super::comparing::Comparing;
 use super::inspect::Picking;
+use super::keeping::Keeping;
 use crate::render::Environment;
 use crate::source::Diagnostic;
 use crate::viewer::comparison::Comparison;
@@ -14,7 +15,10 @@ use crate::viewer::tasks::Awaited;
 pub enum Content {
     Gallery,
     /// A file that has not loaded since it was opened. It is watched, so that it can be mended.
-    Broken { path: PathBuf, error: Diagnostic },
+    Broken {
+        path: PathBuf,
+        error: Diagnostic,
+    },
     Scene(Box<OpenScene>),
 }
 
@@ -24,6 +28,7 @@ pub struct OpenScene {
     pub document: Document,
     /// Why the last reload failed. The document is then the last version that loaded.
     pub error: Option<Diagnostic>,
+    pub keeping: Keeping,
     pub comparing: Option<Comparing>,
     pub clicked: Option<ClickedPixel>,
     pub(super) picking: Option<Picking>,
@@ -38,6 +43,7 @@ impl OpenScene {
             path,
             document,
             error: None,
+            keeping: Keeping::default(),
             comparing: None,
             clicked: None,
             picking: None,

@@ -28,7 +28,9 @@ impl App {
         if self.switches.tab != Tab::Source {
             self.switches.tab = Tab::Objects;
         }
-        let Some(Document { scene, selection: Some(selection), .. }) = self.content.scene().map(|open| &open.document) else {
+        let Some(Document { scene, selection: Some(selection), .. }) =
+            self.content.scene().map(|open| &open.document)
+        else {
             return;
         };
         let Location { file, line } = selection.location(scene);

@@ -61,7 +61,8 @@ impl App {
         });
         if let Some(mut current) = current {
             let step = current.evidence.after(current.step, &mut self.pictures, &self.tasks);
-            let failed = |cause| Step::Inconclusive(format!("The cause cannot be looked for: {cause}."));
+            let failed =
+                |cause| Step::Inconclusive(format!("The cause cannot be looked for: {cause}."));
             return *inquiry = Some(Inquiry { step: step.unwrap_or_else(failed), ..current });
         }
         let finished = self.pictures.traced().is_some_and(|shown| shown.spp >= limit);
@@ -106,7 +107,12 @@ impl Inquiry {
 
 impl Evidence {
     /// The step that follows `step`, which is `step` itself until its answer has come.
-    fn after(&mut self, step: Step, pictures: &mut Pictures, tasks: &Tasks) -> Result<Step, String> {
+    fn after(
+        &mut self,
+        step: Step,
+        pictures: &mut Pictures,
+        tasks: &Tasks,
+    ) -> Result<Step, String> {
         Ok(match step {
             Step::Aliasing(awaited) => match awaited.take().transpose()? {
                 Some(aliased) => self.weigh_aliasing(aliased, tasks),
@@ -168,7 +174,9 @@ impl Evidence {
             let reply = reply.clone();
             Ok(match linear {
                 true => renderer.picture()?.map(move |picture| reply.with(Ok(picture))),
-                false => renderer.display()?.map(move |shown| reply.with(Ok(Picture::from(&shown)))),
+                false => {
+                    renderer.display()?.map(move |shown| reply.with(Ok(Picture::from(&shown))))
+                }
             })
         };
         let failed = move |cause| failure.with(Err(cause));

@@ -34,7 +34,12 @@ impl App {
             Ok(renderer.probe(pixel.into())?.map(move |hit| reply.with(hit)))
         };
         let failed = |cause| Event::Notice(Tone::Error, format!("Cannot pick: {cause}"));
-        self.pictures.ask(Query::new((open.document.shown().clone(), view.clone()), 0, ask, failed));
+        self.pictures.ask(Query::new(
+            (open.document.shown().clone(), view.clone()),
+            0,
+            ask,
+            failed,
+        ));
         open.picking = Some(if pivot {
             Picking::Pivot(hit)
         } else {
@@ -59,7 +64,8 @@ impl App {
                 let (pixel, view) = (*pixel, Settings::clone(view));
                 open.picking = None;
                 // Where the scene has photometric units, a click on the sky reads its luminance.
-                let has_color = hit.is_some() || open.document.scene.conventions.luminance.is_some();
+                let has_color =
+                    hit.is_some() || open.document.scene.conventions.luminance.is_some();
                 open.document.selection = None;
                 if let Some(hit) = hit {
                     open.document.select_hit(hit);

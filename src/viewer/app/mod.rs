@@ -14,6 +14,7 @@ mod editing;
 mod explaining;
 mod hinting;
 mod inspect;
+mod keeping;
 mod loading;
 mod opening;
 mod saving;
@@ -187,7 +188,7 @@ impl App {
         }
         self.update_comparison();
         self.update_explanation();
-        [self.toasts.expire(), self.loading.due()].into_iter().flatten().min()
+        [self.update_edits(), self.toasts.expire(), self.loading.due()].into_iter().flatten().min()
     }
 
     pub fn document(&self) -> Option<&Document> {

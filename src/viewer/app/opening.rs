@@ -131,17 +131,21 @@ impl App {
             (Err(error), None) => self.content = Content::Broken { path, error },
             (Ok(loaded), Some(open)) => {
                 (open.error, open.picking) = (None, None);
+                let unmatched = open.document.unmatched.count();
                 open.document.reload(loaded);
+                self.report_unmatched(unmatched);
             }
             (Ok(loaded), None) => {
                 let settings = self.first_settings(&loaded);
                 let open = OpenScene::new(path, Document::new(loaded, settings));
                 self.content = Content::Scene(Box::new(open));
+                self.offer_edits();
             }
         }
     }
 
     fn close(&mut self) {
+        self.flush_edits();
         if let Content::Scene(open) = std::mem::replace(&mut self.content, Content::Gallery) {
             // Terms and a channel that the file itself asked for do not pass to the next scene.
             let own = Settings::for_scene(&open.document.scene);

@@ -13,17 +13,18 @@ use glam::{DAffine3, Vec3};
 use self::outline::Outline;
 use self::visibility::Shown;
 pub use self::visibility::Visibility;
+use super::edits::{ItemEdits, Lineups};
 use crate::formats::{Format, Loaded};
 use crate::render::{Mode, Probe, Settings};
 use crate::scene::voxels::Cell;
 use crate::scene::{
-    Bounds, Content, Location, Look, MaterialId, Names, NodeId, Projection, SamplePattern, Scene,
-    Shape, Voxels,
+    Bounds, Content, Location, MaterialId, Names, NodeId, Projection, SamplePattern, Scene, Shape,
+    Voxels,
 };
 use crate::source::{Diagnostic, Disagreement};
 
 pub struct Document {
-    /// As the file has it.
+    /// The scene as the file has it, with no edits.
     pub scene: Arc<Scene>,
     /// [`Scene::subject`], which navigation goes by.
     pub subject: Bounds,
@@ -31,7 +32,8 @@ pub struct Document {
     pub warnings: Vec<Diagnostic>,
     /// What the dialect decides in this scene.
     pub disagreements: Vec<Disagreement<String>>,
-    /// Its size is the one for saved renders; [`Document::view`] puts the window's in its place.
+    /// The view, with the user's edits. Its size is the one for saved renders;
+    /// [`Document::view`] puts the window's in its place.
     pub settings: Settings,
     pub selection: Option<Selection>,
     /// The material and the light that are in the editors.
@@ -40,8 +42,12 @@ pub struct Document {
     pub outline: Outline,
     pub names: Names,
     pub shape_count: u64,
-    /// For each volume of a voxel scene.
+    /// The number of filled cells in each volume of a voxel scene.
     pub filled_cells: Vec<usize>,
+    /// Recognises the scene's materials, lights and objects, so that edits can follow them.
+    pub lineups: Lineups,
+    /// The edits whose materials, lights or objects the file no longer has.
+    pub unmatched: ItemEdits,
     visibility: Visibility,
     shown: Shown,
     /// The field of view to which an orthographic camera returns.
@@ -74,6 +80,8 @@ impl Document {
             names: Names::new(&scene),
             shape_count: scene.shape_count(),
             filled_cells: scene.voxels.as_deref().map(filled_cells).unwrap_or_default(),
+            lineups: Lineups::new(&scene),
+            unmatched: ItemEdits::default(),
             shown: visibility.apply(&scene),
             visibility,
             fov: 40.0,
@@ -82,15 +90,19 @@ impl Document {
     }
 
     /// Takes a new version of the file. What the user has changed stays, unless the file has
-    /// changed the same thing; a camera that the user has moved always stays.
+    /// changed the same value; a camera that the user has moved always stays.
     pub fn reload(&mut self, loaded: Loaded) {
         let (old, new) = (&*self.scene, &loaded.scene);
         let mut settings = self.settings.clone();
-        // A fitted camera would jump with every edit.
+        // An unmoved camera follows the file's, unless that is fitted and would jump with every edit.
         if settings.camera == old.camera && !new.frames_itself() {
             settings.camera = new.camera;
         }
-        settings.look = merge_looks(&old.look, &settings.look, &new.look);
+        settings.look = new.look.clone();
+        let edited = &self.settings.look;
+        settings.look.ambient = merge(&old.look.ambient, &edited.ambient, &new.look.ambient);
+        settings.look.background =
+            merge(&old.look.background, &edited.background, &new.look.background);
         settings.size = merge(&old.size, &settings.size, &new.size);
         let [before, after] = [old, new].map(Settings::for_scene);
         settings.metropolis = merge(&before.metropolis, &settings.metropolis, &after.metropolis);
@@ -107,12 +119,22 @@ impl Document {
             old.nodes.iter().map(|n| n.children()).eq(new.nodes.iter().map(|n| n.children()));
         let previous = std::mem::replace(self, Self::new(loaded, settings));
         self.fov = previous.fov;
-        self.material = previous.material.min(self.scene.look.materials.len().saturating_sub(1));
-        self.light = previous.light.min(self.scene.look.lights.len().saturating_sub(1));
+        let edits = ItemEdits::of(&previous);
+        self.unmatched = previous.unmatched.then(edits).apply(self);
+
+        // The panel stays on the same items. The first of a list needs no search.
+        let (old, new) = (&previous.lineups, &self.lineups);
+        if previous.material > 0 {
+            let identity = old.materials().identify(previous.material);
+            self.material = new.materials().find(&identity).unwrap_or(0);
+        }
+        if previous.light > 0 {
+            self.light = new.lights().find(&old.lights().identify(previous.light)).unwrap_or(0);
+        }
+        let selected = previous.selection.map(|selection| old.identify_instance(&selection.path));
+        self.selection = selected.and_then(|steps| new.find_instance(&steps)).map(Selection::of);
         if same_graph {
             self.outline = previous.outline;
-            self.selection = previous.selection.map(|old| Selection::of(old.path));
-            self.change_visibility(|visibility| *visibility = previous.visibility);
         }
     }
 
@@ -205,7 +227,7 @@ impl Document {
         Some(self.subject.diagonal()).filter(|&diagonal| diagonal > 0.0).unwrap_or(1.0)
     }
 
-    /// Such as `chess.xml:31`.
+    /// A location as the user is shown it, such as `chess.xml:31`.
     pub fn place(&self, location: Location) -> String {
         let file = self.scene.files.get(location.file as usize);
         let name = file.map(|file| super::folder::name(file)).unwrap_or_default();
@@ -246,25 +268,4 @@ fn filled_cells(voxels: &Voxels) -> Vec<usize> {
 /// The user's value while the file's stays as it was, and the file's once that changes.
 fn merge<T: Clone + PartialEq>(old: &T, edited: &T, new: &T) -> T {
     if old == new { edited } else { new }.clone()
-}
-
-fn merge_looks(old: &Look, edited: &Look, new: &Look) -> Look {
-    let mut look = Look {
-        ambient: merge(&old.ambient, &edited.ambient, &new.ambient),
-        background: merge(&old.background, &edited.background, &new.background),
-        ..new.clone()
-    };
-    // Materials and lights are known by their places, which mean nothing once one comes or goes.
-    if old.materials.len() == new.materials.len() {
-        for (i, material) in Arc::make_mut(&mut look.materials).iter_mut().enumerate() {
-            *material = merge(&old.materials[i], &edited.materials[i], material);
-        }
-    }
-    if old.lights.len() == new.lights.len() {
-        for (i, light) in Arc::make_mut(&mut look.lights).iter_mut().enumerate() {
-            light.color = merge(&old.lights[i].color, &edited.lights[i].color, &light.color);
-            (light.strength, light.enabled) = (edited.lights[i].strength, edited.lights[i].enabled);
-        }
-    }
-    look
 }

@@ -28,6 +28,14 @@ impl Visibility {
         *self != Self::default()
     }
 
+    pub fn hidden(&self) -> impl Iterator<Item = &[NodeId]> {
+        self.hidden.iter().map(Vec::as_slice)
+    }
+
+    pub fn isolated(&self) -> Option<&[NodeId]> {
+        Some(&self.isolated[..]).filter(|path| !path.is_empty())
+    }
+
     pub fn shows(&self, path: &[NodeId]) -> bool {
         let in_line = path.starts_with(&self.isolated) || self.isolated.starts_with(path);
         in_line && !(1..=path.len()).any(|end| self.hidden.contains(&path[..end]))

@@ -16,7 +16,7 @@ use serde::{Deserialize, Serialize};
 use self::form::Form;
 use super::load::{Held, files_with};
 use crate::output;
-use crate::platform::{self, Store};
+use crate::platform::{self, Section, Store};
 use crate::source::{FileSystem, Files, bundled};
 
 /// The editor lays its whole text out, which takes too long past this many bytes.
@@ -81,7 +81,10 @@ fn checksum(bytes: &[u8]) -> Checksum {
 
 impl Editor {
     pub fn new(store: Store, linked: Held) -> Self {
-        let drafts = store.all().into_iter().flat_map(|text| serde_json::from_str::<Draft>(&text));
+        let drafts = store
+            .all(Section::UnsavedText)
+            .into_iter()
+            .flat_map(|text| serde_json::from_str::<Draft>(&text));
         let drafts = drafts.filter(|draft| draft.version == DRAFT_VERSION);
         let drafts = drafts.map(|draft| (draft.file.clone(), draft)).collect();
         Self { files: Vec::new(), goal: None, linked, drafts, chosen: None, sheet: None, store }
@@ -177,14 +180,14 @@ impl Editor {
         let draft = Draft { version: DRAFT_VERSION, file, scene, base, form, text };
         let json = serde_json::to_string(&draft);
         self.drafts.insert(key.clone(), draft);
-        self.store.set(&store_key(key), Some(&json?))
+        self.store.set(Section::UnsavedText, &platform::store_key(key), Some(&json?))
     }
 
     /// Drops the sheet's draft.
     pub fn discard(&mut self) -> io::Result<()> {
         let Some(sheet) = self.sheet.take() else { return Ok(()) };
         self.drafts.remove(&sheet.key);
-        self.store.set(&store_key(&sheet.key), None)
+        self.store.set(Section::UnsavedText, &platform::store_key(&sheet.key), None)
     }
 
     /// Writes the sheet's draft to its file, unless that has changed since the draft began.
@@ -221,11 +224,4 @@ impl Editor {
         output::write_whole(&numbered(number), |file| file.write_all(&form.encode(text)))?;
         Ok(numbered(number))
     }
-}
-
-/// 64 bits of checksum: forwards and backwards.
-fn store_key(file: &Path) -> String {
-    let name = file.as_os_str().as_encoded_bytes();
-    let reversed: Vec<u8> = name.iter().rev().copied().collect();
-    format!("{:08x}{:08x}", crc32fast::hash(name), crc32fast::hash(&reversed))
 }

@@ -89,6 +89,8 @@ fn a_draft_of_version_1_is_still_read() {
     let desk = Desk::with(b"one");
     let stored = r#"{"version":1,"file":"bundled:csg.scn","scene":"bundled:csg.scn","base":[3,7],
         "form":{"encoding":"Utf8","line_end":"CrLf"},"text":"a\nb"}"#;
-    Store::at(desk.folder.path().join("store")).set("any", Some(stored)).unwrap();
+    Store::at(desk.folder.path().join("store"))
+        .set(Section::UnsavedText, "any", Some(stored))
+        .unwrap();
     assert_eq!(desk.open().held(), [("bundled:csg.scn".into(), b"a\r\nb".to_vec())]);
 }

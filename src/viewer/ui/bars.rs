@@ -142,6 +142,7 @@ pub fn status(ui: &mut Ui, app: &mut App) {
             progress(ui, app);
             ui.add_space(8.0);
             warnings(ui, app);
+            differences(ui, app);
             ui.with_layout(Layout::left_to_right(Align::Center), |ui| summary(ui, app));
         });
     });
@@ -170,7 +171,21 @@ fn warnings(ui: &mut Ui, app: &mut App) {
     }
 }
 
-/// From right to left.
+/// Says that the picture is not the file's, and offers to return to that.
+fn differences(ui: &mut Ui, app: &mut App) {
+    let Some(differences) = app.differences() else { return };
+    if app.content.scene().is_some_and(|open| !open.keeping.shown.is_empty()) {
+        let hint = "Return to the file's own picture. Your edits can be brought back";
+        action(ui, app, Button::new("Revert"), hint, Command::RevertEdits);
+    }
+    let text = RichText::new(format!("Edited: {differences}")).color(theme::ACCENT);
+    ui.scope(|ui| {
+        ui.set_max_width(0.6 * ui.available_width());
+        ui.add(Label::new(text).truncate());
+    });
+}
+
+/// Shows how far the work is, laid out from right to left.
 fn progress(ui: &mut Ui, app: &mut App) {
     let bar = |fraction: f32| {
         ProgressBar::new(fraction).desired_width(110.0).desired_height(6.0).fill(theme::ACCENT)

@@ -25,6 +25,7 @@ pub fn show(context: &Context, view: Rect, app: &mut App) {
             .constrain_to(view)
             .fade_in(false)
     };
+    let offered = app.content.scene().map(|open| open.keeping.offered.parts());
     if app.content.error().is_some() || app.pictures.failure().is_some() {
         float("error", Align2::CENTER_TOP).interactable(false).show(context, |ui| {
             theme::card().stroke(Stroke::new(1.0, theme::ERROR)).show(ui, |ui| {
@@ -37,7 +38,15 @@ pub fn show(context: &Context, view: Rect, app: &mut App) {
             theme::card().inner_margin(6).show(ui, |ui| {
                 let controls = ui.horizontal(|ui| comparison(ui, app)).response.rect;
                 ui.set_max_width(controls.width());
+                caveats(ui, app);
                 hint(ui, app);
+            });
+        });
+    } else if let Some(parts) = offered.filter(|parts| !parts.is_empty()) {
+        float("offer", Align2::CENTER_TOP).show(context, |ui| {
+            theme::card().inner_margin(6).show(ui, |ui| {
+                ui.set_max_width(width);
+                ui.horizontal_wrapped(|ui| offer(ui, app, &parts.join(", ")));
             });
         });
     }
@@ -61,6 +70,13 @@ pub fn show(context: &Context, view: Rect, app: &mut App) {
             .interactable(false)
             .show(context, |ui| toasts(ui, app, width));
     }
+}
+
+fn offer(ui: &mut Ui, app: &mut App, edits: &str) {
+    ui.label(format!("Your earlier edits: {edits}"));
+    let restore = Button::new("Restore").fill(theme::SELECTED);
+    action(ui, app, restore, "Apply them to this picture", Command::RestoreEdits);
+    action(ui, app, Button::new("Forget"), "Delete them for good", Command::DiscardEdits);
 }
 
 fn failure(ui: &mut Ui, app: &App) {
@@ -143,6 +159,14 @@ fn comparison(ui: &mut Ui, app: &mut App) {
     super::widgets::cell(ui, 88.0, |ui| ui.colored_label(theme::ACCENT, verdict));
     action(ui, app, Button::new("×"), "Stop comparing", Command::EndComparison)
         .accessible_name("Stop comparing");
+}
+
+/// Says why our picture may not be the one that the file describes.
+fn caveats(ui: &mut Ui, app: &App) {
+    if let Some(differences) = app.differences() {
+        let text = format!("Ours is not the file's picture. Edited: {differences}.");
+        ui.add(Label::new(egui::RichText::new(text).color(theme::WARNING)).wrap());
+    }
 }
 
 /// The likely cause of the difference.

@@ -26,6 +26,7 @@ use web_time::Instant;
 use self::input::{Input, Places};
 pub use self::theme::{PANEL, install as install_theme};
 pub use self::view::Underlay;
+pub use self::widgets::count;
 use super::app::{App, Command, Tab};
 use super::keys;
 

@@ -33,8 +33,20 @@ impl Session {
         for (name, text) in files {
             fs::write(folder.path().join(name), text).unwrap();
         }
+        Self::start_in(folder, files.first().map(|file| file.0))
+    }
+
+    /// Quits, and starts again on this file with the same store.
+    fn restart(mut self, file: &str) -> Self {
+        self.harness.state_mut().1.run(Command::Quit);
+        let mut session = Self::start_in(self.folder, Some(file));
+        session.wait_until(|app| app.document().is_some());
+        session
+    }
+
+    fn start_in(folder: tempfile::TempDir, file: Option<&str>) -> Self {
         let launch = Launch {
-            path: files.first().map(|(name, _)| folder.path().join(name)),
+            path: file.map(|name| folder.path().join(name)),
             load: Default::default(),
             adapter: None,
             screenshot_dir: Some(folder.path().to_owned()),
@@ -163,6 +175,40 @@ fn a_material_is_edited_in_place_and_reset() {
     assert!(std::sync::Arc::ptr_eq(session.document().shown(), &scene), "the geometry is kept");
     session.click("Reset Mirror");
     assert_eq!(session.document().settings.look, scene.look);
+}
+
+#[test]
+fn edits_are_offered_back_after_another_scene_and_after_quitting() {
+    let mut session = Session::start(&[("a.scene", BALLS), ("b.scene", BALLS)]);
+    session.wait_until(|app| app.document().is_some());
+    assert!(!session.shows("Edited"));
+    session.click("Materials");
+    session.type_in("Mirror", "0.25");
+    session.press(Key::Enter);
+    session.press(Key::Num7);
+    assert!(session.shows("Edited: the camera, 1 material"));
+    let Settings { camera, look, .. } = session.document().settings.clone();
+
+    for (step, name) in [("Next scene", "b.scene"), ("Previous scene", "a.scene")] {
+        session.click(step);
+        session.wait_until(|app| app.title().starts_with(name));
+        assert!(!session.shows("Edited"));
+        assert_eq!(session.shows("Your earlier edits: the camera, 1 material"), name == "a.scene");
+    }
+    // An offer that is ignored stays, beneath what is edited next.
+    session.click("Render");
+    session.type_in("Seed", "7");
+    session.press(Key::Enter);
+    let mut session = session.restart("a.scene");
+    for _ in 0..2 {
+        assert_eq!(session.document().settings.look, session.document().scene.look);
+        session.click("Restore");
+        let settings = &session.document().settings;
+        assert_eq!((settings.camera, &settings.look, settings.seed), (camera, &look, 7));
+        session.click("Revert");
+    }
+    session.click("Forget");
+    assert!(!session.restart("a.scene").shows("Your earlier edits"));
 }
 
 #[test]
@@ -311,7 +357,8 @@ fn an_export_leaves_out_what_is_hidden_and_spares_the_scenes_own_file() {
         session.harness.run_steps(3);
         session.press(Key::Enter);
     }
-    session.wait_until(|app| app.toasts.shown().iter().any(|toast| toast.text.ends_with("out.scene")));
+    session
+        .wait_until(|app| app.toasts.shown().iter().any(|toast| toast.text.ends_with("out.scene")));
     assert_eq!(
         crate::formats::load(&session.file("out.scene"), &Default::default())
             .unwrap()
@@ -398,7 +445,11 @@ fn comparing_with_a_jobs_output_names_the_mistake_until_it_is_mended() {
     };
     hand_in(false);
     session.press(Key::C);
-    session.wait_until(|app| app.content.comparing().is_some_and(|c| c.inquiry.as_ref().is_some_and(|inquiry| inquiry.has_found())));
+    session.wait_until(|app| {
+        app.content
+            .comparing()
+            .is_some_and(|c| c.inquiry.as_ref().is_some_and(|inquiry| inquiry.has_found()))
+    });
     assert!(session.shows("Shadows are missing"));
 
     session.click("Explain the worst pixel");

@@ -39,7 +39,9 @@ impl View {
 
         match app.pictures.shown() {
             Some(shown) => self.last = Some((shown.texture.clone(), shown.size)),
-            None if app.document().is_none() || app.pictures.failure().is_some() => self.last = None,
+            None if app.document().is_none() || app.pictures.failure().is_some() => {
+                self.last = None
+            }
             None => {}
         }
         let empty = Rect::from_min_size(view.min, Vec2::ZERO);
@@ -50,7 +52,8 @@ impl View {
                 let pixels = covered * ui.pixels_per_point();
                 Underlay { texture, pixels, smooth: (pixels.width() - size[0] as f32).abs() > 1.5 }
             });
-        if self.last.is_none() && app.content.error().is_none() && app.pictures.failure().is_none() {
+        if self.last.is_none() && app.content.error().is_none() && app.pictures.failure().is_none()
+        {
             markers::tag(&painter, view.center(), Align2::CENTER_CENTER, "Loading…");
         }
         match app.comparison() {

@@ -51,7 +51,8 @@ impl Desktop {
         command
             .env("DISPLAY", &display)
             .env_remove("WAYLAND_DISPLAY")
-            .env("WINIT_X11_SCALE_FACTOR", "1");
+            .env("WINIT_X11_SCALE_FACTOR", "1")
+            .env("XDG_STATE_HOME", output.path());
         command.envs(variables.iter().cloned());
         command.stderr(File::create(output.path().join("messages")).unwrap());
         Self { program: Process(command.spawn().unwrap()), _server: server, display, output }
