@@ -10,7 +10,7 @@ use std::time::Duration;
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::*;
 
-use super::{NoDialog, Question, Reply, Section, Wanted};
+use super::{FileRequest, NoDialog, Reply, Section, Wanted};
 use crate::output;
 use crate::source::files::{Entry, FileSystem, Files, normalized, not_found};
 
@@ -119,11 +119,11 @@ pub fn spawn(work: impl FnOnce() + Send + 'static) {
 }
 
 pub fn choose(
-    question: Question,
+    request: FileRequest,
     answer: impl FnOnce(Result<Vec<PathBuf>, NoDialog>) + Send + 'static,
 ) {
     let id = expect(Waiting::Dialog(Box::new(|paths| answer(Ok(paths)))));
-    tell(json!({ "type": "choose", "id": id, "folder": question.kind == Wanted::Folder }));
+    tell(json!({ "type": "choose", "id": id, "folder": request.kind == Wanted::Folder }));
 }
 
 /// The page looks at the files every so often, where the browser lets it.

@@ -41,7 +41,7 @@ pub fn store_key(file: &Path) -> String {
 
 /// What a file dialog is for.
 #[cfg_attr(target_family = "wasm", expect(dead_code, reason = "a browser words its own"))]
-pub struct Question {
+pub struct FileRequest {
     pub title: &'static str,
     pub kind: Wanted,
     pub folder: Option<PathBuf>,

@@ -7,8 +7,8 @@ use super::document::navigate::Side;
 use crate::platform;
 
 pub struct Binding {
-    control: bool,
-    key: Key,
+    pub control: bool,
+    pub key: Key,
     pub command: Command,
     pub help: &'static str,
 }
@@ -84,7 +84,7 @@ pub static GROUPS: &[(&str, &[Binding])] = &[
     ),
 ];
 
-fn bindings() -> impl Iterator<Item = &'static Binding> {
+pub fn bindings() -> impl Iterator<Item = &'static Binding> {
     GROUPS.iter().flat_map(|(_, bindings)| *bindings)
 }
 

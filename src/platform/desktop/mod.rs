@@ -11,7 +11,7 @@ use etcetera::base_strategy::{BaseStrategy, choose_native_strategy};
 
 pub use self::store::Store;
 pub use self::watch::Watch;
-use super::{NoDialog, Question, Reply, Wanted};
+use super::{FileRequest, NoDialog, Reply, Wanted};
 
 /// Where threads share no memory, this sends a request to one that loads scenes. It takes a
 /// channel's number: a request cancels the one before it on its channel.
@@ -85,7 +85,7 @@ pub fn spawn(work: impl FnOnce() + Send + 'static) {
 
 /// Shows the system's file dialog. The answer is empty if the user cancels it.
 pub fn choose(
-    Question { title, kind, folder, name }: Question,
+    FileRequest { title, kind, folder, name }: FileRequest,
     answer: impl FnOnce(Result<Vec<PathBuf>, NoDialog>) + Send + 'static,
 ) {
     /// The dialog gives no reason when it fails. No user cancels it this quickly.

@@ -110,8 +110,8 @@ impl App {
             Command::CopyCamera => self.copy_camera(),
             Command::CopyCommand => self.copy_command(),
             Command::CopyLink => self.copy_link(),
-            Command::SaveSource => self.save_source(),
-            Command::SaveSourceCopy => self.save_source_copy(),
+            Command::SaveSource => self.when_encodable(Self::save_source),
+            Command::SaveSourceCopy => self.when_encodable(Self::save_source_copy),
             Command::DiscardSource => self.discard_source(),
             Command::RestoreEdits => self.restore_edits(),
             Command::DiscardEdits => self.discard_edits(),
@@ -152,7 +152,7 @@ impl App {
     }
 
     /// Whether `command` is meant for a scene that is still loading, and so must wait for it.
-    fn must_wait(&self, command: &Command) -> bool {
+    pub(super) fn must_wait(&self, command: &Command) -> bool {
         match command {
             Command::Open(_) | Command::Gallery | Command::AskScene | Command::CancelRender => {
                 false

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::App;
+use super::{App, Command, Modal};
 use crate::export::EXPORTERS;
-use crate::platform::{self, NoDialog, Question, Wanted};
+use crate::platform::{self, FileRequest, NoDialog, Wanted};
 use crate::render::job;
 use crate::viewer::folder;
 use crate::viewer::tasks::{self, Awaited};
@@ -48,6 +48,14 @@ impl Purpose {
         }
     }
 
+    fn wanted(self) -> Wanted {
+        match self {
+            Self::Folder => Wanted::Folder,
+            Self::Render | Self::Export => Wanted::Name,
+            Self::Scene | Self::Comparison | Self::Environment => Wanted::File,
+        }
+    }
+
     pub fn writes(self) -> bool {
         matches!(self, Self::Render | Self::Export)
     }
@@ -73,17 +81,32 @@ impl Dialog {
 }
 
 impl App {
+    /// What the system's dialog would ask for, if `command` would open that at once.
+    pub fn asks_for(&self, command: &Command) -> Option<Wanted> {
+        let purpose = match command {
+            _ if self.modal.is_some() || self.must_wait(command) => return None,
+            Command::AskScene => Purpose::Scene,
+            Command::AskFolder => Purpose::Folder,
+            _ if self.document().is_none() => return None,
+            Command::Compare if self.jobs_output().is_none() => Purpose::Comparison,
+            Command::AskComparison => Purpose::Comparison,
+            Command::AskEnvironment => Purpose::Environment,
+            _ => return None,
+        };
+        Some(purpose.wanted())
+    }
+
     pub(super) fn ask(&mut self, purpose: Purpose) {
         match purpose {
             Purpose::Scene | Purpose::Folder => self.browse(purpose),
             _ if self.document().is_none() => {}
             Purpose::Render if self.saving.is_some() => {}
-            _ if purpose.writes() => self.dialog = Some(self.form(purpose)),
+            _ if purpose.writes() => self.modal = Some(Modal::Form(self.new_form(purpose))),
             _ => self.browse(purpose),
         }
     }
 
-    fn form(&self, purpose: Purpose) -> Dialog {
+    fn new_form(&self, purpose: Purpose) -> Dialog {
         let path = match (self.content.path(), purpose.extensions().first()) {
             (Some(scene), Some(extension)) => {
                 self.output_folder().join(format!("{}.{extension}", folder::stem(scene)))
@@ -103,23 +126,20 @@ impl App {
 
     /// Shows the system's dialog.
     pub fn browse(&mut self, purpose: Purpose) {
-        if self.file_dialog.is_some() {
+        // A browser may never answer, so there a new request takes the place of the old.
+        if self.file_dialog.is_some() && platform::HAS_DISK {
             return;
         }
-        let suggested = self.dialog.as_ref().map(Dialog::file);
-        let question = Question {
+        let suggested = self.form_mut().map(|form| form.file());
+        let request = FileRequest {
             title: purpose.title(),
-            kind: match purpose {
-                Purpose::Folder => Wanted::Folder,
-                _ if purpose.writes() => Wanted::Name,
-                _ => Wanted::File,
-            },
+            kind: purpose.wanted(),
             folder: suggested.as_deref().or(self.content.path()).and_then(folder::of),
             name: suggested.as_deref().map(folder::name),
         };
         let (tasks, (reply, answer)) = (self.tasks.clone(), tasks::reply());
         self.file_dialog = Some(FileDialog { purpose, answer });
-        platform::choose(question, move |answer| tasks.send(reply.with(answer)));
+        platform::choose(request, move |answer| tasks.send(reply.with(answer)));
     }
 
     /// Acts on the answer of the system's dialog, if that has come.
@@ -127,22 +147,21 @@ impl App {
         let Some(FileDialog { purpose, answer }) = &self.file_dialog else { return };
         let (purpose, Some(answer)) = (*purpose, answer.take()) else { return };
         self.file_dialog = None;
-        match (answer.map(folder::principal), &mut self.dialog) {
+        match (answer.map(folder::principal), self.form_mut()) {
             (Ok(Some(path)), _) if !purpose.writes() => self.read(purpose, path),
             (Ok(Some(path)), Some(dialog)) => dialog.path = path.display().to_string(),
             (Ok(_), _) => {}
-            (Err(NoDialog), _) => {
-                let dialog = self.dialog.take().unwrap_or_else(|| self.form(purpose));
-                self.dialog = Some(Dialog { typed_only: true, ..dialog });
+            (Err(NoDialog), Some(dialog)) => dialog.typed_only = true,
+            (Err(NoDialog), None) => {
+                self.modal =
+                    Some(Modal::Form(Dialog { typed_only: true, ..self.new_form(purpose) }));
             }
         }
     }
 
-    /// Does what the form says, and closes it.
-    pub fn confirm(&mut self) {
-        let Some(dialog) = self.dialog.take() else { return };
+    pub(super) fn submit(&mut self, dialog: &Dialog) {
         match dialog.purpose {
-            Purpose::Render => self.save_render(&dialog),
+            Purpose::Render => self.save_render(dialog),
             Purpose::Export => self.export(dialog.file()),
             purpose => self.read(purpose, dialog.file()),
         }

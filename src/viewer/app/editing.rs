@@ -1,8 +1,9 @@
 //! What the Source tab asks for, and links.
 
+use std::io;
 use std::time::Duration;
 
-use super::{App, Tab, Tone};
+use super::{App, Modal, Question, Tab, Tone};
 use crate::platform;
 use crate::scene::Location;
 use crate::viewer::document::Document;
@@ -13,17 +14,39 @@ use crate::viewer::{folder, link};
 const TYPING: Duration = Duration::from_millis(300);
 
 impl App {
-    /// After a key has changed the Source tab's text.
-    pub fn source_edited(&mut self) {
-        if let Err(cause) = self.editor.edited() {
+    /// Takes the Source tab's text after a key has changed it.
+    pub fn edit_source(&mut self, new: String) {
+        let stored = self.editor.edit(|text| text.set(new));
+        self.source_edited(stored);
+    }
+
+    fn source_edited(&mut self, stored: io::Result<()>) {
+        if let Err(cause) = stored {
             let text = format!("Your unsaved text will be lost when the window closes: {cause}");
             self.toast(Tone::Warning, text);
         }
         self.reload_after(TYPING);
     }
 
-    /// After a click on an object: the Source tab goes to its line, and any other gives way to
-    /// its facts.
+    /// Runs `save` if the file's encoding can hold the text, and otherwise asks first.
+    pub(super) fn when_encodable(&mut self, save: fn(&mut Self)) {
+        let Some(lack) = self.editor.unencodable() else { return save(self) };
+        let text = format!(
+            "The text does not fit the file's encoding: {lack}. You can remove that character, or \
+             convert the file. Converting changes the bytes of every letter that is not ASCII, \
+             and older programs may then misread them."
+        );
+        let consented = Box::new(move |app: &mut Self| {
+            let stored = app.editor.edit(|text| text.convert_to_utf8());
+            app.source_edited(stored);
+            save(app);
+        });
+        let (title, verb) = ("Convert the file to UTF-8?".to_owned(), "Convert and save");
+        let question = Question { title, text, files: Vec::new(), verb, consented };
+        self.modal = Some(Modal::Question(question));
+    }
+
+    /// Shows the clicked object: its line if the Source tab is open, and otherwise its facts.
     pub(super) fn reveal_selection(&mut self) {
         if self.switches.tab != Tab::Source {
             self.switches.tab = Tab::Objects;

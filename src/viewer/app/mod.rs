@@ -16,6 +16,7 @@ mod hinting;
 mod inspect;
 mod keeping;
 mod loading;
+mod modal;
 mod opening;
 mod saving;
 mod toasts;
@@ -29,6 +30,7 @@ use self::dialog::FileDialog;
 pub use self::dialog::{Dialog, Purpose};
 pub use self::explaining::{ClickedPixel, Explained};
 use self::loading::Loading;
+pub use self::modal::{Modal, Question};
 pub use self::saving::Saving;
 use self::toasts::Toasts;
 pub use self::toasts::Tone;
@@ -53,8 +55,7 @@ pub struct App {
     pub pictures: Pictures,
     pub gallery: Gallery,
     pub editor: Editor,
-    /// The form that covers the window, if one does.
-    pub dialog: Option<Dialog>,
+    pub modal: Option<Modal>,
     file_dialog: Option<FileDialog>,
     /// The render that is on its way to a file.
     pub saving: Option<Saving>,
@@ -133,7 +134,7 @@ impl App {
             pictures: Pictures::new(&tasks),
             gallery: Gallery::new(),
             editor: Editor::new(launch.store.clone(), std::mem::take(&mut launch.linked)),
-            dialog: None,
+            modal: None,
             file_dialog: None,
             saving: None,
             writes: 0,

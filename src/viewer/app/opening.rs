@@ -158,7 +158,7 @@ impl App {
             }
             self.preferences.inherited = Some(settings);
         }
-        self.dialog = None;
+        self.modal = None;
         self.pictures.clear();
     }
 

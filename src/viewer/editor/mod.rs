@@ -3,17 +3,18 @@
 //! A draft takes its file's place in every load, and is kept in the platform's store from the
 //! first key on, so that it outlives the window. The file itself changes only in [`Editor::save`].
 
-mod form;
+mod draft;
 #[cfg(test)]
 mod tests;
+mod text;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use serde::{Deserialize, Serialize};
-
-use self::form::Form;
+use self::draft::{Checksum, Draft, checksum};
+use self::text::Text;
+pub use self::text::Unencodable;
 use super::load::{Held, files_with};
 use crate::output;
 use crate::platform::{self, Section, Store};
@@ -22,16 +23,17 @@ use crate::source::{FileSystem, Files, bundled};
 /// The editor lays its whole text out, which takes too long past this many bytes.
 const MOST_EDITED: usize = 256 << 10;
 const MOST_SHOWN: u64 = 64 << 20;
-const DRAFT_VERSION: u32 = 1;
 
 pub struct Editor {
     /// The open scene's files, its own first.
     pub files: Vec<PathBuf>,
+    /// The canonical paths of those files.
+    keys: HashSet<PathBuf>,
     /// The line that is to be scrolled to.
     pub goal: Option<u32>,
     /// The files that came in a link.
     linked: Held,
-    /// By their files' canonical paths.
+    /// The drafts of all scenes, by their files' canonical paths.
     drafts: BTreeMap<PathBuf, Draft>,
     chosen: Option<PathBuf>,
     /// The chosen file, once the tab has asked for it.
@@ -39,60 +41,39 @@ pub struct Editor {
     store: Store,
 }
 
-/// As JSON, this is what the store holds.
-#[derive(Serialize, Deserialize)]
-pub struct Draft {
-    version: u32,
-    pub file: PathBuf,
-    /// The scene that was open, which may be another file.
-    pub scene: PathBuf,
-    /// The file as it was when the edits began.
-    base: Checksum,
-    form: Form,
-    text: String,
-}
-
-/// A length and a CRC-32.
-type Checksum = (u64, u32);
-
+/// The file that the Source tab shows.
 pub struct Sheet {
-    /// As the scene's messages name it.
+    /// The file, as the scene's messages name it.
     pub path: PathBuf,
     pub content: Content,
-    /// The file has changed since its draft began.
+    /// Whether the file has changed since its draft began.
     pub outdated: bool,
-    /// It is a file of the disk, and not of the bundle, an archive, a link or a browser.
+    /// Whether it is a file of the disk, and not of the bundle, an archive, a link or a browser.
     pub writable: bool,
     key: PathBuf,
     stored: Option<Checksum>,
 }
 
 pub enum Content {
-    Editable(String, Form),
-    /// With the offset of each line.
-    ReadOnly(String, Vec<usize>),
+    Editable(Text),
+    /// Text that is too long to edit, with the offset of each line.
+    ReadOnly(Text, Vec<usize>),
     /// Why there is no text.
     None(String),
 }
 
-fn checksum(bytes: &[u8]) -> Checksum {
-    (bytes.len() as u64, crc32fast::hash(bytes))
-}
-
 impl Editor {
     pub fn new(store: Store, linked: Held) -> Self {
-        let drafts = store
-            .all(Section::UnsavedText)
-            .into_iter()
-            .flat_map(|text| serde_json::from_str::<Draft>(&text));
-        let drafts = drafts.filter(|draft| draft.version == DRAFT_VERSION);
+        let drafts =
+            store.all(Section::UnsavedText).into_iter().filter_map(|json| Draft::read(&json));
         let drafts = drafts.map(|draft| (draft.file.clone(), draft)).collect();
-        Self { files: Vec::new(), goal: None, linked, drafts, chosen: None, sheet: None, store }
+        let (files, keys, goal, chosen, sheet) = Default::default();
+        Self { files, keys, goal, linked, drafts, chosen, sheet, store }
     }
 
     /// What a load must read in place of files.
     pub fn held(&self) -> Held {
-        let drafts = self.drafts.values().map(|d| (d.file.clone(), d.form.encode(&d.text)));
+        let drafts = self.drafts.values().map(|d| (d.file.clone(), d.text.for_reading()));
         self.linked.iter().cloned().chain(drafts).collect()
     }
 
@@ -102,20 +83,20 @@ impl Editor {
 
     /// Whether any of the open scene's files has a draft.
     pub fn has_unsaved(&self) -> bool {
-        let files = Files::default();
-        !self.drafts.is_empty()
-            && self.files.iter().any(|file| self.drafts.contains_key(&files.canonical(file)))
+        self.drafts.keys().any(|file| self.keys.contains(file))
     }
 
     pub fn sheet_is_unsaved(&self) -> bool {
         self.sheet.as_ref().is_some_and(|sheet| self.drafts.contains_key(&sheet.key))
     }
 
-    /// After a load, which read `files`, and for which any of them may have changed.
+    /// Takes the files that a load has read. Any of them may have changed.
     pub fn follow(&mut self, files: Vec<PathBuf>) {
         if files.first() != self.files.first() {
             (self.chosen, self.goal) = (None, None);
         }
+        let store = Files::default();
+        self.keys = files.iter().map(|file| store.canonical(file)).collect();
         (self.files, self.sheet) = (files, None);
     }
 
@@ -126,7 +107,7 @@ impl Editor {
         self.goal = line;
     }
 
-    /// `None` while no scene is open.
+    /// The chosen file, or else the scene's own. `None` while no scene is open.
     pub fn sheet(&mut self) -> Option<&mut Sheet> {
         if self.sheet.is_none() {
             self.sheet = self.chosen.as_ref().or(self.files.first()).map(|path| self.read(path));
@@ -142,13 +123,11 @@ impl Editor {
             _ => Err(io::Error::other("it is too large")),
         });
         let (stored, draft) = (bytes.as_deref().ok().map(checksum), self.drafts.get(&key));
-        let content = match (draft, bytes.map(|bytes| Form::decode(&bytes))) {
-            (Some(draft), _) => Content::Editable(draft.text.clone(), draft.form),
-            (_, Ok(Some((text, form)))) if text.len() <= MOST_EDITED => {
-                Content::Editable(text, form)
-            }
-            (_, Ok(Some((text, _)))) => {
-                let ends = text.match_indices('\n').map(|(at, _)| at + 1);
+        let content = match (draft, bytes.map(|bytes| Text::decode(&bytes))) {
+            (Some(draft), _) => Content::Editable(draft.text.clone()),
+            (_, Ok(Some(text))) if text.as_str().len() <= MOST_EDITED => Content::Editable(text),
+            (_, Ok(Some(text))) => {
+                let ends = text.as_str().match_indices('\n').map(|(at, _)| at + 1);
                 let starts = std::iter::once(0).chain(ends).collect();
                 Content::ReadOnly(text, starts)
             }
@@ -165,22 +144,32 @@ impl Editor {
         }
     }
 
-    /// After the sheet's text has been changed. An error means that only the window has it.
-    pub fn edited(&mut self) -> io::Result<()> {
-        let Some(Sheet { key, content: Content::Editable(text, form), stored, .. }) = &self.sheet
+    /// Changes the sheet's text. An error means that only the window has the new text.
+    pub fn edit(&mut self, change: impl FnOnce(&mut Text)) -> io::Result<()> {
+        // A load may have left the sheet to be read again.
+        self.sheet();
+        let Some(Sheet { key, content: Content::Editable(text), stored, .. }) = &mut self.sheet
         else {
             return Ok(());
         };
-        if Some(checksum(&form.encode(text))) == *stored {
+        change(text);
+        if text.encode().is_ok_and(|bytes| Some(checksum(&bytes)) == *stored) {
             return self.discard();
         }
         let base = self.drafts.get(key).map(|draft| draft.base).or(*stored).unwrap_or_default();
         let scene = Files::default().canonical(self.files.first().unwrap_or(key));
-        let (file, form, text) = (key.clone(), *form, text.clone());
-        let draft = Draft { version: DRAFT_VERSION, file, scene, base, form, text };
+        let draft = Draft::new(key.clone(), scene, base, text.clone());
         let json = serde_json::to_string(&draft);
         self.drafts.insert(key.clone(), draft);
         self.store.set(Section::UnsavedText, &platform::store_key(key), Some(&json?))
+    }
+
+    /// What keeps the sheet from being saved in its file's encoding, if anything does.
+    pub fn unencodable(&mut self) -> Option<Unencodable> {
+        match &self.sheet()?.content {
+            Content::Editable(text) => text.encode().err(),
+            _ => None,
+        }
     }
 
     /// Drops the sheet's draft.
@@ -198,7 +187,7 @@ impl Editor {
         if sheet.outdated {
             return Err(io::Error::other("it has changed since you began to edit it"));
         }
-        output::write_whole(&sheet.path, |file| file.write_all(&draft.form.encode(&draft.text)))?;
+        write(&sheet.path, &draft.text)?;
         // A draft that stays in the store is the file's own text, and does no harm.
         self.discard().ok();
         Ok(())
@@ -206,8 +195,7 @@ impl Editor {
 
     /// Writes the sheet to a new file, beside its own or else in `folder`.
     pub fn save_copy(&self, folder: &Path) -> io::Result<PathBuf> {
-        let Some(Sheet { path, content: Content::Editable(text, form), writable, .. }) =
-            &self.sheet
+        let Some(Sheet { path, content: Content::Editable(text), writable, .. }) = &self.sheet
         else {
             return Err(io::Error::other("no text is being edited"));
         };
@@ -221,7 +209,12 @@ impl Editor {
         while numbered(number).symlink_metadata().is_ok() {
             number += 1;
         }
-        output::write_whole(&numbered(number), |file| file.write_all(&form.encode(text)))?;
+        write(&numbered(number), text)?;
         Ok(numbered(number))
     }
+}
+
+fn write(path: &Path, text: &Text) -> io::Result<()> {
+    let bytes = text.encode().map_err(io::Error::other)?;
+    output::write_whole(path, |file| file.write_all(&bytes))
 }

@@ -205,6 +205,7 @@ impl Viewer {
         let (title, path) = (self.app.title(), self.app.content.path());
         let state = json!({
             "type": "state", "title": title, "path": path, "cursor": cursor, "caret": caret,
+            "gestures": ui::gestures::take(&self.context, &self.app),
         });
         if self.told != state {
             platform::tell(state.clone());

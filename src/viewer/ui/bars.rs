@@ -2,7 +2,7 @@
 
 use egui::{Align, Button, Label, Layout, ProgressBar, RichText, Ui, vec2};
 
-use super::{action, theme, widgets};
+use super::{action, gestures, theme, widgets};
 use crate::render::{Channel, Mode};
 use crate::viewer::app::{App, Command, Toggle};
 use crate::viewer::{folder, keys};
@@ -101,7 +101,9 @@ fn modes(ui: &mut Ui, app: &mut App) {
 }
 
 fn item(ui: &mut Ui, app: &mut App, button: Button, command: Command) {
-    if ui.add(button.shortcut_text(keys::shortcut(&command))).clicked() {
+    let response = ui.add(button.shortcut_text(keys::shortcut(&command)));
+    gestures::note(app, &response, &command);
+    if response.clicked() {
         app.run(command);
     }
 }

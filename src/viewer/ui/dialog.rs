@@ -1,11 +1,13 @@
 //! The form for saving a render, exporting, and typing a path.
 
-use egui::{Align, Button, Context, DragValue, Id, Key, Layout, Modal, TextEdit, Ui, vec2};
+use egui::{
+    Align, Button, Context, DragValue, Id, Key, Layout, ModalResponse, TextEdit, Ui, Vec2, vec2,
+};
 
 use super::{theme, widgets};
 use crate::render::job::FileKind;
 use crate::scene::Scene;
-use crate::viewer::app::{App, Dialog, Purpose};
+use crate::viewer::app::{App, Dialog, Modal, Purpose};
 use crate::{export, limits, output};
 
 #[derive(PartialEq)]
@@ -15,37 +17,43 @@ enum Answer {
     Cancel,
 }
 
+pub const BUTTON: Vec2 = vec2(84.0, 26.0);
+
+/// A card over the whole window, which takes all input while it shows.
+pub fn modal<R>(
+    context: &Context,
+    title: &str,
+    contents: impl FnOnce(&mut Ui) -> R,
+) -> ModalResponse<R> {
+    egui::Modal::new(Id::unique(title)).frame(theme::card().inner_margin(18)).show(context, |ui| {
+        ui.set_width(470.0_f32.min(context.content_rect().width() - 48.0));
+        ui.heading(title);
+        ui.add_space(6.0);
+        contents(ui)
+    })
+}
+
 pub fn show(context: &Context, app: &mut App) {
     let (view, mode) = (app.picture_size(), app.mode());
-    let Some(dialog) = &mut app.dialog else { return };
+    let Some(Modal::Form(dialog)) = &mut app.modal else { return };
     let document = app.content.scene().map(|open| &open.document);
-    let modal = Modal::new(Id::unique("dialog")).frame(theme::card().inner_margin(18)).show(
-        context,
-        |ui| {
-            ui.set_width(470.0_f32.min(context.content_rect().width() - 48.0));
-            ui.heading(dialog.purpose.title());
-            ui.add_space(6.0);
-            if let Some(document) = document.filter(|_| dialog.purpose == Purpose::Render) {
-                widgets::fact(ui, "Mode", mode.name());
-                render_options(
-                    ui,
-                    dialog,
-                    [("The file's", document.scene.size), ("The view's", view)],
-                    !document.settings.is_raster(),
-                );
-            }
-            let answer = file(ui, dialog);
-            ui.add_space(8.0);
-            let scene = document.map(|document| &*document.scene);
-            buttons(ui, dialog, objection(dialog, scene), answer)
-        },
-    );
+    let modal = modal(context, dialog.purpose.title(), |ui| {
+        if let Some(document) = document.filter(|_| dialog.purpose == Purpose::Render) {
+            widgets::fact(ui, "Mode", mode.name());
+            let presets = [("The file's", document.scene.size), ("The view's", view)];
+            render_options(ui, dialog, presets, !document.settings.is_raster());
+        }
+        let answer = file(ui, dialog);
+        ui.add_space(8.0);
+        let scene = document.map(|document| &*document.scene);
+        buttons(ui, dialog, objection(dialog, scene), answer)
+    });
     let purpose = dialog.purpose;
     match modal.inner {
         Some(Answer::Browse) => app.browse(purpose),
         Some(Answer::Confirm) => app.confirm(),
-        Some(Answer::Cancel) => app.dialog = None,
-        None if modal.should_close() => app.dialog = None,
+        Some(Answer::Cancel) => app.modal = None,
+        None if modal.should_close() => app.modal = None,
         None => {}
     }
 }
@@ -159,21 +167,20 @@ fn buttons(
         Purpose::Export => "Export",
         _ => "Open",
     };
-    let size = vec2(84.0, 26.0);
     ui.allocate_ui_with_layout(
-        vec2(ui.available_width(), size.y),
+        vec2(ui.available_width(), BUTTON.y),
         Layout::right_to_left(Align::Center),
         |ui| {
             if ui
                 .add_enabled(
                     objection.is_none(),
-                    Button::new(verb).fill(theme::SELECTED).min_size(size),
+                    Button::new(verb).fill(theme::SELECTED).min_size(BUTTON),
                 )
                 .clicked()
             {
                 answer = Some(Answer::Confirm);
             }
-            if ui.add(Button::new("Cancel").min_size(size)).clicked() {
+            if ui.add(Button::new("Cancel").min_size(BUTTON)).clicked() {
                 answer = Some(Answer::Cancel);
             }
             if let Some(remark) = objection.or(replaces.then_some("This file already exists.")) {

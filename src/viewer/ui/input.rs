@@ -92,7 +92,7 @@ impl Input {
             let covered = context
                 .layer_id_at(*at)
                 .is_some_and(|layer| layer.order != egui::Order::Background);
-            places.view.contains(*at) && !covered && app.dialog.is_none()
+            places.view.contains(*at) && !covered && app.modal.is_none()
         };
         match *event {
             Event::PointerMoved(to) => {
@@ -178,7 +178,7 @@ fn saves_text(context: &Context, app: &App) -> bool {
 /// Takes a shortcut away from the widgets, unless the one with the focus has a use for the key.
 fn claim(context: &Context, app: &App, command: &Command, key: Key, modifiers: Modifiers) -> bool {
     let always = key == Key::F12 || (key == Key::Q && modifiers.command);
-    if app.dialog.is_some() || always {
+    if app.modal.is_some() || always {
         return always;
     }
     let Some(focused) = context.memory(|memory| memory.focused()) else { return true };

@@ -3,11 +3,13 @@
 mod bars;
 mod dialog;
 mod gallery;
+pub mod gestures;
 mod help;
 mod input;
 mod markers;
 mod messages;
 mod panel;
+mod question;
 mod rays;
 mod source;
 #[cfg(test)]
@@ -89,6 +91,7 @@ impl Interface {
             help::show(&context, app);
         }
         dialog::show(&context, app);
+        question::show(&context, app);
 
         if let Some(text) = app.copied.take() {
             context.copy_text(text);
@@ -121,6 +124,7 @@ fn action(ui: &mut Ui, app: &mut App, button: Button, hint: &str, command: Comma
         key if key.is_empty() => ui.add(button).on_hover_text(hint),
         key => ui.add(button).on_hover_text(format!("{hint}  ({key})")),
     };
+    gestures::note(app, &response, &command);
     if response.clicked() {
         app.run(command);
     }

@@ -41,14 +41,14 @@ pub fn show(ui: &mut Ui, app: &mut App) {
     let Some(sheet) = app.editor.sheet() else { return };
     ui.painter().rect_filled(ui.available_rect_before_wrap(), 0, theme::BACKDROP);
     let area = ScrollArea::both().id_salt(&path).auto_shrink(false);
-    match &mut sheet.content {
-        Content::Editable(text, _) => {
-            let size = ui.available_size();
-            if area.show(ui, |ui| editor(ui, &path, text, size, &marks, goal)).inner {
-                app.source_edited();
+    match &sheet.content {
+        Content::Editable(text) => {
+            let (size, mut text) = (ui.available_size(), text.as_str().to_owned());
+            if area.show(ui, |ui| editor(ui, &path, &mut text, size, &marks, goal)).inner {
+                app.edit_source(text);
             }
         }
-        Content::ReadOnly(text, starts) => listing(ui, area, text, starts, &marks, goal),
+        Content::ReadOnly(text, starts) => listing(ui, area, text.as_str(), starts, &marks, goal),
         Content::None(reason) => {
             Frame::new().inner_margin(12).show(ui, |ui| widgets::note(ui, &*reason));
         }
@@ -116,7 +116,7 @@ fn file_menu(ui: &mut Ui, app: &mut App, shown: &Path, unsaved: bool) {
     }
 }
 
-/// The most pressing first.
+/// The lines of `path` that stand out, the most pressing first.
 fn marks(app: &App, path: &Path) -> Vec<Mark> {
     let fault = |color| {
         move |fault: &Diagnostic| {

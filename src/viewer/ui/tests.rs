@@ -266,6 +266,30 @@ fn typed_text_moves_the_picture_and_reaches_the_file_only_when_it_is_saved() {
 }
 
 #[test]
+fn a_letter_is_saved_in_the_files_encoding_and_one_that_it_lacks_is_a_question() {
+    let text = format!("{BALLS}# Сцена: красный шар").replace('\n', "\r\n");
+    let bytes = encoding_rs::WINDOWS_1251.encode(&text).0;
+    let session = Session::with_balls();
+    fs::write(session.file("old.scene"), &bytes).unwrap();
+    let mut session = session.restart("old.scene");
+    session.click("Source");
+    let mut type_and_save = |letter: &str| {
+        session.harness.get_by_label("Scene text").click();
+        session.harness.run_steps(2);
+        session.harness.key_press_modifiers(Modifiers::COMMAND, Key::End);
+        session.harness.event(Event::Text(letter.to_owned()));
+        session.harness.run_steps(2);
+        session.click("Save");
+        fs::read(session.file("old.scene")).unwrap()
+    };
+    let saved = [&bytes[..], b"\xfb"].concat();
+    assert_eq!([type_and_save("ы"), type_and_save("π")], [saved.clone(), saved]);
+    assert!(session.shows("windows-1251 has no `π` (U+03C0), which is on line 13"));
+    session.click("Convert and save");
+    assert_eq!(fs::read_to_string(session.file("old.scene")).unwrap(), format!("{text}ыπ"));
+}
+
+#[test]
 fn the_outliner_hides_an_object() {
     let mut session = Session::with_balls();
     session.click("Objects");
@@ -336,7 +360,7 @@ fn a_cancelled_render_writes_nothing() {
     session.click("Path");
     session.harness.key_press_modifiers(Modifiers::COMMAND, Key::S);
     session.harness.run_steps(3);
-    session.harness.state_mut().1.dialog.as_mut().unwrap().spp = 999_999;
+    session.harness.state_mut().1.form_mut().unwrap().spp = 999_999;
     session.press(Key::Enter);
     session.click("Cancel");
     session.wait_until(|app| app.saving.is_none());
@@ -353,7 +377,7 @@ fn an_export_leaves_out_what_is_hidden_and_spares_the_scenes_own_file() {
     for name in ["balls.scene", "out.scene"] {
         let (path, app) = (session.file(name), &mut session.harness.state_mut().1);
         app.run(Command::AskExport);
-        app.dialog.as_mut().unwrap().path = path.display().to_string();
+        app.form_mut().unwrap().path = path.display().to_string();
         session.harness.run_steps(3);
         session.press(Key::Enter);
     }

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use egui::{ScrollArea, Ui};
+use egui::{Response, ScrollArea, Ui};
 
 use crate::render::Environment;
 use crate::scene::{Light, LightShape, Lighting};
 use crate::viewer::app::{App, Command};
 use crate::viewer::document::Document;
 use crate::viewer::folder;
+use crate::viewer::ui::gestures;
 use crate::viewer::ui::widgets::{self, ROW_HEIGHT, color, fact, field, numbers, section, slider};
 
 pub fn title(index: usize, light: &Light) -> String {
@@ -34,9 +35,9 @@ pub fn show(ui: &mut Ui, app: &mut App) {
 
     section(ui, "Surroundings");
     let (settings, file) = (&mut document.settings, &document.scene.look);
-    let mut wants_picture = false;
+    let mut picture_button = None;
     field(ui, "Environment", &mut settings.environment, &None, |ui, own| {
-        wants_picture = kinds(ui, own)
+        picture_button = Some(kinds(ui, own))
     });
     match &mut settings.environment {
         Some(environment) => {
@@ -52,8 +53,11 @@ pub fn show(ui: &mut Ui, app: &mut App) {
             field(ui, "Background", &mut settings.look.background, &file.background, color);
         }
     }
-    if wants_picture {
-        app.run(Command::AskEnvironment);
+    if let Some(button) = picture_button {
+        gestures::note(app, &button, &Command::AskEnvironment);
+        if button.clicked() {
+            app.run(Command::AskEnvironment);
+        }
     }
 }
 
@@ -115,8 +119,8 @@ fn editor(ui: &mut Ui, document: &mut Document) {
     }
 }
 
-/// Says whether the user asked for a picture.
-fn kinds(ui: &mut Ui, environment: &mut Option<Environment>) -> bool {
+/// Offers the kinds of environment, and returns the button that asks for a picture.
+fn kinds(ui: &mut Ui, environment: &mut Option<Environment>) -> Response {
     ui.spacing_mut().button_padding.x = 8.0;
     let pictured = environment.as_ref().map(|environment| environment.image.is_some());
     if ui.selectable_label(pictured.is_none(), "None").clicked() {
@@ -127,5 +131,4 @@ fn kinds(ui: &mut Ui, environment: &mut Option<Environment>) -> bool {
     }
     ui.selectable_label(pictured == Some(true), "Picture…")
         .on_hover_text("A latitude-longitude .hdr or .exr")
-        .clicked()
 }
