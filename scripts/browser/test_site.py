@@ -3,6 +3,7 @@
 import io
 import struct
 import zipfile
+from collections.abc import Callable
 from zlib import crc32
 
 from .harness import ROOT, WIDTH, SiteTest, link, psnr, run
@@ -16,6 +17,8 @@ ALIKE = 30
 TRACED = 24
 # Places in the page.
 VIEW = (150, 150)
+FILE_MENU = (25, 19)
+OPEN_ITEM = (60, 50)
 FIRST_CARD = (150, 250)
 SOURCE_TAB = (WIDTH - 30, 58)
 SOURCE_TEXT = (WIDTH - 60, 200)
@@ -160,6 +163,57 @@ class Site(SiteTest):
         before = self.screenshot()
         self.page.evaluate(save, BALLS.decode() + "sphere -1 1 1 0.7")
         self.until(lambda: psnr(self.screenshot(), before) < ALIKE)
+
+    def test_the_file_dialog_opens_where_only_a_gesture_may_open_it(self) -> None:
+        # Safari has no pickers, and ignores a click on the input that comes after the user's own.
+        self.page.add_init_script("""
+            delete window.showOpenFilePicker;
+            delete window.showDirectoryPicker;
+            const click = HTMLInputElement.prototype.click;
+            HTMLInputElement.prototype.click = function () {
+                if (window.event?.isTrusted && window.event instanceof UIEvent) click.call(this);
+            };
+        """)
+        self.open_balls()
+        home = self.screenshot()
+
+        def opens(name: str, gesture: Callable[[], None]) -> None:
+            with self.page.expect_file_chooser() as dialog:
+                gesture()
+            dialog.value.set_files({"name": name, "mimeType": "text/plain", "buffer": BALLS})
+            self.shows(name)
+
+        # A dialog that never answers does not keep the next from opening.
+        with self.page.expect_file_chooser():
+            self.page.keyboard.press("Control+o")
+        opens("key.scene", lambda: self.page.keyboard.press("Control+o"))
+        self.click(FILE_MENU)
+        opens("click.scene", lambda: self.page.mouse.click(*OPEN_ITEM))
+        self.click(FILE_MENU)
+        opens("tap.scene", lambda: self.page.touchscreen.tap(*OPEN_ITEM))
+
+        # The page does not foresee a key of another alphabet, and so offers a button.
+        self.page.dispatch_event("#keys", "keydown", {"key": "щ", "code": "KeyO", "ctrlKey": True})
+        self.page.dispatch_event("#keys", "keyup", {"key": "щ", "code": "KeyO"})
+        opens("button.scene", self.page.get_by_role("button", name="Choose a file").click)
+
+        with self.page.expect_file_chooser() as dialog:
+            self.page.keyboard.press("c")
+        dialog.value.set_files(home)
+        self.shows("button.scene", "ray")
+
+    def test_edits_are_offered_back_after_the_page_is_reloaded(self) -> None:
+        self.open_balls()
+        home = self.screenshot()
+        self.page.keyboard.press("7")
+        moved = self.screenshot()
+        self.assertLess(psnr(moved, home), ALIKE)
+        self.until(lambda: self.page.evaluate("localStorage.length"))
+        self.page.reload()
+        self.shows("balls.scene")
+        self.assertGreater(psnr(self.screenshot(), home), ALIKE)
+        self.page.keyboard.press("b")
+        self.assertGreater(psnr(self.screenshot(), moved), ALIKE)
 
     def test_a_render_and_an_export_download(self) -> None:
         self.open_balls()

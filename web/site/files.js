@@ -8,6 +8,8 @@ const GIVEN = "/files";
 const MOST_FILES = 50_000;
 const LARGEST_DOWNLOAD = 512 << 20;
 const POLL_MS = 400;
+/** Files that the viewer has not asked for this long after they were chosen count as dropped. */
+const UNCLAIMED_MS = 5000;
 
 const files = new Map();
 /** For the files that the browser lets the page read again. */
@@ -120,20 +122,49 @@ function unreadable(cause) {
 
 /** Takes the answer of the `<input>` whose dialog is open. */
 let asking;
+/** The dialog that the user's gesture has opened, until the viewer asks for it. */
+let early;
 
-/** Shows the browser's dialog, and gives the paths that were chosen. */
-export async function choose(folder) {
-  try {
-    const picked = folder ? [await showDirectoryPicker()] : await showOpenFilePicker({ multiple: true });
-    return await gather(picked).then(add, unreadable);
-  } catch (cause) {
-    if (cause.name === "AbortError") return [];
+/** Opens a dialog during the gesture that will make the viewer ask for one. Safari allows no other time. */
+export function chooseEarly(folder) {
+  const own = (early = { folder, paths: showDialog(folder, false) });
+  const unclaimed = (paths) => {
+    if (early !== own) return;
+    early = undefined;
+    if (paths.length > 0) listener.dropped(paths);
+  };
+  own.paths.then((paths) => setTimeout(unclaimed, UNCLAIMED_MS, paths));
+}
+
+/** Gives the paths that the user chooses in the browser's dialog. */
+export function choose(folder) {
+  const opened = early?.folder === folder ? early.paths : undefined;
+  early = undefined;
+  return opened ?? showDialog(folder, true);
+}
+
+/** `late` says that the gesture has ended, so that the browser may silently show nothing. */
+async function showDialog(folder, late) {
+  // Where this is missing, nothing is awaited before the click below, which so stays in the gesture.
+  if (window.showOpenFilePicker) {
+    try {
+      const picked = folder ? [await showDirectoryPicker()] : await showOpenFilePicker({ multiple: true });
+      return await gather(picked).then(add, unreadable);
+    } catch (cause) {
+      if (cause.name === "AbortError") return [];
+    }
   }
   // These dialogs give no handles, but every browser has them, in frames too.
+  const field = document.querySelector(folder ? "#folder" : "#files");
   return new Promise((resolve) => {
     asking?.([]);
-    asking = resolve;
-    document.querySelector(folder ? "#folder" : "#files").click();
+    asking = (paths) => {
+      if (late) notice.hide();
+      asking = undefined;
+      resolve(paths);
+    };
+    if (late) notice.offerDialog(folder, () => field.click(), () => asking?.([]));
+    if (!late || navigator.userActivation?.isActive) field.click();
   });
 }
 
@@ -179,7 +210,6 @@ export function listen(to) {
     field.onchange = field.oncancel = () => {
       const paths = add([...field.files].map((file) => [file.webkitRelativePath || file.name, file]));
       (asking ?? listener.dropped)(paths);
-      asking = undefined;
       field.value = "";
     };
   }

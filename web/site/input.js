@@ -1,13 +1,26 @@
 // Keys, the pointer and fingers, as the events of `src/viewer/page/input.rs`.
 
-/** It has the focus, so that text arrives as the system composes it, and phones show a keyboard. */
+import { chooseEarly } from "./files.js";
+
+/** This field has the focus, so that text arrives as the system composes it, and phones show a keyboard. */
 const keys = document.querySelector("#keys");
 const [PRIMARY, MIDDLE] = [0, 1];
+/** In pixels. egui takes a press that moves farther for a drag. */
+const CLICK_REACH = 6;
 /** The shortcuts with Ctrl that the viewer has. The others stay the browser's. */
 const SHORTCUTS = /^([aeosyz]|Arrow.*|Home|End|Backspace|Delete)$/i;
 
 const modifiers = ({ altKey, ctrlKey, shiftKey, metaKey }) => ({ alt: altKey, ctrl: ctrlKey, shift: shiftKey, meta: metaKey });
 const isTyping = () => keys.inputMode === "text";
+
+/** The buttons and the keys for which the viewer will ask for a file: see `ui/gestures.rs`. */
+let gestures = [];
+
+export function expect(latest) {
+  gestures = latest;
+}
+
+const buttonAt = ([x, y]) => gestures.find(({ button: b }) => b && b[0] <= x && x < b[2] && b[1] <= y && y < b[3]);
 
 /** `caret` is where text is being typed, if it is. */
 export function showCaret(caret) {
@@ -50,6 +63,9 @@ function keyboard(tell, refresh) {
     const leavesFrame = key === "Tab" && window !== top && !isTyping();
     const ours = /^(Enter|Tab|Backspace|Delete|Arrow.*|Home|End|Page.*|F5|F12)$/.test(key) && !event.altKey;
     if (command ? SHORTCUTS.test(key) : ours && !leavesFrame) event.preventDefault();
+    const name = `${command ? "Ctrl+" : ""}${key.toUpperCase()}`;
+    const gesture = pressed && !repeat && !event.altKey && gestures.find(({ key }) => key === name);
+    if (gesture) chooseEarly(gesture.folder);
     if (pressed && key === "F5") await refresh();
     tell({ type: "key", key, code, pressed, repeat, modifiers: modifiers(event) });
   };
@@ -107,9 +123,20 @@ function pointer(canvas, tell) {
     }
   };
 
+  // A press and a release close together on a button that asks for a file open the dialog.
+  let pressedAt;
+  const click = (event) => {
+    const at = place(event);
+    if (event.type === "pointerdown") pressedAt = event.button === PRIMARY ? at : undefined;
+    if (event.type !== "pointerup" || !pressedAt) return;
+    const gesture = Math.hypot(at[0] - pressedAt[0], at[1] - pressedAt[1]) < CLICK_REACH && buttonAt(at);
+    if (gesture) chooseEarly(gesture.folder);
+  };
+
   for (const type of ["pointerdown", "pointermove", "pointerup", "pointercancel"]) {
     canvas.addEventListener(type, (event) => {
       if (type === "pointerup") keys.focus({ preventScroll: true });
+      click(event);
       if (event.pointerType === "touch") return touch(event);
       if (type === "pointerdown" && event.isTrusted) canvas.setPointerCapture(event.pointerId);
       tell({ type: "move", at: place(event) });

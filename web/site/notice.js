@@ -1,7 +1,7 @@
 // The card that speaks while the viewer cannot: progress, and what has gone wrong.
 
 const card = document.querySelector("#notice");
-const [title, text, bar, box, button] = card.children;
+const [title, text, bar, box, button, cancel] = card.children;
 
 export function hide() {
   card.hidden = true;
@@ -10,7 +10,7 @@ export function hide() {
 function show(heading, message) {
   title.textContent = heading;
   text.textContent = message;
-  bar.hidden = box.hidden = button.hidden = true;
+  bar.hidden = box.hidden = button.hidden = cancel.hidden = true;
   card.hidden = false;
 }
 
@@ -29,6 +29,14 @@ export function say(heading, message, label = "Close", action = hide) {
   button.textContent = label;
   button.onclick = action;
   button.hidden = !label;
+}
+
+/** For a browser that opens its file dialog only during a click on the page itself. */
+export function offerDialog(folder, open, decline) {
+  const what = folder ? "Choose a folder" : "Choose a file";
+  say(what, "If no dialog has opened, the browser needs one more click.", `${what}…`, open);
+  cancel.onclick = decline;
+  cancel.hidden = false;
 }
 
 /** For a browser or a frame that keeps the page from the clipboard. */

@@ -83,10 +83,11 @@ const requests = {
   watch: ({ id, paths }) => files.watch(id, paths),
   choose: async ({ id, folder }) => answer(id, { texts: await files.choose(folder) }),
 
-  state({ title, path, cursor, caret }) {
+  state({ title, path, cursor, caret, gestures }) {
     document.title = title;
     canvas.style.cursor = cursor;
     input.showCaret(caret);
+    input.expect(gestures);
     // A reload returns to the same scene wherever an address can name it.
     if (path !== null) first ??= query.has("scene") || location.hash ? path : "";
     if (first === undefined) return;
