@@ -8,6 +8,7 @@ missing=()
 
 say() { echo "scenelens: $*" >&2; }
 have() { command -v "$1" >/dev/null; }
+own_version() { sed -n '/^version = /{s/.*"\(.*\)".*/\1/p;q;}' "$root/Cargo.toml"; }
 on_linux() { [ "$(uname)" = Linux ]; }
 
 # want_program PROGRAM PACKAGE...

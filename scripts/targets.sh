@@ -26,3 +26,25 @@ use_target() {
 }
 
 has_target() { compgen -G "$(rustc --print sysroot)/lib/rustlib/$1/lib/libstd-*" >/dev/null; }
+
+# add_dxc FOLDER TRIPLE: puts Microsoft's build of DXC, its shader compiler for Direct3D 12, and
+# its licences into FOLDER. wgpu needs 1.8.2502 or later.
+add_dxc() {
+    local release=v1.8.2502/dxc_2025_02_20.zip zip=${target:?}/dxc.zip processor=x64
+    local checksum=70b1913a1bfce4a3e1a5311d16246f4ecdf3a3e613abec8aa529e57668426f85
+    case $2 in aarch64-*) processor=arm64 ;; i686-*) processor=x86 ;; esac
+    if ! has_checksum "$zip" "$checksum"; then
+        curl --fail --location --silent --show-error --retry 3 --output "$zip" \
+            "https://github.com/microsoft/DirectXShaderCompiler/releases/download/$release"
+    fi
+    if ! has_checksum "$zip" "$checksum"; then
+        say "the download of DXC has the wrong checksum"
+        exit 1
+    fi
+    # The names in the archive may have backslashes, of which unzip warns with the status 1.
+    unzip -qoj "$zip" "bin?$processor?dxcompiler.dll" -d "$1" || [ $? = 1 ]
+    unzip -qoj "$zip" 'LICENSE*' -d "$1/dxc-licences" || [ $? = 1 ]
+    [ -s "$1/dxcompiler.dll" ]
+}
+
+has_checksum() { [ -f "$1" ] && [ "$(sha256sum <"$1" | cut -d ' ' -f 1)" = "$2" ]; }

@@ -28,6 +28,10 @@ jobs:
       address: ${{ steps.pages.outputs.base_url }}
     steps:
       - uses: actions/checkout@v4
+      # Every other job needs this one.
+      - name: Check the tag against the version
+        if: github.ref_type == 'tag'
+        run: scripts/check-tag "$GITHUB_REF_NAME"
       - id: pages
         uses: actions/configure-pages@v5
         continue-on-error: true
@@ -43,17 +47,25 @@ jobs:
       fail-fast: false
       matrix:
         include:
-          # The oldest C library that is on offer, so that the program runs on most systems.
-          - { os: ubuntu-22.04, triple: x86_64-unknown-linux-gnu, runs: true }
+          # The container has an older C library than any runner, so the program runs on more systems.
+          - { os: ubuntu-24.04, container: "ubuntu:22.04", triple: x86_64-unknown-linux-gnu, runs: true }
           - { os: windows-2022, triple: x86_64-pc-windows-msvc, runs: true }
           - { os: macos-15, triple: aarch64-apple-darwin, runs: true }
           - { os: macos-15, triple: x86_64-apple-darwin, runs: false }
     runs-on: ${{ matrix.os }}
+    container: ${{ matrix.container }}
     env:
       TRIPLE: ${{ matrix.triple }}
       # Where the program's links lead.
       SCENELENS_SITE: ${{ needs.site.outputs.address && format('{0}/', needs.site.outputs.address) }}
     steps:
+      - name: Install rustup in the container
+        if: matrix.container
+        run: |
+          apt-get -qq update
+          apt-get -qq install -y --no-install-recommends ca-certificates curl git
+          curl --proto '=https' --fail --silent --show-error https://sh.rustup.rs | sh -s -- -y --default-toolchain none
+          echo "$HOME/.cargo/bin" >>"$GITHUB_PATH"
       - uses: actions/checkout@v4
       - run: rustup toolchain install "$RUSTUP_TOOLCHAIN" --profile minimal
       - run: scripts/package "$TRIPLE"

@@ -50,6 +50,9 @@ pub fn instance() -> wgpu::Instance {
     static LAST: Mutex<Option<wgpu::Instance>> = Mutex::new(None);
     let mut descriptor = wgpu::InstanceDescriptor::new_without_display_handle();
     descriptor.flags = wgpu::InstanceFlags::empty();
+    let program = std::env::current_exe().and_then(std::fs::canonicalize);
+    descriptor.backend_options.dx12.shader_compiler =
+        super::dx12::compiler(program.ok().as_deref());
     let fresh = wgpu::Instance::new(descriptor.with_env());
     super::lock(&LAST).insert(fresh).clone()
 }

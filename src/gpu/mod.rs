@@ -6,6 +6,7 @@ mod belt;
 mod capabilities;
 mod clock;
 mod device;
+mod dx12;
 mod error;
 mod guard;
 mod kernel;

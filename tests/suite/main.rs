@@ -13,6 +13,8 @@ mod library;
 mod meshes;
 mod pov;
 mod preview;
+#[cfg(unix)]
+mod release;
 mod resume;
 mod scn;
 mod voxel;
