@@ -1,16 +1,18 @@
 //! The commands and their arguments. The doc comments here are the program's help.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::builder::PossibleValuesParser;
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+use serde::{Serialize, Serializer};
 
 use super::check::Check;
 use super::explain::Explain;
 use super::flags::Flags;
 use super::merge::Merge;
-use super::values;
+use super::{choices, values};
 use crate::formats::FORMATS;
 use crate::source::{Dialect, LoadOptions};
 
@@ -22,7 +24,7 @@ Examples:
 
 /// A GPU viewer and renderer for classic ray-tracing scene files
 #[derive(Debug, Parser)]
-#[command(name = "scenelens", version, args_override_self = true, after_help = EXAMPLES)]
+#[command(name = "scenelens", version, after_help = EXAMPLES)]
 #[command(override_usage = "scenelens [FILE|FOLDER] [OPTIONS]\n       scenelens <COMMAND> ...")]
 pub struct Arguments {
     #[command(subcommand)]
@@ -31,6 +33,26 @@ pub struct Arguments {
     pub window: Window,
     #[command(flatten)]
     pub input: Input,
+}
+
+impl Arguments {
+    /// The first word is the program's name.
+    pub fn read(words: impl IntoIterator<Item = impl Into<OsString>>) -> Result<Self, clap::Error> {
+        let command = last_one_counts(Self::command()).mut_subcommands(last_one_counts);
+        Self::from_arg_matches(&command.try_get_matches_from(words.into_iter().map(Into::into))?)
+    }
+}
+
+/// Lets a setting be given again, so that a script can override its own defaults. A flag that asks
+/// for a result cannot be, since one of the two results would be left out.
+fn last_one_counts(command: clap::Command) -> clap::Command {
+    const RESULTS: [&str; 5] = ["output", "channel", "pixel", "pictures", "references"];
+    command.mut_args(|flag| {
+        let name = flag.get_id().clone();
+        let is_list = matches!(flag.get_action(), clap::ArgAction::Append);
+        let is_setting = !is_list && !flag.is_positional() && !RESULTS.contains(&name.as_str());
+        if is_setting { flag.overrides_with(name) } else { flag }
+    })
 }
 
 #[derive(Debug, Subcommand)]
@@ -141,6 +163,7 @@ pub struct Compare {
     pub output: Option<PathBuf>,
     /// Multiply that picture by this
     #[arg(long, value_name = "N", default_value = "1", value_parser = values::positive)]
+    #[arg(requires = "output")]
     pub gain: f64,
     /// Exit with 1 if the PSNR is below this many dB
     #[arg(long, value_name = "N", value_parser = values::number, allow_hyphen_values = true)]
@@ -150,7 +173,8 @@ pub struct Compare {
     pub json: bool,
 }
 
-#[derive(Debug, Args)]
+#[derive(Debug, Default, PartialEq, Args, Serialize)]
+#[serde(rename_all = "kebab-case")]
 #[command(next_help_heading = "Reading")]
 pub struct Input {
     /// The scene's format; without it, the content decides
@@ -159,12 +183,15 @@ pub struct Input {
     format: Option<String>,
     /// Which to follow where a format's document and its program disagree [default: manual]
     #[arg(long, ignore_case = true)]
+    #[serde(serialize_with = "choices::word")]
     dialect: Option<Dialect>,
     /// Define an SCN macro or a POV-Ray identifier, or set a voxel scene's switch
     #[arg(short = 'D', long = "define", value_name = "NAME[=VALUE]", value_parser = values::define)]
+    #[serde(rename = "define")]
     defines: Vec<String>,
-    /// Search this folder for included files; repeatable
+    /// Search this folder for the files that the scene names; repeatable
     #[arg(short = 'L', long = "library", value_name = "DIR")]
+    #[serde(rename = "library", serialize_with = "lossy")]
     libraries: Vec<PathBuf>,
     /// A Radiance project's view or a glTF camera, by name or number; or a Radiance view file
     #[arg(long, value_name = "NAME")]
@@ -177,7 +204,19 @@ pub struct Input {
     line_radius: Option<f64>,
 }
 
+fn lossy<S: Serializer>(paths: &[PathBuf], out: S) -> Result<S::Ok, S::Error> {
+    out.collect_seq(paths.iter().map(|path| path.to_string_lossy()))
+}
+
 impl Input {
+    /// The flags that give these options.
+    pub fn of(options: &LoadOptions) -> Self {
+        let LoadOptions { format, view, defines, libraries, preprocess, line_radius, dialect } =
+            options.clone();
+        let dialect = (dialect != Dialect::default()).then_some(dialect);
+        Self { format, dialect, defines, libraries, view, preprocess, line_radius }
+    }
+
     /// These flags, from before a command's name, and those from after it.
     pub fn and(self, later: &Self) -> Self {
         Self {

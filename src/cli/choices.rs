@@ -2,10 +2,17 @@
 
 use clap::ValueEnum;
 use clap::builder::PossibleValue;
+use serde::{Serialize, Serializer};
 
 use crate::render::{Channel, Mode, ToneMap};
 use crate::scene::{SamplePattern, TextureFilter};
 use crate::source::Dialect;
+
+/// Serializes a choice as the word that its flag takes.
+pub fn word<S: Serializer>(choice: &Option<impl ValueEnum>, out: S) -> Result<S::Ok, S::Error> {
+    let value = choice.as_ref().and_then(ValueEnum::to_possible_value);
+    value.as_ref().map(PossibleValue::get_name).serialize(out)
+}
 
 macro_rules! choices {
     ($($kind:ty { $($variant:ident => $word:literal $(: $help:literal)?,)* })*) => {$(

@@ -17,6 +17,15 @@ pub fn run(arguments: &Compare) -> Result {
         }
     }
     let read = |path: &Path| job::read_picture(path).map_err(|e| Failure::cannot("read", path, e));
+    for path in [&arguments.a, &arguments.b] {
+        let lacking = job::lacking_in(path).join(", ");
+        let fault = format!("{} was rendered without {lacking}", path.display());
+        match arguments.min_psnr {
+            _ if lacking.is_empty() => {}
+            Some(_) => return Err(Failure::Other(format!("{fault}, so there is no verdict"))),
+            None => terminal::warn(fault),
+        }
+    }
     let (mut a, mut b) = (read(&arguments.a)?, read(&arguments.b)?);
     // Bytes cannot hold what is brighter than white, so that is no difference.
     if [&arguments.a, &arguments.b]

@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::arguments::Input;
 use super::flags::Flags;
-use super::{Failure, Result, terminal, values};
+use super::{Failure, Result, terminal, unused, values};
 use crate::gpu::Gpu;
 use crate::render::explain::{Explanation, Hit, LightSample, Object, Ray, Term, TermKind};
 use crate::render::{Renderer, Settings};
@@ -33,8 +33,9 @@ pub struct Explain {
 }
 
 pub fn run(arguments: &Explain, options: &LoadOptions) -> Result {
+    unused::in_explain(&arguments.flags.given())?;
     let environment = arguments.flags.environment()?;
-    let scene = Arc::new(super::load(&arguments.file, options)?.scene);
+    let scene = Arc::new(super::load_only(&arguments.file, options)?.scene);
     let mut settings = Settings::at_size(&scene, arguments.flags.size);
     arguments.flags.apply(environment.as_ref(), &mut settings).map_err(Failure::Usage)?;
     let ([x, y], [width, height]) = (arguments.pixel, settings.size);

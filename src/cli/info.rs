@@ -10,7 +10,7 @@ use crate::scene::{Location, Scene};
 use crate::source::{Diagnostic, Dialect, Disagreement, LoadOptions, printable};
 
 pub fn run(arguments: &Info, options: &LoadOptions) -> Result {
-    let loaded = super::load(&arguments.file, options)?;
+    let loaded = super::load_only(&arguments.file, options)?;
     if arguments.json {
         return terminal::answer(json(&loaded, options.dialect));
     }
@@ -92,7 +92,7 @@ fn disagreements(loaded: &Loaded, dialect: Dialect) -> impl Iterator<Item = Stri
 
 fn listing<T: Editable>(items: &[T]) -> impl Iterator<Item = String> {
     items.iter().enumerate().map(|(index, item)| {
-        let title = format!("{} {index} {:.80}", T::NOUN, item.name());
+        let title = format!("{} {index} {:.80}", T::NOUN, printable(item.name()));
         format!("{}: {}", title.trim_end(), item.assignments().join(" "))
     })
 }

@@ -7,8 +7,8 @@ use serde_json::json;
 
 use super::{Failure, Result, terminal, values};
 use crate::output;
-use crate::render::job::{FileKind, Merger, Part, Placement};
-use crate::render::{Tile, ToneMap};
+use crate::render::ToneMap;
+use crate::render::job::{FileKind, Merger, Part};
 
 #[derive(Debug, Args)]
 pub struct Merge {
@@ -30,7 +30,11 @@ pub struct Merge {
 }
 
 pub fn run(Merge { parts: paths, output, exposure, srgb, json }: &Merge) -> Result {
-    FileKind::of(output).map_err(|cause| Failure::Usage(cause.to_string()))?;
+    let kind = FileKind::of(output).map_err(|cause| Failure::Usage(cause.to_string()))?;
+    if kind.is_linear() && (exposure.is_some() || *srgb) {
+        let cause = "EXR and PFM stay linear, so they take neither --exposure nor --srgb";
+        return Err(Failure::Usage(cause.into()));
+    }
     let cannot_write = |cause| Failure::cannot("write", output, cause);
     if paths.iter().any(|path| output::same_file(path, output)) {
         return Err(Failure::cannot("write", output, "it is one of the parts"));
@@ -40,7 +44,7 @@ pub fn run(Merge { parts: paths, output, exposure, srgb, json }: &Merge) -> Resu
     let refuse = |path: &Path, cause: String| Failure::cannot("merge", path, cause);
     let mut parts: Vec<Part> = Vec::new();
     for path in paths {
-        let part = Part::read(path, take_placement).map_err(|cause| refuse(path, cause))?;
+        let part = Part::read(path).map_err(|cause| refuse(path, cause))?;
         let conflict = parts.first().and_then(|first| first.identity.conflict(&part.identity));
         if let Some(conflict) = conflict {
             return Err(refuse(path, format!("beside {}, {conflict}", paths[0].display())));
@@ -54,6 +58,10 @@ pub fn run(Merge { parts: paths, output, exposure, srgb, json }: &Merge) -> Resu
         }
         parts.push(part);
     }
+    let identity = &parts[0].identity;
+    if identity.has_file(output) {
+        return Err(Failure::cannot("write", output, "it is one of the scene's files"));
+    }
     let mut merger = Merger::new(&parts);
     for (path, part) in paths.iter().zip(&parts) {
         merger.add(path, part).map_err(|cause| refuse(path, cause))?;
@@ -62,22 +70,24 @@ pub fn run(Merge { parts: paths, output, exposure, srgb, json }: &Merge) -> Resu
         return Err(Failure::Other(format!("a part is missing: none has the pixel {x},{y}")));
     }
 
-    let (mut identity, region, progress) =
-        (parts[0].identity.clone(), merger.region, merger.progress());
-    if Some(region) != whole(&identity.settings) {
+    let (region, progress) = (merger.region, merger.progress());
+    if region != parts[0].whole {
         let region = values::spell([region.origin, region.size].concat());
-        terminal::say(format_args!("warning: the parts cover only the region {region}"));
-        identity.settings.push(format!("--region {region}"));
+        terminal::warn(format_args!("the parts cover only the region {region}"));
     }
-    if parts.iter().any(|part| part.revision != parts[0].revision) {
-        terminal::say("warning: the parts come from releases that draw some scenes differently");
+    if parts.iter().any(|part| part.identity.release != identity.release) {
+        terminal::warn(
+            "some parts are from an older release, which may draw the scene differently",
+        );
     }
-    if is_denoised(&identity.settings) && parts.len() > 1 {
-        terminal::say("warning: each part was denoised by itself, so seams or blur may remain");
+    if identity.settings.has("denoise") && parts.len() > 1 {
+        terminal::warn("each part was denoised by itself, so seams or blur may remain");
     }
     let tone_map = if *srgb { ToneMap::Srgb } else { ToneMap::Format };
     let display = (exposure.unwrap_or(0.0) as f32, tone_map);
-    merger.write(output, &parts, &identity, display).map_err(cannot_write)?;
+    if let Some(kept) = merger.write(output, &parts, display).map_err(cannot_write)? {
+        terminal::warn(format_args!("{}: {kept}", output.display()));
+    }
     if !json {
         return Ok(());
     }
@@ -87,27 +97,4 @@ pub fn run(Merge { parts: paths, output, exposure, srgb, json }: &Merge) -> Resu
         "spp": progress.spp,
         "samples": progress.samples,
     }))
-}
-
-fn value<'a>(settings: &'a [String], flag: &str) -> Option<&'a str> {
-    let text = settings.iter().find_map(|setting| setting.strip_prefix(flag)?.strip_prefix(' '))?;
-    Some(text.trim_matches('\''))
-}
-
-fn whole(settings: &[String]) -> Option<Tile> {
-    Some(Tile { origin: [0, 0], size: values::size(value(settings, "--size")?).ok()? })
-}
-
-fn is_denoised(settings: &[String]) -> bool {
-    settings.iter().any(|setting| setting == "--denoise")
-}
-
-/// Leaves the settings that all the parts must share.
-fn take_placement(settings: &mut Vec<String>) -> Option<Placement> {
-    let whole = whole(settings)?;
-    let region = value(settings, "--region").map_or(Ok(whole), values::region).ok()?;
-    let seed = value(settings, "--seed").map_or(Ok(0), str::parse).ok()?;
-    let own = ["--seed ", "--region ", "--spp "];
-    settings.retain(|setting| !own.iter().any(|flag| setting.starts_with(flag)));
-    whole.holds(region).then(|| Placement { seed, region, denoised: is_denoised(settings) })
 }

@@ -4,14 +4,14 @@ mod arguments;
 mod check;
 mod choices;
 mod compare;
-mod corrections;
+mod convert;
 mod doctor;
 mod edits;
 mod explain;
 mod flags;
 mod info;
-mod inverse;
 mod merge;
+mod own_output;
 #[cfg(target_family = "wasm")]
 mod page;
 mod render;
@@ -19,20 +19,22 @@ mod shell;
 mod terminal;
 #[cfg(test)]
 mod tests;
+mod unused;
 mod values;
+mod view;
 
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::path::Path;
 use std::process::ExitCode;
 
-use clap::{CommandFactory, Parser};
+use clap::CommandFactory;
 
 use crate::formats::{self, Loaded};
 use crate::scene::Scene;
 use crate::source::{Diagnostic, FileSystem, Files, LoadOptions};
-use crate::{export, output, viewer};
-use arguments::{Arguments, Command, Convert, Window};
+use crate::{output, viewer};
+use arguments::{Arguments, Command, Input, Window};
 
 type Result<T = ()> = std::result::Result<T, Failure>;
 
@@ -57,7 +59,7 @@ impl Failure {
 /// Runs the `scenelens` command. The first argument is the program's name.
 pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode {
     crate::platform::cache_folder().into_iter().for_each(crate::gpu::keep_pipelines_in);
-    let outcome = match Arguments::try_parse_from(arguments.into_iter().map(Into::into)) {
+    let outcome = match Arguments::read(arguments) {
         Ok(arguments) => dispatch(arguments),
         Err(mistake) if mistake.use_stderr() => {
             terminal::say(mistake.render());
@@ -67,15 +69,19 @@ pub fn run(arguments: impl IntoIterator<Item = impl Into<OsString>>) -> ExitCode
     };
     let (code, message) = match outcome {
         Ok(()) => return ExitCode::SUCCESS,
-        Err(Failure::Usage(message)) => (2, format!("error: {message}")),
+        Err(Failure::Usage(message)) => (2, terminal::one_line(format_args!("error: {message}"))),
         Err(Failure::Scene(diagnostic)) => (1, diagnostic.report("error")),
-        Err(Failure::Other(message)) => (1, format!("error: {message}")),
+        Err(Failure::Other(message)) => (1, terminal::one_line(format_args!("error: {message}"))),
     };
     terminal::say(message);
     ExitCode::from(code)
 }
 
 fn dispatch(Arguments { command, window, input }: Arguments) -> Result {
+    // `render` has its own answer to Ctrl-C, once it has anything to write.
+    if !matches!(command, Some(Command::Render(_))) {
+        crate::platform::tidy_on_interrupt();
+    }
     let Some(command) = command else {
         return open_window(window, input.options());
     };
@@ -85,9 +91,12 @@ fn dispatch(Arguments { command, window, input }: Arguments) -> Result {
     match command {
         Command::Render(own) => render::run(&own, &input.and(&own.input).options()),
         Command::Info(own) => info::run(&own, &input.and(&own.input).options()),
-        Command::Convert(own) => convert(&own, &input.and(&own.input).options()),
+        Command::Convert(own) => convert::run(&own, &input.and(&own.input).options()),
         Command::Explain(own) => explain::run(&own, &input.and(&own.input).options()),
         Command::Check(own) => check::run(&own, &input.and(&own.input).options()),
+        _ if input != Input::default() => {
+            Err(Failure::Usage("this command reads no scene, so it takes no flag for one".into()))
+        }
         Command::Compare(own) => compare::run(&own),
         Command::Merge(own) => merge::run(&own),
         Command::Doctor(own) => doctor::run(&own),
@@ -105,6 +114,7 @@ fn open_window(window: Window, load: LoadOptions) -> Result {
 
 fn launch(window: Window, load: LoadOptions) -> Result<viewer::Launch> {
     let Window { path, screenshot_dir, flags } = window;
+    unused::refuse(&flags.given(), "region", "the window shows whole pictures")?;
     if let Some(path) = &path {
         Files::default().entry(path).map_err(|cause| Failure::cannot("open", path, cause))?;
     }
@@ -118,29 +128,20 @@ fn launch(window: Window, load: LoadOptions) -> Result<viewer::Launch> {
         adjust: Box::new(move |settings| {
             // The window goes on to other scenes, which a flag need not fit.
             if let Err(misfit) = flags.apply(environment.as_ref(), settings) {
-                terminal::say(format_args!("warning: {misfit}"));
+                terminal::warn(misfit);
             }
         }),
-        render_command: inverse::local_command,
-        view_flags: inverse::view_flags,
+        render_command: view::local_command,
+        view_flags: view::flags,
         store: crate::platform::Store::of_user(),
         linked: Vec::new(),
     })
 }
 
-fn convert(Convert { file, output, .. }: &Convert, options: &LoadOptions) -> Result {
-    let exporter = export::exporter_for(output).ok_or_else(|| {
-        let known: Vec<_> = export::EXPORTERS.iter().map(|exporter| exporter.extension).collect();
-        Failure::Usage(format!("the output's name must end in one of .{}", known.join(" .")))
-    })?;
-    let cannot_write = |cause| Failure::cannot("write", output, cause);
-    output::check_writable(output).map_err(cannot_write)?;
-    let Loaded { scene, .. } = load(file, options)?;
-    spare_sources(&scene, output)?;
-    for loss in exporter.export(&scene, output).map_err(cannot_write)?.losses {
-        terminal::say(format_args!("warning: {loss}"));
-    }
-    Ok(())
+/// Like [`load`], for a command whose flags are meant for this one scene.
+fn load_only(path: &Path, options: &LoadOptions) -> Result<Loaded> {
+    let loaded = load(path, options)?;
+    unused::in_reading(loaded.format, options).map(|()| loaded)
 }
 
 /// Reads a scene, and shows its first warnings.
@@ -159,7 +160,7 @@ fn load(path: &Path, options: &LoadOptions) -> Result<Loaded> {
 /// Refuses an output that would take the place of a file that the scene is read from.
 fn spare_sources(scene: &Scene, output: &Path) -> Result {
     if output.exists() && scene.files.iter().any(|file| output::same_file(file, output)) {
-        return Err(Failure::cannot("write", output, "the scene is read from it"));
+        return Err(Failure::cannot("write", output, "the scene names it, or is read from it"));
     }
     if scene.recipe.their_picture.as_ref().is_some_and(|theirs| output::same_place(theirs, output))
     {

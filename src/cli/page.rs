@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use clap::Parser;
 use serde::Deserialize;
 use wasm_bindgen::prelude::*;
 
@@ -59,7 +58,7 @@ fn launch(Address { scene, mode, link }: Address) -> Result<Launch, String> {
     let flags = shlex::split(&flags).ok_or("its view is damaged")?;
     let mode = mode.map(|mode| format!("--mode={mode}"));
     let words = ["scenelens".to_owned()].into_iter().chain(flags).chain(mode);
-    let Arguments { window, input, .. } = Arguments::try_parse_from(words).map_err(|mistake| {
+    let Arguments { window, input, .. } = Arguments::read(words).map_err(|mistake| {
         let text = mistake.to_string();
         text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ").to_owned()
     })?;

@@ -1,12 +1,10 @@
 //! `scenelens render`
 
-use std::fs::File;
-use std::io::{BufRead, BufReader};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
-use std::{fmt, panic, process, thread};
+use std::{fmt, panic, thread};
 
 use glam::Vec3;
 use indicatif::{ProgressBar, ProgressStyle};
@@ -14,14 +12,13 @@ use serde::Serialize;
 use serde_json::json;
 
 use super::arguments::Render;
-use super::corrections::{self, Correction};
-use super::{Failure, Result, inverse, terminal};
+use super::{Failure, Result, own_output, terminal, unused, view};
 use crate::gpu::Gpu;
 use crate::output;
-use crate::render::job::{self, FileKind, Flow, Identity, Job, Output, Report};
+use crate::render::job::{self, FileKind, Flow, Identity, Job, Output, RELEASE, Report};
 use crate::render::{Channel, Mode, Settings};
 use crate::scene::Scene;
-use crate::source::{LoadOptions, bundled};
+use crate::source::{Files, LoadOptions};
 
 pub fn run(arguments: &Render, options: &LoadOptions) -> Result {
     let started = Instant::now();
@@ -32,8 +29,7 @@ pub fn run(arguments: &Render, options: &LoadOptions) -> Result {
         let gpu = scope.spawn(|| Gpu::new(arguments.flags.adapter.as_deref()));
         (Plan::new(arguments, options), gpu.join().unwrap_or_else(|e| panic::resume_unwind(e)))
     });
-    let (Plan { scene, settings, output, identity, corrections }, gpu) =
-        (plan?, gpu.map_err(Failure::other)?);
+    let (Plan { scene, settings, output, identity }, gpu) = (plan?, gpu.map_err(Failure::other)?);
     let mode = if settings.channel == Channel::Shaded { settings.mode } else { Mode::Preview };
     let size = settings.region().size;
     let job = Job {
@@ -47,10 +43,13 @@ pub fn run(arguments: &Render, options: &LoadOptions) -> Result {
     let (loading, adapter) = (started.elapsed(), gpu.name());
     let clock = arguments.timestamps.then(|| gpu.start_clock());
     let Report { progress, preparation, duration, readings, .. } =
-        watch(&job, gpu, corrections).map_err(Failure::other)?;
+        watch(&job, gpu, &output).map_err(Failure::other)?;
 
+    if arguments.output.is_none() {
+        own_output::remember(&output);
+    }
     if arguments.output.is_none() || INTERRUPTED.load(Ordering::Relaxed) {
-        terminal::say(format_args!("wrote {} at {} spp", output.display(), progress.spp));
+        terminal::say_line(format_args!("wrote {} at {} spp", output.display(), progress.spp));
     }
     let weights = job.scene.conventions.luminance;
     let mut readings = arguments.pixel.iter().zip(readings).map(|(&pixel, color)| Reading {
@@ -103,15 +102,14 @@ struct Plan {
     settings: Settings,
     output: PathBuf,
     identity: Option<Identity>,
-    corrections: Vec<&'static Correction>,
 }
 
 impl Plan {
     fn new(arguments: &Render, options: &LoadOptions) -> Result<Self> {
         let environment = arguments.flags.environment()?;
-        let loaded = super::load(&arguments.file, options)?;
+        let loaded = super::load_only(&arguments.file, options)?;
         let scene = &loaded.scene;
-        let output = arguments.output.clone().map_or_else(|| own_output(scene), Ok)?;
+        let output = arguments.output.clone().map_or_else(|| own_output::choose(scene), Ok)?;
         let kind = check_output(&output, arguments.resume)?;
         super::spare_sources(scene, &output)?;
         let environment_file = arguments.flags.environment_file();
@@ -125,19 +123,13 @@ impl Plan {
         if let Some([x, y]) = arguments.pixel.iter().find(|&&at| !settings.region().contains(at)) {
             return Err(Failure::Usage(format!("pixel {x},{y} is outside what is rendered")));
         }
+        unused::in_render(arguments, &settings, kind)?;
         if settings.transparent && !kind.has_alpha() {
-            terminal::say("warning: only PNG and EXR hold alpha, so the background is kept");
+            terminal::warn("only PNG and EXR hold alpha, so the background is kept");
             settings.transparent = false;
         }
-        let identity = (kind == FileKind::Exr).then(|| {
-            let files = scene.files.iter().map(PathBuf::as_path).chain(environment_file);
-            Identity {
-                files: files.filter_map(checksum).collect(),
-                settings: inverse::sampling_flags(scene, options, &settings),
-            }
-        });
-        let corrections = corrections::of(&loaded, &settings);
-        Ok(Self { scene: loaded.scene, settings, output, identity, corrections })
+        let identity = (kind == FileKind::Exr).then(|| identity(scene, options, &settings));
+        Ok(Self { scene: loaded.scene, settings, output, identity })
     }
 }
 
@@ -150,71 +142,59 @@ fn check_output(path: &Path, resume: bool) -> Result<FileKind> {
     Ok(kind)
 }
 
-/// The file that a voxel scene names, or one named after a job, in the current folder.
-fn own_output(scene: &Scene) -> Result<PathBuf> {
-    if scene.recipe.their_picture.is_some() {
-        return Ok(inverse::picture_name(scene).into());
-    }
-    let name = scene.voxels.as_ref().and_then(|voxels| bare_name(voxels.output_name.as_ref()?));
-    let name = name.ok_or_else(|| Failure::Usage("say where the picture goes: -o OUT".into()))?;
-    if name.is_symlink() {
-        return Err(Failure::cannot("write", &name, "a scene may not name a link; use -o"));
-    }
-    Ok(name)
-}
-
-/// A picture's name with no folder. The scene is a stranger's, so it cannot pick a hidden file or
-/// one that is not a picture: any other name gets the extension of the format's own renderer.
-fn bare_name(name: &str) -> Option<PathBuf> {
-    let name = name.rsplit(['/', '\\', ':']).next()?.replace(char::is_control, "");
-    let name = name.trim().trim_start_matches(['.', '-']);
-    let suffix = if FileKind::of(Path::new(name)).is_ok() { "" } else { ".ppm" };
-    (!name.is_empty()).then(|| format!("{name}{suffix}").into())
-}
-
-/// A file's bare name and its CRC-32, unless it was looked for in vain.
-fn checksum(path: &Path) -> Option<(String, u32)> {
-    let mut reader: Box<dyn BufRead> = match bundled::bytes(path) {
-        Some(bytes) => Box::new(bytes),
-        None if path.is_file() => Box::new(BufReader::new(File::open(path).ok()?)),
-        None => return None,
+fn identity(scene: &Scene, options: &LoadOptions, settings: &Settings) -> Identity {
+    let store = Files::default();
+    let read = Vec::from_iter(scene.inputs.read.iter().map(|file| &file.path));
+    let environment = settings.environment.as_ref().and_then(|own| own.path.as_ref());
+    let checksum = |path: &PathBuf| {
+        let in_archive = || store.read_whole(path).ok().map(|bytes| crc32fast::hash(&bytes));
+        let checksum = output::checksum(path).or_else(in_archive)?;
+        Some((path.file_name()?.to_string_lossy().into_owned(), checksum))
     };
-    let mut hasher = crc32fast::Hasher::new();
-    while let block @ [_, ..] = reader.fill_buf().ok()? {
-        hasher.update(block);
-        let length = block.len();
-        reader.consume(length);
+    let unread = scene.files.iter().filter(|f| FileKind::of(f).is_ok() && !read.contains(f));
+    Identity {
+        release: RELEASE.to_owned(),
+        files: read.iter().copied().chain(environment).filter_map(checksum).collect(),
+        settings: view::sampling(scene, options, settings),
+        unread: unread.filter_map(|path| output::checksum(path)).collect(),
+        lacking: scene
+            .inputs
+            .lacking(settings.terms.textures)
+            .into_iter()
+            .map(Into::into)
+            .collect(),
     }
-    Some((path.file_name()?.to_string_lossy().into_owned(), hasher.finalize()))
 }
 
 static INTERRUPTED: AtomicBool = AtomicBool::new(false);
 
 /// Runs the job with a progress bar, which only a terminal shows, and lets Ctrl-C end it early.
-fn watch(
-    job: &Job,
-    gpu: Gpu,
-    mut corrections: Vec<&Correction>,
-) -> std::result::Result<Report, job::Error> {
+fn watch(job: &Job, gpu: Gpu, output: &Path) -> std::result::Result<Report, job::Error> {
     const TICKS: f32 = 1000.0;
-    // With no handler Ctrl-C still ends the program, and the old file stays whole.
-    crate::platform::on_interrupt(|| {
-        if INTERRUPTED.swap(true, Ordering::Relaxed) {
-            process::exit(130);
-        }
-    });
+    crate::platform::on_interrupt(|| INTERRUPTED.store(true, Ordering::Relaxed));
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");
     let bar = ProgressBar::new(TICKS as u64).with_style(style.expect("the template is valid"));
-    let mut losses = 0;
+    let (mut losses, mut is_inherited, mut kept) = (0, false, None);
     let report = job.run(gpu, &mut |status| {
-        let warn = |text: &str| bar.suspend(|| terminal::say(format_args!("warning: {text}")));
-        for Correction { what, .. } in
-            corrections.drain(..).filter(|c| c.revision > status.revision)
-        {
-            warn(&format!(
-                "this picture has been corrected since its saved samples were made: {what}. They \
-                 are kept, and mixed with new ones; render without --resume for a right picture"
-            ));
+        let warn = |text: &str| bar.suspend(|| terminal::warn(text));
+        if !std::mem::replace(&mut is_inherited, status.is_inherited) && is_inherited {
+            warn(
+                "the saved samples are from an older release, whose picture may have been \
+                 corrected since; they are kept, and mixed with new ones",
+            );
+        }
+        match (std::mem::replace(&mut kept, status.kept.clone()), &status.kept) {
+            (None, Some(kept)) => warn(&format!(
+                "{}: {kept}. To go on from a render, give --resume",
+                output.display()
+            )),
+            (Some(kept), None) => {
+                warn(&format!(
+                    "this render has overtaken {}, and replaces it",
+                    kept.path.display()
+                ));
+            }
+            _ => {}
         }
         if std::mem::replace(&mut losses, status.losses) < status.losses {
             warn("the graphics device failed, and has been opened again");
@@ -229,23 +209,4 @@ fn watch(
     });
     bar.finish_and_clear();
     report
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_scene_names_only_a_visible_picture_in_the_current_folder() {
-        for (given, bare) in [
-            ("room.ppm", "room.ppm"),
-            ("../../up/room.png", "room.png"),
-            ("C:\\pictures\\room.ppm\r", "room.ppm"),
-            ("/home/me/.profile", "profile.ppm"),
-            ("Makefile", "Makefile.ppm"),
-        ] {
-            assert_eq!(bare_name(given), Some(bare.into()));
-        }
-        assert_eq!(bare_name("pictures/.."), None);
-    }
 }

@@ -1,6 +1,13 @@
 //! Quoting a command for the user's shell.
 
 use std::borrow::Cow;
+use std::path::Path;
+
+/// A path that cannot be taken for a flag.
+pub fn operand(path: &Path) -> String {
+    let text = path.to_string_lossy();
+    if text.starts_with('-') { format!("./{text}") } else { text.into() }
+}
 
 pub fn posix(word: &str) -> Cow<'_, str> {
     let plain = |c: char| c.is_ascii_alphanumeric() || "+-_.,/:=".contains(c);

@@ -10,6 +10,20 @@ pub fn say(message: impl Display) {
     let _ = writeln!(io::stderr(), "{}", printable(&message));
 }
 
+/// Prints a message on one line, whatever the names in it hold.
+pub fn say_line(message: impl Display) {
+    say(one_line(message));
+}
+
+pub fn warn(message: impl Display) {
+    say_line(format_args!("warning: {message}"));
+}
+
+/// Text that may hold a name from a file, with its line breaks spelt out.
+pub fn one_line(text: impl Display) -> String {
+    text.to_string().replace('\n', "\\n")
+}
+
 /// Prints a result to standard output. A reader that has stopped listening is no failure.
 pub fn answer(result: impl Display) -> Result {
     let mut out = io::stdout().lock();
@@ -25,7 +39,7 @@ pub fn answer(result: impl Display) -> Result {
 fn printable(text: &dyn Display) -> String {
     let mut safe = String::new();
     for c in text.to_string().trim_end().chars() {
-        let reorders = matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+        let reorders = matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
         if reorders || (c.is_control() && c != '\n' && c != '\t') {
             let _ = write!(safe, "\\u{:04x}", u32::from(c));
         } else {

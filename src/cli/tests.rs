@@ -18,7 +18,7 @@ fn scene() -> Scene {
 }
 
 fn parse(command: &str) -> arguments::Render {
-    match Arguments::try_parse_from(shlex::split(command).unwrap()).unwrap().command {
+    match Arguments::read(shlex::split(command).unwrap()).unwrap().command {
         Some(Command::Render(render)) => *render,
         other => panic!("{other:?}"),
     }
@@ -87,7 +87,7 @@ fn the_render_command_gives_back_its_settings() {
     let mut parallel = Settings { channel: Channel::Uv, ..edited(&scene) };
     parallel.camera.projection = Projection::Orthographic { height: 7.0 };
     for mut wanted in [Settings::for_scene(&scene), edited(&scene), parallel] {
-        let command = inverse::render_command(&scene, &options, &wanted, 77);
+        let command = view::render_command(&scene, &options, &wanted, 77);
         let render = parse(&command);
         wanted.sampling.count = render.flags.spp;
         assert_eq!(settings_of(&render), wanted, "{command}");
@@ -100,8 +100,8 @@ fn the_render_command_gives_back_its_settings() {
 #[test]
 fn an_untouched_view_needs_no_camera_flags() {
     let scene = scene();
-    let flags = inverse::sampling_flags(&scene, &Default::default(), &Settings::for_scene(&scene));
-    assert_eq!(flags, ["--mode ray", "--size 40x30"]);
+    let flags = view::flags(&scene, &Default::default(), &Settings::for_scene(&scene));
+    assert_eq!(flags, "--mode ray --size 40x30");
 }
 
 #[test]

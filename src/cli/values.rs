@@ -5,9 +5,8 @@ use std::time::Duration;
 use glam::{DVec3, Vec3};
 
 use crate::limits;
-use crate::render::Tile;
 
-type Parsed<T> = Result<T, String>;
+pub type Parsed<T> = Result<T, String>;
 
 /// A number that stays finite in the shaders' single precision.
 pub fn number(text: &str) -> Parsed<f64> {
@@ -95,9 +94,9 @@ pub fn pixel(text: &str) -> Parsed<[u32; 2]> {
     list(text, pixels)
 }
 
-pub fn region(text: &str) -> Parsed<Tile> {
-    let [left, top, width, height] = list(text, pixels)?;
-    Ok(Tile { origin: [left, top], size: not_empty([width, height])? })
+pub fn region(text: &str) -> Parsed<[u32; 4]> {
+    let region @ [_, _, width, height] = list(text, pixels)?;
+    not_empty([width, height]).map(|_| region)
 }
 
 pub fn define(text: &str) -> Parsed<String> {

@@ -24,7 +24,7 @@ pub enum Error {
     #[error("the graphics device takes work and does not run it")]
     Dropped,
     #[error(
-        "the graphics device failed: {0}\n`scenelens doctor` tests each adapter, and --adapter chooses one"
+        "the graphics device failed: {0}; `scenelens doctor` tests each adapter, and --adapter chooses one"
     )]
     Device(String),
     #[error("a shader did not compile: {0}")]

@@ -109,6 +109,8 @@ pub fn output_folder() -> PathBuf {
 
 pub fn on_interrupt(_: fn()) {}
 
+pub fn tidy_on_interrupt() {}
+
 pub fn log(text: &str) {
     tell(json!({ "type": "log", "text": text }));
 }

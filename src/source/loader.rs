@@ -124,12 +124,21 @@ impl Loader {
             bundled::beside(&from.path, reference).map(|path| self.identify(&path))
         } else {
             let path = self.search.find(&self.store, reference, from);
+            let path = path.or_else(|expected| self.in_libraries(reference).ok_or(expected));
             // A missing file is listed too, so that the viewer notices when it appears.
             let file = self.identify(path.as_ref().unwrap_or_else(|expected| expected));
             path.is_ok_and(|path| self.store.is_file(&path)).then_some(file)
         };
         self.references.insert(key, found);
         Ok(found)
+    }
+
+    /// The file of that relative name in the first of the user's library folders that has one.
+    fn in_libraries(&self, reference: &str) -> Option<PathBuf> {
+        let is_relative = !reference.starts_with(['/', '\\']) && !reference.contains(':');
+        let folders = self.options.libraries.iter().filter(|_| is_relative);
+        let mut paths = folders.map(|folder| self.store.canonical(folder).join(reference));
+        paths.find(|path| self.store.is_file(path))
     }
 
     /// Reads a file that [`Self::find`] found.

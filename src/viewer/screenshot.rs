@@ -1,50 +1,38 @@
 //! Numbered screenshots, which appear whole and never replace a file.
 
-use std::fs::File;
-use std::io::{self, BufWriter, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicU32, Ordering};
 
 use image::{DynamicImage, ImageFormat, RgbaImage};
 
-use crate::output::{self, Sink};
+use crate::output;
 
 /// Writes `STEM-001.png`, or the number after the highest that is there.
 pub fn save(folder: &Path, stem: &str, image: RgbaImage) -> io::Result<PathBuf> {
     let opaque = image.pixels().all(|pixel| pixel[3] == 255);
     let image = DynamicImage::from(image);
     let image = if opaque { image.into_rgb8().into() } else { image };
-    if !crate::platform::HAS_DISK {
+    let mut number = if crate::platform::HAS_DISK {
+        std::fs::create_dir_all(folder)?;
+        let number_of = |name: String| -> Option<u32> {
+            name.strip_prefix(stem)?.strip_prefix('-')?.strip_suffix(".png")?.parse().ok()
+        };
+        let names =
+            folder.read_dir()?.flatten().filter_map(|entry| entry.file_name().into_string().ok());
+        u64::from(names.filter_map(number_of).max().unwrap_or(0))
+    } else {
         // The browser sees to it that nothing is replaced.
         static LAST: AtomicU32 = AtomicU32::new(0);
-        let path =
-            folder.join(format!("{stem}-{:03}.png", LAST.fetch_add(1, Ordering::Relaxed) + 1));
-        let write =
-            |file: &mut dyn Sink| image.write_to(file, ImageFormat::Png).map_err(io::Error::other);
-        return output::write_whole(&path, write).map(|()| path);
-    }
-    std::fs::create_dir_all(folder)?;
-    let mut file = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
-    let mut writer = BufWriter::new(file.as_file());
-    image.write_to(&mut writer, ImageFormat::Png).map_err(io::Error::other)?;
-    writer.flush()?;
-    drop(writer);
-
-    let number_of = |name: String| -> Option<u32> {
-        name.strip_prefix(stem)?.strip_prefix('-')?.strip_suffix(".png")?.parse().ok()
+        LAST.fetch_add(1, Ordering::Relaxed).into()
     };
-    let names =
-        folder.read_dir()?.flatten().filter_map(|entry| entry.file_name().into_string().ok());
-    let mut number = u64::from(names.filter_map(number_of).max().unwrap_or(0));
-    loop {
+    let next_name = || {
         number += 1;
-        let path = folder.join(format!("{stem}-{number:03}.png"));
-        match file.persist_noclobber(&path) {
-            Ok(_) => return Ok(path),
-            Err(taken) if taken.error.kind() == io::ErrorKind::AlreadyExists => file = taken.file,
-            Err(failed) => return Err(failed.error),
-        }
-    }
+        folder.join(format!("{stem}-{number:03}.png"))
+    };
+    output::write_new(next_name, |file| {
+        image.write_to(file, ImageFormat::Png).map_err(io::Error::other)
+    })
 }
 
 #[cfg(test)]

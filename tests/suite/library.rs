@@ -85,3 +85,14 @@ fn a_renderer_draws_into_the_callers_texture_on_a_device_with_default_limits() {
         assert_ball(&buffer.get_mapped_range(..).unwrap());
     }
 }
+
+#[test]
+fn a_scene_says_what_it_lacks_and_what_an_export_would_hold() {
+    let folder = tempfile::tempdir().unwrap();
+    let library = folder.path().join("m.mtl");
+    std::fs::write(&library, "newmtl m\nmap_Kd textures/gone.png").unwrap();
+    let model = b"mtllib m.mtl\nusemtl m\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
+    let scene = Scene::from_bytes(folder.path().join("m.obj"), model).unwrap();
+    assert_eq!(scene.lacking(), ["gone.png"]);
+    assert_eq!(scene.export_holds("m.glb").unwrap(), [library]);
+}

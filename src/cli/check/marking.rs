@@ -9,6 +9,7 @@ use super::search::Album;
 use crate::cli::{self, Failure, Result};
 use crate::diagnosis::{self, Diagnosis, Hint, USUAL_THRESHOLD};
 use crate::gpu::{self, Gpu};
+use crate::output;
 use crate::render::{Environment, Picture, Renderer, Sampling, Settings, job};
 use crate::scene::{Names, Scene};
 use crate::source::LoadOptions;
@@ -23,6 +24,8 @@ pub enum Verdict {
     Pass,
     Fail,
     Missing,
+    /// The right picture would be our own, and that lacks a file.
+    Unmarked,
 }
 
 impl Verdict {
@@ -31,6 +34,7 @@ impl Verdict {
             Self::Pass => "pass",
             Self::Fail => "fail",
             Self::Missing => "missing",
+            Self::Unmarked => "unmarked",
         }
     }
 }
@@ -44,6 +48,10 @@ pub struct Case {
     pub threshold: Option<f64>,
     pub hint: Option<String>,
     pub mistake: Option<&'static str>,
+    /// The files that the scene needs, and that are missing or broken here.
+    pub lacking: Vec<String>,
+    /// The paths that the hint gives.
+    pub mentions: Vec<PathBuf>,
     pub picture: Option<PathBuf>,
     /// `None` if the right picture is our own.
     pub reference: Option<PathBuf>,
@@ -61,14 +69,16 @@ impl Case {
             threshold: None,
             hint: None,
             mistake: None,
+            lacking: Vec::new(),
+            mentions: Vec::new(),
             picture: None,
             reference: None,
             evidence: None,
         }
     }
 
-    fn because(self, verdict: Verdict, hint: String) -> Self {
-        Self { verdict, hint: Some(hint), ..self }
+    fn because(&mut self, verdict: Verdict, hint: String) {
+        (self.verdict, self.hint) = (verdict, Some(hint));
     }
 }
 
@@ -108,37 +118,59 @@ struct Subject {
 impl<'a> Marker<'a> {
     pub fn new(arguments: &'a Check, options: &'a LoadOptions) -> Result<Self> {
         let album = |folder: &Option<PathBuf>| folder.as_deref().map(Album::open).transpose();
+        let (mut pictures, mut references) =
+            (album(&arguments.pictures)?, album(&arguments.references)?);
+        if let (Some(pictures), Some(references)) = (&mut pictures, &mut references) {
+            Album::separate(pictures, references)?;
+        }
+        pictures.iter_mut().for_each(Album::leave_out_staffs);
         Ok(Self {
             arguments,
             options,
             environment: arguments.flags.environment()?,
-            pictures: album(&arguments.pictures)?,
-            references: album(&arguments.references)?,
+            pictures,
+            references,
             gpu: None,
         })
     }
 
     pub fn mark(&mut self, file: &Path) -> Result<Case> {
-        match self.try_to_mark(file) {
-            Ok(case) => Ok(case),
-            Err(Trouble::Case(hint)) => Ok(Case::new(file).because(Verdict::Fail, hint)),
-            Err(Trouble::Run(failure)) => Err(failure),
+        let mut case = Case::new(file);
+        match self.try_to_mark(&mut case) {
+            Ok(()) => {}
+            Err(Trouble::Case(hint)) => case.because(Verdict::Fail, hint),
+            Err(Trouble::Run(failure)) => return Err(failure),
         }
+        if !case.lacking.is_empty() {
+            let names = case.lacking.join(", ");
+            let lack =
+                format!("The scene lacks {names} here, so scenelens cannot draw it rightly.");
+            case.hint = Some(case.hint.map_or(lack.clone(), |hint| format!("{lack} {hint}")));
+        }
+        Ok(case)
     }
 
-    fn try_to_mark(&mut self, file: &Path) -> Marked<Case> {
-        let mut subject = self.load(file)?;
+    fn try_to_mark(&mut self, case: &mut Case) -> Marked<()> {
+        let mut subject = self.load(case)?;
         let scene = Arc::clone(&subject.scene);
-        let wanted = scene.recipe.their_picture.clone().unwrap_or(file.with_extension("png"));
-        let mut case = Case { picture: self.their_picture(&wanted, &scene), ..Case::new(file) };
+        let lacking = scene.inputs.lacking(subject.settings.terms.textures);
+        case.lacking = lacking.into_iter().map(str::to_owned).collect();
+        let wanted = scene.recipe.their_picture.clone().unwrap_or(case.file.with_extension("png"));
+        case.reference = self.reference(&wanted, &subject);
+        case.picture = self.their_picture(&wanted, &scene, case.reference.as_deref());
         let Some(path) = &case.picture else {
             let name = Path::new(wanted.file_name().unwrap_or_default());
             let place = self.arguments.pictures.as_ref().map_or(wanted.clone(), |f| f.join(name));
-            return Ok(case.because(Verdict::Missing, format!("There is no {}.", place.display())));
+            let hint = match place.exists() {
+                true => format!("{} is the course's own picture.", place.display()),
+                false => format!("There is no {}.", place.display()),
+            };
+            case.because(Verdict::Missing, hint);
+            (case.mentions, case.reference) = (vec![place], None);
+            return Ok(());
         };
+        case.mentions.extend([path].into_iter().chain(&case.reference).cloned());
         let theirs = read(path)?;
-
-        case.reference = self.reference(&wanted, &subject);
         let mut stored = case.reference.as_deref().map(read).transpose()?;
         if !scene.recipe.sets_size && !self.arguments.flags.sets_size() {
             subject.settings.size = theirs.size;
@@ -150,56 +182,88 @@ impl<'a> Marker<'a> {
             let [has, needs] =
                 [theirs.size, subject.settings.size].map(|[w, h]| format!("{w}x{h}"));
             let hint = format!("The picture's size is {has}, and should be {needs}.");
-            return Ok(Case { mistake: Some("size"), ..case.because(Verdict::Fail, hint) });
+            case.because(Verdict::Fail, hint);
+            case.mistake = Some("size");
+            return Ok(());
+        }
+        let is_whole = case.lacking.is_empty();
+        if !is_whole && stored.is_none() {
+            case.because(Verdict::Unmarked, "There is no other picture to mark against.".into());
+            return Ok(());
         }
 
         let right = match stored {
             Some(stored) => stored,
             None => self.own_picture(&mut subject, &theirs)?,
         };
-        let (psnr, threshold) = (score(&theirs, &right), self.threshold(&mut subject)?);
+        let (psnr, threshold) = (score(&theirs, &right), self.threshold(&mut subject, is_whole)?);
         (case.psnr, case.threshold) = (Some(psnr), Some(threshold));
         if psnr >= threshold {
             case.verdict = Verdict::Pass;
-        } else {
-            self.find_cause(&mut case, &mut subject, &theirs, &right)?;
+        } else if is_whole {
+            self.find_cause(case, &mut subject, &theirs, &right)?;
+        } else if self.allows_for_chance(&subject.settings) {
+            case.because(Verdict::Unmarked, "Give the pass mark with --min-psnr.".into());
         }
         if self.arguments.output.is_some() {
             let pixel = diagnosis::worst_pixel(&theirs, &right);
-            let settings = subject.settings.clone();
-            let explained =
-                self.renderer(&mut subject, settings)?.fetch(|r| r.explain(pixel)).flatten();
-            let text = explained.map_or_else(
-                |e| format!("It cannot be explained: {e}."),
-                |e| e.text(&scene, &Names::new(&scene)),
-            );
+            let text = match is_whole {
+                true => self.explanation(&mut subject, pixel)?,
+                false => "It cannot be explained, since the scene lacks a file.".to_owned(),
+            };
+            // The explanation names each image as the scene does, perhaps with its folders.
+            case.mentions.extend(scene.images.iter().map(|image| PathBuf::from(&image.name)));
             case.evidence = Some(Evidence::new(&theirs, &right, pixel, text));
         }
-        Ok(case)
+        Ok(())
     }
 
-    fn load(&self, file: &Path) -> Marked<Subject> {
+    fn explanation(&mut self, subject: &mut Subject, pixel: [u32; 2]) -> Marked<String> {
+        let (scene, settings) = (Arc::clone(&subject.scene), subject.settings.clone());
+        let explained = self.renderer(subject, settings)?.fetch(|r| r.explain(pixel)).flatten();
+        Ok(explained.map_or_else(
+            |e| format!("It cannot be explained: {e}."),
+            |e| e.text(&scene, &Names::new(&scene)),
+        ))
+    }
+
+    fn load(&self, case: &mut Case) -> Marked<Subject> {
+        let file = &case.file;
         let scene = match cli::load(file, self.options) {
             Ok(loaded) => Arc::new(loaded.scene),
-            Err(Failure::Scene(fault)) => return Err(Trouble::Case(fault.to_string())),
+            Err(Failure::Scene(fault)) => {
+                // A message puts the names of files between backticks.
+                let quoted = fault.message.split('`').skip(1).step_by(2).map(PathBuf::from);
+                case.mentions = quoted.chain([fault.file.clone()]).collect();
+                return Err(Trouble::Case(fault.to_string()));
+            }
             Err(failure) => return Err(Trouble::Run(failure)),
         };
         let mut settings = Settings::at_size(&scene, self.arguments.flags.size);
         let fitted = self.arguments.flags.apply(self.environment.as_ref(), &mut settings);
         if let Err(misfit) = fitted {
             // The other cases are other scenes, which a flag need not fit.
-            cli::terminal::say(format_args!("warning: {}: {misfit}", file.display()));
+            cli::terminal::warn(format_args!("{}: {misfit}", file.display()));
         }
         settings.mode = settings.mode.on(&scene);
         Ok(Subject { scene, settings, renderer: None })
     }
 
-    fn their_picture(&self, wanted: &Path, scene: &Scene) -> Option<PathBuf> {
-        match (&self.pictures, &scene.recipe.their_picture) {
-            (Some(album), _) => album.find(wanted, scene),
+    /// It is never the `reference` or the staff's picture under another name.
+    fn their_picture(
+        &self,
+        wanted: &Path,
+        scene: &Scene,
+        reference: Option<&Path>,
+    ) -> Option<PathBuf> {
+        let found = match (&self.pictures, &scene.recipe.their_picture) {
+            (Some(album), _) => return album.find(wanted, scene),
             (None, Some(own)) => own.exists().then(|| own.clone()),
             (None, None) => Album::beside(wanted).find(wanted, scene),
-        }
+        };
+        let staffs = Album::staffs(scene).find(wanted, scene);
+        let mut right = [reference, staffs.as_deref()].into_iter().flatten();
+        found.filter(|path| !right.any(|right| output::same_file(path, right)))
     }
 
     /// The staff's pictures show the file as it is, so flags that change it rule them out.
@@ -233,8 +297,13 @@ impl<'a> Marker<'a> {
     }
 
     /// Two right pictures of random samples differ, and no picture can be held to more.
-    fn threshold(&mut self, subject: &mut Subject) -> Marked<f64> {
-        if self.arguments.min_psnr.is_some() || !subject.settings.pattern().is_random() {
+    fn allows_for_chance(&self, settings: &Settings) -> bool {
+        self.arguments.min_psnr.is_none() && settings.pattern().is_random()
+    }
+
+    /// Only a scene that `is_whole` can show how much is chance.
+    fn threshold(&mut self, subject: &mut Subject, is_whole: bool) -> Marked<f64> {
+        if !is_whole || !self.allows_for_chance(&subject.settings) {
             return Ok(self.arguments.min_psnr.unwrap_or(USUAL_THRESHOLD));
         }
         let [a, b] = [1, 2].map(|seed| Settings { seed, ..subject.settings.clone() });

@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 
 use super::arguments::Input;
 use super::flags::Flags;
-use super::{Failure, Result, terminal, values};
+use super::{Failure, Result, terminal, unused, values};
 use crate::output;
 use crate::source::LoadOptions;
 use marking::{Case, Marker, Verdict};
@@ -53,9 +53,7 @@ pub fn run(arguments: &Check, options: &LoadOptions) -> Result {
         }
         output::check_writable(path).map_err(|cause| Failure::cannot("write", path, cause))?;
     }
-    if arguments.flags.sets_region() {
-        return Err(Failure::Usage("`check` marks whole pictures, and takes no --region".into()));
-    }
+    unused::refuse(&arguments.flags.given(), "region", "`check` marks whole pictures")?;
     let files = search::cases(&arguments.files)?;
     let mut marker = Marker::new(arguments, options)?;
 
@@ -91,18 +89,19 @@ pub fn run(arguments: &Check, options: &LoadOptions) -> Result {
 
 fn line(case: &Case) -> String {
     let psnr = case.psnr.map(|psnr| format!("{psnr:.1} dB")).unwrap_or_default();
-    let hint = case.hint.as_ref().map(|hint| format!("\n{:18}{hint}", "")).unwrap_or_default();
-    format!("{:<7} {psnr:>8}  {}{hint}", case.verdict.name(), case.name)
+    let hint = case.hint.as_ref().map(|hint| format!("\n{:18}{}", "", terminal::one_line(hint)));
+    let (name, hint) = (terminal::one_line(&case.name), hint.unwrap_or_default());
+    format!("{:<8}{psnr:>8}  {name}{hint}", case.verdict.name())
 }
 
 /// Such as `3 of 5 pass, 1 missing`.
 fn tally(cases: &[Case]) -> String {
     let count = |verdict| cases.iter().filter(|case| case.verdict == verdict).count();
-    let passes = format!("{} of {} pass", count(Verdict::Pass), cases.len());
-    match count(Verdict::Missing) {
-        0 => passes,
-        missing => format!("{passes}, {missing} missing"),
+    let mut tally = format!("{} of {} pass", count(Verdict::Pass), cases.len());
+    for verdict in [Verdict::Missing, Verdict::Unmarked].into_iter().filter(|&v| count(v) > 0) {
+        tally += &format!(", {} {}", count(verdict), verdict.name());
     }
+    tally
 }
 
 fn json(case: &Case) -> Value {
@@ -113,6 +112,7 @@ fn json(case: &Case) -> Value {
         "psnr": case.psnr,
         "hint": case.hint,
         "mistake": case.mistake,
+        "lacking": case.lacking,
         "threshold": case.threshold,
         "file": case.file.display().to_string(),
         "picture": path(&case.picture),

@@ -1,6 +1,8 @@
-//! The report: one page that needs no other file.
+//! The report: one page that needs no other file. It is made to be passed on, so it names no folder
+//! but those that tell its cases apart.
 
 use std::fmt::Write;
+use std::path::{Path, PathBuf};
 
 use base64::Engine;
 use base64::engine::general_purpose::STANDARD;
@@ -11,6 +13,7 @@ use image::{RgbImage, RgbaImage};
 use super::marking::{Case, Verdict};
 use crate::diagnosis::NO_HINT;
 use crate::render::{Picture, job};
+use crate::scene::bare_name;
 use crate::source::printable;
 
 /// What the difference is multiplied by, so that small errors show.
@@ -58,6 +61,23 @@ fn text(raw: &str) -> String {
     quick_xml::escape::escape(lines.join("\n")).into_owned()
 }
 
+/// The same for text about a case, with each path cut down to its file's name.
+fn without_folders(raw: &str, case: &Case) -> String {
+    let mut paths = Vec::from_iter(case.mentions.iter().map(|path| path.to_string_lossy()));
+    paths.sort_by_key(|path| std::cmp::Reverse(path.len()));
+    text(&paths.iter().fold(raw.to_owned(), |raw, path| raw.replace(&**path, bare_name(path))))
+}
+
+/// The end of a case's path, from the last folder in which it differs from a case of the same name.
+fn short_path(case: &Case, cases: &[Case]) -> PathBuf {
+    let parts = Vec::from_iter(case.file.iter());
+    let shared = |other: &Case| {
+        parts.iter().rev().zip(other.file.iter().rev()).take_while(|(a, b)| *a == b).count()
+    };
+    let most = cases.iter().filter(|other| other.file != case.file).map(shared).max().unwrap_or(0);
+    parts[parts.len().saturating_sub(most + 1)..].iter().collect()
+}
+
 /// The cases come worst first: those with no score, then by their scores.
 pub fn page(cases: &[Case]) -> String {
     let mut order: Vec<_> = cases.iter().collect();
@@ -67,7 +87,8 @@ pub fn page(cases: &[Case]) -> String {
         passes(a).cmp(&passes(b)).then(score(a).total_cmp(&score(b)))
     });
     let rows: String = order.iter().enumerate().map(|(id, case)| row(id, case)).collect();
-    let sections: String = order.iter().enumerate().map(|(id, case)| section(id, case)).collect();
+    let sections: String =
+        order.iter().enumerate().map(|(id, case)| section(id, case, cases)).collect();
     format!(
         include_str!("report.html"),
         style = include_str!("report.css"),
@@ -83,19 +104,24 @@ fn badge(case: &Case) -> String {
 
 fn row(id: usize, case: &Case) -> String {
     let psnr = case.psnr.map(|psnr| format!("{psnr:.1} dB")).unwrap_or_default();
-    let (name, hint) = (text(&case.name), text(case.hint.as_deref().unwrap_or_default()));
+    let name = text(&printable(&case.name));
+    let hint = without_folders(case.hint.as_deref().unwrap_or_default(), case);
     format!(
         "<tr><td>{}<td><a href=\"#case-{id}\">{name}</a><td class=\"number\">{psnr}<td>{hint}\n",
         badge(case)
     )
 }
 
-fn section(id: usize, case: &Case) -> String {
-    let path = |path: &std::path::Path| format!("<code>{}</code>", text(&path.to_string_lossy()));
-    let mut facts = path(&case.file);
+fn section(id: usize, case: &Case, cases: &[Case]) -> String {
+    let code = |name: &str| format!("<code>{}</code>", text(name));
+    let path = |path: &Path| code(bare_name(&path.to_string_lossy()));
+    let mut facts = code(&short_path(case, cases).to_string_lossy());
     if let (Some(psnr), Some(threshold), Some(picture)) = (case.psnr, case.threshold, &case.picture)
     {
-        let reference = case.reference.as_deref().map_or("scenelens's own picture".into(), path);
+        let reference =
+            case.reference.as_deref().map_or("scenelens's own picture".into(), |file| {
+                format!("the reference {}", path(file))
+            });
         let _ = write!(
             facts,
             "<br>{} scores {psnr:.1} dB against {reference}. A pass needs {threshold:.1}.",
@@ -103,11 +129,11 @@ fn section(id: usize, case: &Case) -> String {
         );
     }
     let hint = match (&case.hint, case.verdict) {
-        (Some(hint), _) => format!(r#"<p class="hint">{}</p>"#, text(hint)),
+        (Some(hint), _) => format!(r#"<p class="hint">{}</p>"#, without_folders(hint, case)),
         (None, Verdict::Fail) => format!("<p>{NO_HINT}</p>"),
         (None, _) => String::new(),
     };
-    let evidence = case.evidence.as_ref().map(|evidence| figures(evidence, case.verdict));
+    let evidence = case.evidence.as_ref().map(|evidence| figures(evidence, case));
     format!(
         "<section id=\"case-{id}\"><h2>{} {}</h2><p class=\"facts\">{facts}</p>{hint}{}</section>\n",
         badge(case),
@@ -116,7 +142,7 @@ fn section(id: usize, case: &Case) -> String {
     )
 }
 
-fn figures(evidence: &Evidence, verdict: Verdict) -> String {
+fn figures(evidence: &Evidence, case: &Case) -> String {
     let Evidence {
         size: [width, height],
         pictures: [theirs, right, difference],
@@ -130,9 +156,11 @@ fn figures(evidence: &Evidence, verdict: Verdict) -> String {
             r#"<span class="swatch" style="background: rgb({r} {g} {b})"></span> {r}, {g}, {b}"#
         )
     });
-    let open = if verdict == Verdict::Pass { "" } else { " open" };
-    let (size, explanation) =
-        (format!(r#"width="{width}" height="{height}""#), text(&evidence.explanation));
+    let open = if case.verdict == Verdict::Pass { "" } else { " open" };
+    let (size, explanation) = (
+        format!(r#"width="{width}" height="{height}""#),
+        without_folders(&evidence.explanation, case),
+    );
     format!(
         r#"<div class="pair">
 <figure><div class="frame wipe"><img alt="The reference" {size} src="{right}">

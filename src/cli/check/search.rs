@@ -1,5 +1,6 @@
 //! Finding the cases, and each one's two pictures.
 
+use std::collections::HashSet;
 use std::ffi::OsStr;
 use std::path::{self, Path, PathBuf};
 
@@ -14,6 +15,8 @@ const PICTURE_KINDS: [&str; 10] =
     ["png", "ppm", "jpg", "jpeg", "bmp", "tga", "tif", "tiff", "exr", "pfm"];
 /// Where the course's jobs write, in a folder for each assignment.
 const STUDENTS_FOLDER: &str = "student_outputs";
+/// Where the course keeps the right pictures, in each assignment's folder.
+const STAFFS_FOLDERS: [&str; 3] = ["required_outputs", "optional_outputs", "extra_credit_outputs"];
 
 /// The files in and below a folder, in the order of their names. Hidden ones are left out, and
 /// links to folders are not followed.
@@ -65,17 +68,54 @@ pub fn cases(arguments: &[PathBuf]) -> Result<Vec<PathBuf>> {
 }
 
 /// The pictures in some folders.
-pub struct Album(Vec<PathBuf>);
+pub struct Album {
+    /// The folder that the user named, with its links resolved.
+    root: PathBuf,
+    pictures: Vec<PathBuf>,
+}
+
+/// Where a picture really is.
+fn resolved(picture: &Path) -> PathBuf {
+    picture.canonicalize().unwrap_or_else(|_| picture.to_owned())
+}
 
 impl Album {
     pub fn open(folder: &Path) -> Result<Self> {
         folder.read_dir().map_err(|cause| Failure::cannot("read", folder, cause))?;
-        Ok(Self::of([folder.to_owned()], DEEPEST))
+        Ok(Self { root: resolved(folder), ..Self::of([folder.to_owned()], DEEPEST) })
+    }
+
+    /// Where one album's folder lies in the other's, the inner one's pictures are its alone. A
+    /// link to a reference is a reference.
+    pub fn separate(pictures: &mut Self, references: &mut Self) -> Result {
+        if pictures.root == references.root {
+            return Err(Failure::Usage("--pictures and --references name the same folder".into()));
+        }
+        if pictures.root.starts_with(&references.root) {
+            references.pictures.retain(|file| !resolved(file).starts_with(&pictures.root));
+        }
+        let right: HashSet<_> = references.pictures.iter().map(|file| resolved(file)).collect();
+        pictures.pictures.retain(|file| !right.contains(&resolved(file)));
+        Ok(())
+    }
+
+    /// A hand-in is often a copy of the whole assignment, with the staff's pictures in it. Those
+    /// are marked only if the user names their very folder.
+    pub fn leave_out_staffs(&mut self) {
+        let is_staffs = |folder: &OsStr| {
+            let name = folder.to_string_lossy().to_lowercase().replace(['-', ' '], "_");
+            STAFFS_FOLDERS.iter().any(|staffs| name.contains(staffs))
+        };
+        self.pictures.retain(|file| {
+            let file = resolved(file);
+            !file.strip_prefix(&self.root).unwrap_or(&file).iter().any(is_staffs)
+        });
     }
 
     fn of(folders: impl IntoIterator<Item = PathBuf>, depth: usize) -> Self {
         let files = folders.into_iter().flat_map(|folder| files_below(&folder, depth));
-        Self(files.filter(|file| has_extension(file, &PICTURE_KINDS)).collect())
+        let pictures = files.filter(|file| has_extension(file, &PICTURE_KINDS)).collect();
+        Self { root: PathBuf::new(), pictures }
     }
 
     pub fn beside(file: &Path) -> Self {
@@ -95,15 +135,17 @@ impl Album {
                 file.ancestors().skip(1).take(3).map(Path::to_owned).collect()
             }
         };
-        let names = ["required_outputs", "optional_outputs", "extra_credit_outputs"];
-        Self::of(assignments.iter().flat_map(|part| names.map(|name| part.join(name))), DEEPEST)
+        Self::of(
+            assignments.iter().flat_map(|part| STAFFS_FOLDERS.map(|name| part.join(name))),
+            DEEPEST,
+        )
     }
 
     /// The picture with the stem of `wanted` whose path ends most like it. The scene's own
     /// textures are passed over.
     pub fn find(&self, wanted: &Path, scene: &Scene) -> Option<PathBuf> {
         let stem = wanted.file_stem()?;
-        let named = self.0.iter().filter(|file| {
+        let named = self.pictures.iter().filter(|file| {
             file.file_stem().is_some_and(|own| own.eq_ignore_ascii_case(stem))
                 && !scene.files.iter().any(|source| output::same_file(source, file))
         });

@@ -46,6 +46,7 @@ impl MeshFiles {
         }
         let source = loader.open(name, scene, offset);
         let pieces = source.and_then(|source| meshes::read_mesh(loader, &source, wanted));
+        let pieces = pieces.inspect_err(|_| loader.lack(name));
         let mut adopt = |(mesh, own): meshes::Piece| {
             self.triangles += mesh.triangles.len();
             let emission = own.as_ref().map_or(Vec3::ZERO, |own| own.radiance());

@@ -16,7 +16,7 @@ use super::{mesh, octree};
 use crate::formats::polygons::{Placed, Polygons};
 use crate::limits;
 use crate::scene::{Builder, Content, Location, MaterialId, Node, NodeId, Shape};
-use crate::source::{Diagnostic, FileSystem, Loader, Result, Source, suggestion};
+use crate::source::{Diagnostic, Loader, Result, Source, suggestion};
 
 /// Making one copy takes about as long as reading this many bytes.
 const COPY_COST: u64 = 128;
@@ -88,30 +88,15 @@ impl<'a> Reader<'a> {
         Ok(Rc::clone(&self.files[&file]))
     }
 
-    /// Looks from the file that names it, and then in the folders of `-L`.
-    fn find(&mut self, name: &str, at: Place) -> Result<Option<u32>> {
-        let mut found = self.loader.find(name, at.source, at.offset)?;
-        for folder in self.loader.options.libraries.clone() {
-            let path = self.loader.store.canonical(&folder).join(name);
-            if found.is_none() && self.loader.store.is_file(&path) {
-                found = self.loader.find(&path.to_string_lossy(), at.source, at.offset)?;
-            }
-        }
-        Ok(found)
-    }
-
     /// A file that is missing gets a warning.
     pub fn open(&mut self, name: &str, at: Place) -> Result<Option<Rc<Source>>> {
-        let found = match self.find(name, at)? {
-            None => self.loader.find_or_warn(name, at.source, at.offset)?,
-            found => found,
-        };
+        let found = self.loader.find_or_warn(name, at.source, at.offset)?;
         found.map(|file| self.cached(file)).transpose()
     }
 
     /// A file of data or formulas, or a picture.
     pub fn auxiliary(&mut self, name: &str, at: Place) -> Result<Rc<Source>, String> {
-        let found = self.find(name, at).map_err(|e| e.message)?;
+        let found = self.loader.find(name, at.source, at.offset).map_err(|e| e.message)?;
         let Some(file) = found else {
             self.loader.lack(name);
             return Err(format!("`{name}` was not found"));

@@ -1,5 +1,6 @@
 //! Linux, Windows and macOS.
 
+mod signals;
 mod store;
 mod watch;
 
@@ -9,6 +10,7 @@ use std::time::{Duration, Instant};
 
 use etcetera::base_strategy::{BaseStrategy, choose_native_strategy};
 
+pub use self::signals::{on_interrupt, tidy_on_interrupt};
 pub use self::store::Store;
 pub use self::watch::Watch;
 use super::{FileRequest, NoDialog, Reply, Wanted};
@@ -62,11 +64,6 @@ pub fn output_folder() -> PathBuf {
     let here = std::env::current_dir().unwrap_or_else(|_| ".".into());
     let pictures = std::env::home_dir().map(|home| home.join("Pictures"));
     pictures.filter(|_| is_apple() && here.parent().is_none()).unwrap_or(here)
-}
-
-/// Has Ctrl-C call `handler`, if it can.
-pub fn on_interrupt(handler: fn()) {
-    ctrlc::set_handler(handler).ok();
 }
 
 /// Tells the terminal.

@@ -67,7 +67,9 @@ impl Page<'_> {
 
     fn row(&mut self, level: usize, label: impl Display, value: impl Display) {
         let label = format!("{}{label}", "  ".repeat(level));
-        self.lines.push(format!("{label:<width$} {value}", width = VALUE_COLUMN - 1));
+        let row = format!("{label:<width$} {value}", width = VALUE_COLUMN - 1);
+        // A name from the scene may hold a line break.
+        self.lines.push(row.replace(['\n', '\r'], " "));
     }
 
     /// Such as ` at chess.xml:31`.

@@ -5,8 +5,10 @@ use std::path::Path;
 use image::RgbaImage;
 use serde::{Deserialize, Serialize};
 
-use super::resume::{Identity, Manifest, damaged};
-use super::{FileKind, files, tiles};
+use super::destination::Destination;
+use super::resume::{Manifest, damaged};
+use super::{FileKind, Identity, Kept, RELEASE, files, tiles};
+use crate::limits;
 use crate::render::{Picture, Progress, Tile, ToneMap, film};
 use crate::scene::DisplayCurve;
 
@@ -20,18 +22,12 @@ pub struct Share {
     pub weight: f64,
 }
 
-/// What the settings of a render say of its place among the others.
-pub struct Placement {
-    pub seed: u64,
-    pub region: Tile,
-    pub denoised: bool,
-}
-
 /// The header of one EXR.
 pub struct Part {
     /// Without the seed and the region.
     pub identity: Identity,
-    pub revision: u32,
+    /// The picture that it is a region of.
+    pub whole: Tile,
     region: Tile,
     shares: Vec<Share>,
     curve: Option<DisplayCurve>,
@@ -39,15 +35,23 @@ pub struct Part {
 }
 
 impl Part {
-    /// `place` takes the seed and the region out of the settings.
-    pub fn read(
-        path: &Path,
-        place: impl FnOnce(&mut Vec<String>) -> Option<Placement>,
-    ) -> Result<Self, String> {
+    pub fn read(path: &Path) -> Result<Self, String> {
         let manifest = Manifest::read(path)?.0;
         let (reached, mut identity) = (manifest.reached(), manifest.identity);
-        let Placement { seed, region, denoised } =
-            place(&mut identity.settings).ok_or_else(damaged)?;
+        let settings = &mut identity.settings;
+        let whole = Tile { origin: [0, 0], size: settings.get("size").ok_or_else(damaged)? };
+        let region =
+            settings.get("region").map_or(whole, |[left, top, width, height]: [u32; 4]| Tile {
+                origin: [left, top],
+                size: [width, height],
+            });
+        let fits = limits::IMAGE_SIDE.check(whole.size[0].max(whole.size[1])).is_ok()
+            && limits::IMAGE_PIXELS.check(whole.pixels()).is_ok();
+        if !fits || region.pixels() == 0 || !whole.holds(region) {
+            return Err(damaged());
+        }
+        let (seed, denoised) = (settings.get("seed").unwrap_or(0), settings.has("denoise"));
+        ["seed", "region", "spp"].into_iter().for_each(|own| settings.remove(own));
         let mut shares = manifest.shares;
         if shares.is_empty() {
             let pieces = tiles::split(region, denoised, None);
@@ -66,7 +70,7 @@ impl Part {
         }
         Ok(Self {
             identity,
-            revision: manifest.revision,
+            whole,
             region,
             shares,
             curve: manifest.curve,
@@ -132,14 +136,13 @@ impl Merger {
         Progress { spp: self.tallies.iter().map(|tally| tally.1).min().unwrap_or(0), samples }
     }
 
-    /// An EXR gets a record of its own with this identity, so that it can be merged in its turn.
+    /// An EXR gets a record of its own, so that it can be merged in its turn.
     pub fn write(
         self,
         path: &Path,
         parts: &[Part],
-        identity: &Identity,
         (exposure, tone_map): (f32, ToneMap),
-    ) -> std::io::Result<()> {
+    ) -> std::io::Result<Option<Kept>> {
         let (progress, curve) = (self.progress(), parts.iter().find_map(|part| part.curve));
         let picture = Picture { size: self.region.size, pixels: self.means };
         let own = parts.iter().find_map(|part| part.exposure);
@@ -152,11 +155,18 @@ impl Merger {
             let exposure = exposure + own.unwrap_or(0.0);
             let curve = film::Curve::of(tone_map, curve.unwrap_or(DisplayCurve::Linear));
             let shown: RgbaImage = film::develop_on_host(&picture, (exposure.exp2(), curve));
-            return files::write_display(path, &shown);
+            return files::write_display(path, &shown).map(|()| None);
         }
-        let revision = parts.iter().map(|part| part.revision).min().unwrap_or(0);
-        let mut manifest = Manifest::new(identity, progress.spp, revision, progress, &[]);
+        let oldest = parts.iter().find(|part| part.identity.release != RELEASE);
+        let mut identity = oldest.unwrap_or(&parts[0]).identity.clone();
+        if self.region != parts[0].whole {
+            identity.settings.set("region", [self.region.origin, self.region.size].concat());
+        }
+        let mut manifest = Manifest::new(&identity, progress.spp, progress, &[]);
         (manifest.shares, manifest.curve, manifest.exposure) = (self.shares, curve, own);
-        files::write_linear(path, &picture, manifest.attributes(&[]))
+        let mut destination = Destination::claim(path, false)?;
+        destination
+            .save(progress, || files::write_linear(path, &picture, manifest.attributes(&[])))?;
+        Ok(destination.kept)
     }
 }

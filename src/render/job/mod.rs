@@ -1,8 +1,11 @@
 //! One picture from start to file: limits on samples and time, tiles, stopping and resuming.
 
 mod compare;
+mod destination;
 mod files;
+mod identity;
 mod merge;
+mod overrides;
 mod resume;
 mod run;
 #[cfg(test)]
@@ -19,12 +22,15 @@ use image::RgbaImage;
 use thiserror::Error;
 
 pub use self::compare::{difference, psnr};
+pub use self::destination::Kept;
 pub use self::files::{
     EXTENSIONS, FileKind, decode_environment, decode_picture, read_environment, read_picture,
     write_display,
 };
-pub use self::merge::{Merger, Part, Placement};
-pub use self::resume::Identity;
+pub use self::identity::{Identity, RELEASE};
+pub use self::merge::{Merger, Part};
+pub use self::overrides::Overrides;
+pub use self::resume::lacking_in;
 pub use self::run::{Run, Turn};
 use self::tiles::Piece;
 use super::{Progress, Settings};
@@ -81,7 +87,7 @@ pub struct Job {
     pub metered: Vec<[u32; 2]>,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub struct Status {
     /// Of the whole job, in 0..=1.
     pub fraction: f32,
@@ -89,8 +95,10 @@ pub struct Status {
     pub spp: u32,
     /// The devices that have failed so far.
     pub losses: u32,
-    /// The oldest revision of the rules for pictures that any of its samples were made by.
-    pub revision: u32,
+    /// Whether it goes on from samples that another release made.
+    pub is_inherited: bool,
+    /// The longer render that was in the output's place.
+    pub kept: Option<Kept>,
 }
 
 /// What the caller wants after hearing a [`Status`].
@@ -113,6 +121,8 @@ pub struct Report {
     pub pixels: Option<RgbaImage>,
     /// One for each of [`Job::metered`].
     pub readings: Vec<Vec3>,
+    /// The longer render that was in the output's place.
+    pub kept: Option<Kept>,
 }
 
 impl Job {

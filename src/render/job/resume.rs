@@ -10,56 +10,23 @@ use std::path::Path;
 use exr::meta::MetaData;
 use exr::meta::attribute::{AttributeValue, Preview, Text};
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::merge::Share;
+use super::{Identity, Overrides};
 use crate::render::{Checkpoint, Progress};
 use crate::scene::DisplayCurve;
 
 pub type Attributes = HashMap<Text, AttributeValue>;
 
 const RECORD: &str = "scenelens";
-/// Version 1 lacks `revision`, `curve` and `shares`.
-const VERSION: u32 = 2;
-/// Grows when the picture of some scene is corrected. `cli::corrections` says of which.
-pub const REVISION: u32 = 1;
-
-/// All that must be the same for two renders' samples to belong together.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Identity {
-    /// A checksum of each file that the picture depends on, after its name.
-    pub files: Vec<(String, u32)>,
-    /// The settings, each as a flag with its value.
-    pub settings: Vec<String>,
-}
-
-impl Identity {
-    /// Why a render of `self` cannot go on from one of `earlier`. Files may have been renamed.
-    pub fn conflict(&self, earlier: &Self) -> Option<String> {
-        let only_in = |a: &Self, b: &Self| {
-            let own = a.settings.iter().filter(|flag| !b.settings.contains(flag));
-            Some(own.cloned().collect::<Vec<_>>().join(" ")).filter(|flags| !flags.is_empty())
-        };
-        let changed = self.files.iter().zip(&earlier.files).find(|(now, then)| now.1 != then.1);
-        if let Some(((name, _), _)) = changed {
-            return Some(format!("the scene has changed: {name} is not as it was"));
-        }
-        let settings = match (only_in(earlier, self), only_in(self, earlier)) {
-            (Some(then), Some(now)) => format!("with `{then}`, not `{now}`"),
-            (Some(then), None) => format!("with `{then}`"),
-            (None, Some(now)) => format!("without `{now}`"),
-            (None, None) if self.files.len() == earlier.files.len() => return None,
-            (None, None) => return Some("the scene has changed: it uses other files".into()),
-        };
-        Some(format!("the settings have changed: it was rendered {settings}"))
-    }
-}
+/// Version 1 lacks `curve` and `shares`. Versions 1 and 2 name no release, and their settings are
+/// a list of flags.
+const VERSION: u32 = 3;
 
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Manifest {
     version: u32,
-    /// The oldest [`REVISION`] that any of the samples were made by.
-    #[serde(default)]
-    pub revision: u32,
     spp: u32,
     samples: u64,
     /// The samples a pixel that were asked for.
@@ -82,16 +49,9 @@ pub struct Manifest {
 }
 
 impl Manifest {
-    pub fn new(
-        identity: &Identity,
-        goal: u32,
-        revision: u32,
-        total: Progress,
-        tiles: &[Progress],
-    ) -> Self {
+    pub fn new(identity: &Identity, goal: u32, total: Progress, tiles: &[Progress]) -> Self {
         Self {
             version: VERSION,
-            revision,
             spp: total.spp,
             samples: total.samples,
             goal,
@@ -106,23 +66,23 @@ impl Manifest {
 
     /// With the header's other attributes, or the reason why the file has none.
     pub fn read(path: &Path) -> Result<(Self, Attributes), String> {
-        let file = super::files::open(path).map_err(|cause| cause.to_string())?;
-        let meta = MetaData::read_from_buffered(file, false)
-            .map_err(|cause| format!("it is not a whole EXR file ({cause})"))?;
-        let header = meta.headers.into_iter().next();
-        let mut attributes = header.map(|header| header.own_attributes.other).unwrap_or_default();
-        let Some(AttributeValue::Text(json)) = attributes.remove(&Text::from(RECORD)) else {
-            return Err("it holds no record of a `scenelens render`".into());
-        };
-        let json: serde_json::Value =
-            serde_json::from_slice(json.as_slice()).map_err(|_| damaged())?;
-        if !(1..=VERSION).any(|known| json["version"] == known) {
-            return Err(format!(
-                "its record has version {}, and this is {VERSION}",
-                json["version"]
-            ));
+        let (mut json, attributes) = read_record(path)?;
+        match json["version"].as_u64() {
+            Some(1 | 2) => upgrade(&mut json).ok_or_else(damaged)?,
+            Some(version) if version == u64::from(VERSION) => {}
+            _ => {
+                let version = &json["version"];
+                return Err(format!("its record has version {version}, and this is {VERSION}"));
+            }
         }
         Ok((serde_json::from_value(json).map_err(|_| damaged())?, attributes))
+    }
+
+    /// How far the render in a file has come, whatever the version of its record.
+    pub fn progress_of(path: &Path) -> Option<Progress> {
+        let json = read_record(path).ok()?.0;
+        let spp = json["spp"].as_u64()?.try_into().ok()?;
+        Some(Progress { spp, samples: json["samples"].as_u64()? })
     }
 
     pub fn reached(&self) -> Vec<Progress> {
@@ -144,6 +104,32 @@ impl Manifest {
         attributes.insert(RECORD.into(), AttributeValue::Text(Text::from_slice_unchecked(&json)));
         attributes
     }
+}
+
+/// The record as it is stored, and the header's other attributes.
+fn read_record(path: &Path) -> Result<(Value, Attributes), String> {
+    let file = super::files::open(path).map_err(|cause| cause.to_string())?;
+    let meta = MetaData::read_from_buffered(file, false)
+        .map_err(|cause| format!("it is not a whole EXR file ({cause})"))?;
+    let header = meta.headers.into_iter().next();
+    let mut attributes = header.map(|header| header.own_attributes.other).unwrap_or_default();
+    let Some(AttributeValue::Text(json)) = attributes.remove(&Text::from(RECORD)) else {
+        return Err("it holds no record of a `scenelens render`".into());
+    };
+    Ok((serde_json::from_slice(json.as_slice()).map_err(|_| damaged())?, attributes))
+}
+
+/// Gives a record of version 1 or 2 the fields of today's.
+fn upgrade(record: &mut Value) -> Option<()> {
+    let flags = Vec::<String>::deserialize(&record["settings"]).ok()?;
+    record["settings"] = serde_json::json!(Overrides::from_flags(&flags)?.without_paths());
+    record["release"] = "0.1.0".into();
+    Some(())
+}
+
+/// The files that the render at `path` lacked, if it is an EXR of ours.
+pub fn lacking_in(path: &Path) -> Vec<String> {
+    Manifest::read(path).map(|(record, _)| record.identity.lacking).unwrap_or_default()
 }
 
 pub fn damaged() -> String {

@@ -6,9 +6,10 @@ use std::time::Duration;
 use glam::Vec3;
 use web_time::Instant;
 
+use super::destination::Destination;
 use super::resume::{self, Manifest};
 use super::tiles::{self, Canvas, Piece};
-use super::{Error, FileKind, Job, Output, Report, Status, files};
+use super::{Error, FileKind, Job, Kept, Output, RELEASE, Report, Status, files};
 use crate::gpu::{self, Gpu, Pending};
 use crate::render::{Checkpoint, Picture, Progress, Renderer};
 use crate::{limits, output};
@@ -69,8 +70,8 @@ pub struct Run {
     /// For each piece, how far it had come when it was last read back, and its state then.
     reached: Vec<Progress>,
     states: Vec<Option<Checkpoint>>,
-    /// The oldest revision of the rules that any of the samples were made by.
-    revision: u32,
+    /// `None` unless the output is an EXR.
+    destination: Option<Destination>,
     resumable: bool,
     goal: u32,
     finishing: bool,
@@ -99,6 +100,12 @@ impl Run {
                 .map_err(|cause| Error::Write(path.clone(), cause))?,
             Output::Pixels => FileKind::Png,
         };
+        let destination = match (&job.output, kind) {
+            (Output::File(path), FileKind::Exr) => Some(
+                Destination::claim(path, job.resume).map_err(|e| Error::Write(path.clone(), e))?,
+            ),
+            _ => None,
+        };
         let pieces = tiles::split(region, job.settings.finish.denoise, job.tile_side);
         let mut run = Self {
             phase: Phase::Preparing,
@@ -109,7 +116,7 @@ impl Run {
             reached: vec![Progress::default(); pieces.len()],
             states: vec![None; pieces.len()],
             pieces,
-            revision: resume::REVISION,
+            destination,
             resumable: kind == FileKind::Exr && job.identity.is_some(),
             goal: job.goal(None),
             finishing: false,
@@ -133,7 +140,10 @@ impl Run {
                 run.canvas.start_from(old);
             }
             (run.reached, run.states) = (manifest.reached(), states);
-            (run.goal, run.revision) = (run.job.goal(Some(manifest.goal)), manifest.revision);
+            run.goal = run.job.goal(Some(manifest.goal));
+            if let Some(identity) = &mut run.job.identity {
+                identity.release = manifest.identity.release;
+            }
         }
         Ok(run)
     }
@@ -153,7 +163,12 @@ impl Run {
         let timed = self.job.time.zip(self.started);
         let by_time = timed.map_or(0.0, |(time, since)| since.elapsed().div_duration_f32(time));
         let fraction = by_samples.max(by_time).min(1.0);
-        Status { fraction, spp, losses: self.losses, revision: self.revision }
+        let is_inherited = self.job.identity.as_ref().is_some_and(|own| own.release != RELEASE);
+        Status { fraction, spp, losses: self.losses, is_inherited, kept: self.kept() }
+    }
+
+    fn kept(&self) -> Option<Kept> {
+        self.destination.as_ref()?.kept.clone()
     }
 
     /// Does what is slow on the host, on any thread: building, compiling or writing.
@@ -325,9 +340,9 @@ impl Run {
             let part = self.canvas.part_on_host(picture, &settings, &self.job.scene);
             self.canvas.paste(&part, piece.kept);
         }
-        match (&self.job.output, self.progress()) {
+        match (self.job.output.clone(), self.progress()) {
             (Output::File(path), Progress { spp, samples: 1.. }) => {
-                self.write().err().unwrap_or(Error::Abandoned(cause, spp, path.clone()))
+                self.write().err().unwrap_or(Error::Abandoned(cause, spp, path))
             }
             _ => Error::Unrendered(cause),
         }
@@ -357,24 +372,29 @@ impl Run {
             duration,
             pixels,
             readings: self.readings.clone(),
+            kept: self.kept(),
         }
     }
 
-    fn write(&self) -> Result<(), Error> {
+    fn write(&mut self) -> Result<(), Error> {
         let Output::File(path) = &self.job.output else { return Ok(()) };
         let identity = self.job.identity.as_ref().filter(|_| self.resumable);
         let attributes = identity.map(|identity| {
-            let mut manifest =
-                Manifest::new(identity, self.goal, self.revision, self.progress(), &self.reached);
+            let mut manifest = Manifest::new(identity, self.goal, self.progress(), &self.reached);
             manifest.exposure = Some(self.job.scene.conventions.exposure).filter(|&own| own != 0.0);
             manifest.curve = Some(self.job.scene.conventions.curve);
             manifest.attributes(&self.states)
         });
-        let written = match &self.canvas {
+        let progress = self.progress();
+        let write = || match &self.canvas {
             Canvas::Display(_, image) => files::write_display(path, image),
             Canvas::Linear(_, picture) => {
                 files::write_linear(path, picture, attributes.unwrap_or_default())
             }
+        };
+        let written = match &mut self.destination {
+            Some(destination) => destination.save(progress, write),
+            None => write(),
         };
         written.map_err(|cause| Error::Write(path.clone(), cause))
     }

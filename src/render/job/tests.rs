@@ -13,7 +13,7 @@ fn job(output: &Path, mode: Mode, spp: u32) -> Job {
     let loaded = formats::load_bytes(Path::new("a.scene"), SCENE.as_bytes(), &Default::default());
     let scene = Arc::new(loaded.unwrap().scene);
     let settings = Settings { mode, ..Settings::for_scene(&scene) };
-    let identity = Identity { files: vec![("a.scene".into(), 1)], settings: Vec::new() };
+    let identity = Identity { files: vec![("a.scene".into(), 1)], ..Identity::default() };
     Job {
         spp: Some(spp),
         identity: Some(identity),
@@ -142,7 +142,7 @@ fn a_damaged_or_later_record_is_refused() {
     for (mark, past, reason) in [("\"version\":", 0, "version 7"), ("State0", 999, "damaged")] {
         let at = good.windows(mark.len()).position(|bytes| bytes == mark.as_bytes()).unwrap();
         let mut bytes = good.clone();
-        bytes[at + mark.len() + past] ^= b'2' ^ b'7';
+        bytes[at + mark.len() + past] ^= b'3' ^ b'7';
         std::fs::write(&path, bytes).unwrap();
         let refusal = Job { resume: true, ..job(&path, Mode::Path, 2) }
             .run(Gpu::shared().clone(), &mut |_| Flow::Continue);

@@ -87,7 +87,8 @@ fn a_voxel_scene_names_its_picture_but_not_the_folder() {
     assert_eq!(desk.json("render room.scene --spp 1")["mode"], "mlt");
     assert!(desk.get("room.ppm").starts_with(b"P6"));
     desk.put("self.ppm", naming("self.ppm"));
-    desk.refuse("render self.ppm", 1, "read from it");
+    assert!(desk.messages("render self.ppm --spp 1").contains("wrote self-2.ppm"));
+    assert_eq!(desk.get("self.ppm"), naming("self.ppm").as_bytes());
 }
 
 #[cfg(target_os = "linux")]

@@ -26,10 +26,10 @@ fn a_bad_value_is_a_usage_error_that_says_what_is_wrong() {
         ("--material 0.roughness=2", "from 0 to 1"),
         ("--light 5.strength=2", "no light `5`"),
         ("--resume", ".exr"),
-        ("-o a.gif", ".png"),
     ] {
         desk.refuse(&format!("render ball.scene -o a.png {flags}"), 2, reason);
     }
+    desk.refuse("render ball.scene -o a.gif", 2, ".png");
     desk.refuse("render ball.scene", 2, "-o");
     desk.refuse("convert ball.scene -o a.blend", 2, ".glb");
     desk.refuse("--mode ray info ball.scene", 2, "after");

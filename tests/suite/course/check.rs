@@ -79,3 +79,65 @@ fn other_random_samples_than_ours_are_no_mistake() {
     let case = &project.json("check inis --pictures theirs", 0)["cases"][0];
     assert!(case["psnr"].as_f64().unwrap() < 40.0, "{case}");
 }
+
+#[test]
+fn the_staffs_picture_is_never_taken_for_the_students() {
+    let (project, world) = (Project::new(), pair(SIZE));
+    project.job("a", &world, "");
+    let right = world.render(Mistake::None);
+    for folder in [
+        "scenefiles/part/required_outputs",
+        "handed/scenefiles/part/required_outputs",
+        "handed/Optional Outputs copy/deeper",
+        "other/answers",
+    ] {
+        right.save(project.path(&format!("{folder}/a.png"))).unwrap();
+    }
+    let verdict = |flags: &str| {
+        column(&project.json(&format!("check inis {flags}"), 1), "verdict")[0].clone()
+    };
+    assert_eq!(verdict("--pictures handed"), "missing");
+    assert_eq!(verdict("--pictures other --references other/answers"), "missing");
+    project.run("check inis --pictures other --references ./other", 2);
+    #[cfg(unix)]
+    {
+        let staffs = project.path("scenefiles/part/required_outputs/a.png");
+        for link in [&Project::output("a"), "linked/a.png"] {
+            std::os::unix::fs::symlink(&staffs, project.path(link)).unwrap();
+        }
+        assert_eq!([verdict(""), verdict("--pictures linked")], ["missing", "missing"]);
+    }
+    world.render(Mistake::Bgr).save(project.path("handed/a/b/c/d/e/a.png")).unwrap();
+    assert_eq!(verdict("--pictures handed"), "fail");
+    // The student's picture is not taken for the staff's either.
+    assert_eq!(verdict("--pictures handed/a --references handed"), "fail");
+}
+
+#[test]
+fn our_picture_gives_no_verdict_while_it_lacks_a_file() {
+    let project = Project::new();
+    let texture = "P3 1 1 255 200 20 20\n";
+    project
+        .put("a.obj", "mtllib a.mtl\nusemtl m\nv 0 0 0\nv 1 0 0\nv 0 1 0\nvt 0 0\nf 1/1 2/1 3/1");
+    project.put("a.mtl", "newmtl m\nmap_Kd wood.ppm");
+    project.put("wood.ppm", texture);
+    project.run("render a.obj --size 16x12 -o a.png", 0);
+    std::fs::copy(project.path("a.png"), project.path("right/a.png")).unwrap();
+    project.run("check a.obj", 0);
+
+    project.put("wood.ppm", "broken");
+    assert_eq!(column(&project.json("check a.obj", 1), "verdict"), json!(["unmarked"]));
+    std::fs::remove_file(project.path("wood.ppm")).unwrap();
+    let case = &project.json("check a.obj --min-psnr 0", 1)["cases"][0];
+    assert_eq!(
+        json!([case["verdict"], case["psnr"], case["lacking"]]),
+        json!(["unmarked", null, ["wood.ppm"]])
+    );
+    assert!(case["hint"].as_str().unwrap().starts_with("The scene lacks wood.ppm"));
+    assert_eq!(project.json("check a.obj --references right", 0)["cases"][0]["psnr"], 100.0);
+    assert_eq!(column(&project.json("check a.obj --no-textures", 1), "verdict"), json!(["fail"]));
+
+    project.run("render a.obj --size 16x12 -o ours.exr", 0);
+    assert!(stderr(&project.run("compare a.png ours.exr", 0)).contains("without wood.ppm"));
+    assert!(project.run("compare a.png ours.exr --min-psnr 1", 1).stdout.is_empty());
+}

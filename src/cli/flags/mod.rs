@@ -1,24 +1,34 @@
 //! The flags that decide a picture, and what each does to the settings.
+//!
+//! One struct stands behind the command line, a link, a copied command and an EXR's record. Clap
+//! fills it from words, `between` from settings, and serde turns it into [`Overrides`].
+
+mod between;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use clap::{Args, value_parser};
 use glam::{DVec3, Vec3};
+use serde::{Serialize, Serializer};
 
-use super::edits::Edit;
-use super::{Failure, Result, values};
-use crate::render::{Channel, Environment, Mode, Settings, Tile, ToneMap, job};
+use super::edits::{Edit, Editable};
+use super::values::{self, Parsed};
+use super::{Failure, Result, choices};
+use crate::render::job::{self, Overrides};
+use crate::render::{Channel, Environment, Mode, Settings, Tile, ToneMap};
 use crate::scene::{Camera, Filtering, Light, Material, Projection, SamplePattern, TextureFilter};
 
 /// What `--env` takes for the built-in sky.
 pub const SKY: &str = "sky";
 
-#[derive(Debug, Default, PartialEq, Args)]
+#[derive(Debug, Default, PartialEq, Args, Serialize)]
+#[serde(rename_all = "kebab-case")]
 #[command(next_help_heading = "Rendering")]
 pub struct Flags {
     /// How to render
     #[arg(long, ignore_case = true)]
+    #[serde(serialize_with = "choices::word")]
     mode: Option<Mode>,
     /// A part of the name of the adapter to use; `doctor` lists them
     #[arg(long, value_name = "NAME")]
@@ -31,15 +41,17 @@ pub struct Flags {
     pub size: Option<[u32; 2]>,
     /// Render only this part of it, counted from the top left
     #[arg(long, value_name = "X,Y,W,H", value_parser = values::region)]
-    region: Option<Tile>,
+    region: Option<[u32; 4]>,
     /// Samples a pixel [default: 8 for ray, 64 for path and mlt]
     #[arg(long, value_name = "N", value_parser = value_parser!(u32).range(1..=i64::from(job::MAX_SPP)))]
     pub spp: Option<u32>,
     /// Where they lie in the pixel; a grid rounds their number up to a square [default: sobol]
     #[arg(long, ignore_case = true)]
+    #[serde(serialize_with = "choices::word")]
     pattern: Option<SamplePattern>,
     /// How texels are blended [default: nearest]
     #[arg(long, value_name = "FILTER", ignore_case = true)]
+    #[serde(serialize_with = "choices::word")]
     texture_filter: Option<TextureFilter>,
     /// Read each image at the resolution that fits a sample's footprint
     #[arg(long, overrides_with = "no_mipmaps")]
@@ -69,22 +81,27 @@ pub struct Flags {
     #[arg(long)]
     no_textures: bool,
     /// The chance that a Metropolis mutation is small: a voxel scene's I
-    #[arg(long, value_name = "CHANCE", value_parser = values::fraction)]
-    perturbation: Option<f64>,
+    #[arg(long, value_name = "CHANCE", value_parser = single(values::fraction))]
+    perturbation: Option<f32>,
     /// The share of Metropolis proposals that is spread evenly, lightening shadows: a voxel scene's J
-    #[arg(long, value_name = "CHANCE", value_parser = values::fraction)]
-    stratification: Option<f64>,
+    #[arg(long, value_name = "CHANCE", value_parser = single(values::fraction))]
+    stratification: Option<f32>,
     #[command(flatten)]
+    #[serde(flatten)]
     job: JobFlags,
     #[command(flatten)]
+    #[serde(flatten)]
     camera: CameraFlags,
     #[command(flatten)]
+    #[serde(flatten)]
     look: LookFlags,
     #[command(flatten)]
+    #[serde(flatten)]
     display: DisplayFlags,
 }
 
-#[derive(Debug, Default, PartialEq, Args)]
+#[derive(Debug, Default, PartialEq, Args, Serialize)]
+#[serde(rename_all = "kebab-case")]
 #[command(next_help_heading = "Overriding a job")]
 struct JobFlags {
     /// Keep shadows
@@ -107,7 +124,8 @@ struct JobFlags {
     no_dof: bool,
 }
 
-#[derive(Debug, Default, PartialEq, Args)]
+#[derive(Debug, Default, PartialEq, Args, Serialize)]
+#[serde(rename_all = "kebab-case")]
 #[command(next_help_heading = "Camera")]
 struct CameraFlags {
     /// Where the camera is
@@ -139,7 +157,8 @@ struct CameraFlags {
     focus: Option<f64>,
 }
 
-#[derive(Debug, Default, PartialEq, Args)]
+#[derive(Debug, Default, PartialEq, Args, Serialize)]
+#[serde(rename_all = "kebab-case")]
 #[command(next_help_heading = "Light and materials")]
 struct LookFlags {
     /// The backdrop's linear colour
@@ -150,33 +169,37 @@ struct LookFlags {
     ambient: Option<Vec3>,
     /// An environment in place of both: the built-in sky, or a latitude-longitude .hdr or .exr
     #[arg(long, value_name = "sky|FILE")]
+    #[serde(serialize_with = "lossy")]
     env: Option<PathBuf>,
     /// Multiplies the environment
-    #[arg(long, value_name = "N", requires = "env", value_parser = values::not_negative)]
-    env_strength: Option<f64>,
+    #[arg(long, value_name = "N", requires = "env", value_parser = single(values::not_negative))]
+    env_strength: Option<f32>,
     /// Turns the environment about the up axis
     #[arg(long, value_name = "DEGREES", requires = "env", allow_hyphen_values = true)]
-    #[arg(value_parser = values::number)]
-    env_rotation: Option<f64>,
+    #[arg(value_parser = single(values::number))]
+    env_rotation: Option<f32>,
     /// Change a material, as in 3.color=1,0,0; `info --list` shows them
-    #[arg(long, value_name = "WHICH.FIELD=VALUE", value_parser = Edit::<Material>::parse)]
-    material: Vec<Edit<Material>>,
+    #[arg(long, value_name = "WHICH.FIELD=VALUE", value_parser = edit::<Material>)]
+    material: Vec<String>,
     /// Change a light, as in 0.strength=2
-    #[arg(long, value_name = "WHICH.FIELD=VALUE", value_parser = Edit::<Light>::parse)]
-    light: Vec<Edit<Light>>,
+    #[arg(long, value_name = "WHICH.FIELD=VALUE", value_parser = edit::<Light>)]
+    light: Vec<String>,
 }
 
-#[derive(Debug, Default, PartialEq, Args)]
+#[derive(Debug, Default, PartialEq, Args, Serialize)]
+#[serde(rename_all = "kebab-case")]
 #[command(next_help_heading = "Display (EXR and PFM stay linear, with no overlay)")]
 struct DisplayFlags {
     /// Brighten or darken
-    #[arg(long, value_name = "STOPS", value_parser = values::stops, allow_hyphen_values = true)]
-    exposure: Option<f64>,
+    #[arg(long, value_name = "STOPS", value_parser = single(values::stops), allow_hyphen_values = true)]
+    exposure: Option<f32>,
     /// How linear values become bytes
     #[arg(long, ignore_case = true)]
+    #[serde(serialize_with = "choices::word")]
     tonemap: Option<ToneMap>,
     /// What a pixel shows
     #[arg(long, ignore_case = true)]
+    #[serde(serialize_with = "choices::word")]
     channel: Option<Channel>,
     /// Draw the shapes' edges
     #[arg(long)]
@@ -192,8 +215,18 @@ fn set<T>(field: &mut T, flag: Option<T>) {
     }
 }
 
-fn single(flag: Option<f64>) -> Option<f32> {
-    flag.map(|value| value as f32)
+/// A parser for a number that the settings hold in single precision.
+fn single(parse: fn(&str) -> Parsed<f64>) -> impl Fn(&str) -> Parsed<f32> + Clone {
+    move |text| parse(text).map(|value| value as f32)
+}
+
+/// A parser that checks an edit, and keeps its text.
+fn edit<T: Editable>(text: &str) -> Parsed<String> {
+    Edit::<T>::parse(text).map(|_| text.to_owned())
+}
+
+fn lossy<S: Serializer>(path: &Option<PathBuf>, out: S) -> std::result::Result<S::Ok, S::Error> {
+    path.as_deref().map(Path::to_string_lossy).serialize(out)
 }
 
 /// Applies a pair of flags that switch one thing on and off.
@@ -206,8 +239,9 @@ impl Flags {
         self.size.is_some()
     }
 
-    pub fn sets_region(&self) -> bool {
-        self.region.is_some()
+    /// Those that were given.
+    pub fn given(&self) -> Overrides {
+        Overrides::of(self)
     }
 
     /// The environment's picture file, if it has one.
@@ -222,8 +256,8 @@ impl Flags {
         Ok(self.look.env.is_some().then(|| Environment {
             image,
             path: self.environment_file().map(Path::to_owned),
-            strength: single(self.look.env_strength).unwrap_or(1.0),
-            rotation: single(self.look.env_rotation).unwrap_or(0.0),
+            strength: self.look.env_strength.unwrap_or(1.0),
+            rotation: self.look.env_rotation.unwrap_or(0.0),
         }))
     }
 
@@ -238,8 +272,8 @@ impl Flags {
         set(&mut settings.seed, self.seed);
         settings.ray_queries = self.ray_queries.or(settings.ray_queries);
         set(&mut settings.max_depth, self.max_depth.map(Some));
-        set(&mut settings.metropolis.perturbation, single(self.perturbation));
-        set(&mut settings.metropolis.stratification, single(self.stratification));
+        set(&mut settings.metropolis.perturbation, self.perturbation);
+        set(&mut settings.metropolis.stratification, self.stratification);
         settings.transparent |= self.transparent;
         set(&mut settings.sampling.pattern, self.pattern);
         set(&mut settings.sampling.count, self.spp.map(Some));
@@ -255,7 +289,7 @@ impl Flags {
         set(&mut settings.look.ambient, self.look.ambient);
 
         set(&mut settings.channel, self.display.channel);
-        set(&mut settings.finish.exposure, single(self.display.exposure));
+        set(&mut settings.finish.exposure, self.display.exposure);
         set(&mut settings.finish.tone_map, self.display.tonemap);
         settings.finish.denoise |= self.denoise;
         settings.finish.edges |= self.display.edges;
@@ -264,10 +298,10 @@ impl Flags {
         let mut outcome = self.camera.apply(&mut settings.camera).and(self.crop(settings));
         outcome = outcome.and(self.filter(&mut settings.filtering));
         for edit in &self.look.material {
-            outcome = outcome.and(edit.apply(&mut settings.look.materials));
+            outcome = outcome.and(Edit::parse(edit)?.apply(&mut settings.look.materials));
         }
         for edit in &self.look.light {
-            outcome = outcome.and(edit.apply(&mut settings.look.lights));
+            outcome = outcome.and(Edit::parse(edit)?.apply(&mut settings.look.lights));
         }
         outcome
     }
@@ -288,7 +322,8 @@ impl Flags {
     }
 
     fn crop(&self, settings: &mut Settings) -> std::result::Result<(), String> {
-        let Some(region) = self.region else { return Ok(()) };
+        let Some([left, top, width, height]) = self.region else { return Ok(()) };
+        let region = Tile { origin: [left, top], size: [width, height] };
         let [width, height] = settings.size;
         if region.origin[0] + region.size[0] > width || region.origin[1] + region.size[1] > height {
             return Err(format!("--region reaches outside the {width}x{height} picture"));
@@ -307,6 +342,9 @@ impl CameraFlags {
     }
 
     fn apply(&self, camera: &mut Camera) -> std::result::Result<(), String> {
+        if self.fov.is_some() && matches!(self.ortho, Some(Some(_))) {
+            return Err("--fov has no effect on a parallel view whose height is given".into());
+        }
         if self.eye.is_some() || self.target.is_some() {
             let (eye, target) =
                 (self.eye.unwrap_or(camera.eye), self.target.unwrap_or(camera.target));

@@ -1,11 +1,17 @@
 //! Files that are written whole or not at all.
 
+mod lock;
+mod temporary;
+
 use std::fs::{self, File, Metadata};
 use std::io::{self, BufWriter, Cursor, ErrorKind, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use tempfile::NamedTempFile;
+pub use self::lock::Lock;
+use self::temporary::Temporary;
+#[cfg(not(target_family = "wasm"))]
+pub use self::temporary::remove_temporary_files;
 
 /// Hands a file to the user by its name.
 pub type Download = fn(&str, &[u8]);
@@ -31,18 +37,49 @@ pub fn write_whole(
         download(&path.file_name().unwrap_or_default().to_string_lossy(), bytes.get_ref());
         return Ok(());
     }
-    let fill = |file: &File| {
-        let mut writer = BufWriter::new(file);
-        write(&mut writer).and_then(|()| writer.flush())
-    };
     let Some((temporary, target)) = stand_in(path)? else {
-        return fill(&File::options().write(true).open(path)?);
+        return fill(&File::options().write(true).open(path)?, write);
     };
-    fill(temporary.as_file())?;
-    // Some file systems report a full disk only now.
-    temporary.as_file().sync_all()?;
-    temporary.persist(target)?;
-    Ok(())
+    fill(&temporary.file, write)?;
+    temporary.replace(&target)
+}
+
+/// Like [`write_whole`], but replaces nothing: the file gets the first path that `name` gives and
+/// no other program takes first.
+pub fn write_new(
+    mut name: impl FnMut() -> PathBuf,
+    write: impl FnOnce(&mut dyn Sink) -> io::Result<()>,
+) -> io::Result<PathBuf> {
+    let mut path = name();
+    if DOWNLOAD.get().is_some() {
+        return write_whole(&path, write).map(|()| path);
+    }
+    let mut temporary = Temporary::new(folder_of(&path)?)?;
+    fill(&temporary.file, write)?;
+    loop {
+        match temporary.create(&path) {
+            Err(taken) if taken.kind() == ErrorKind::AlreadyExists => path = name(),
+            outcome => return outcome.map(|()| path),
+        }
+    }
+}
+
+/// Copies a file to the first free name like `wanted`, and returns that; `None` if it is gone.
+pub fn duplicate(path: &Path, wanted: &Path) -> io::Result<Option<PathBuf>> {
+    let mut file = match File::open(path) {
+        Err(gone) if gone.kind() == ErrorKind::NotFound => return Ok(None),
+        opened => opened?,
+    };
+    let name = || first_numbered(wanted, is_free);
+    let copy = write_new(name, |copy| io::copy(&mut file, copy).map(drop))?;
+    // FAT and some network file systems have no permissions to set.
+    let _ = file.metadata().and_then(|own| fs::set_permissions(&copy, own.permissions()));
+    Ok(Some(copy))
+}
+
+fn fill(file: &File, write: impl FnOnce(&mut dyn Sink) -> io::Result<()>) -> io::Result<()> {
+    let mut writer = BufWriter::new(file);
+    write(&mut writer).and_then(|()| writer.flush())
 }
 
 /// Fails as [`write_whole`] would before it has written a byte, and changes nothing.
@@ -93,7 +130,7 @@ pub fn checksum(path: &Path) -> Option<u32> {
 }
 
 /// An empty file and the path that it is to take; `None` for a pipe or a device.
-fn stand_in(path: &Path) -> io::Result<Option<(NamedTempFile, PathBuf)>> {
+fn stand_in(path: &Path) -> io::Result<Option<(Temporary, PathBuf)>> {
     let old = match fs::metadata(path) {
         Ok(old) if old.is_dir() => return Err(io::Error::other("it is a folder")),
         Ok(old) if !old.is_file() => return Ok(None),
@@ -106,20 +143,21 @@ fn stand_in(path: &Path) -> io::Result<Option<(NamedTempFile, PathBuf)>> {
         File::options().write(true).open(path)?;
     }
     let target = follow_links(path);
-    let folder = target.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let temporary = Temporary::new(folder_of(&target)?)?;
+    if let Some(permissions) = old.as_ref().map(Metadata::permissions) {
+        // FAT and some network file systems have none to set.
+        let _ = temporary.file.set_permissions(permissions);
+    }
+    Ok(Some((temporary, target)))
+}
+
+fn folder_of(path: &Path) -> io::Result<&Path> {
+    let folder = path.parent().filter(|p| !p.as_os_str().is_empty()).unwrap_or(Path::new("."));
     if !folder.is_dir() {
         let message = format!("there is no folder {}", folder.display());
         return Err(io::Error::new(ErrorKind::NotFound, message));
     }
-    // Made by `File`, it gets the permissions of any new file, not those of a private one.
-    let temporary = tempfile::Builder::new()
-        .prefix(".scenelens")
-        .make_in(folder, |path| File::create_new(path))?;
-    if let Some(permissions) = old.as_ref().map(Metadata::permissions) {
-        // FAT and some network file systems have none to set.
-        let _ = temporary.as_file().set_permissions(permissions);
-    }
-    Ok(Some((temporary, target)))
+    Ok(folder)
 }
 
 /// The end of a chain of symbolic links, which need not exist.
