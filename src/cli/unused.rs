@@ -52,8 +52,11 @@ pub fn in_render(arguments: &Render, settings: &Settings, kind: FileKind) -> Res
     if let Some(time) = arguments.time {
         given.set("time", time.as_secs_f64());
     }
-    if settings.mode != Mode::Mlt {
-        refuse(&given, METROPOLIS, "only --mode mlt mutates paths")?;
+    // At 0, each asks for what the other modes do anyway.
+    for name in METROPOLIS.split(' ').filter(|name| given.get(name) != Some(0)) {
+        if settings.mode != Mode::Mlt {
+            refuse(&given, name, "only --mode mlt mutates paths")?;
+        }
     }
     let is_replaced = given.get::<Mode>("mode").is_some_and(|mode| mode != settings.mode);
     let cases = [

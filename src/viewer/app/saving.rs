@@ -108,6 +108,9 @@ impl App {
         let percent = |saving: &Saving| (100.0 * saving.fraction) as u32;
         let before = percent(saving);
         let event = match saving.advance(gpu, &self.tasks) {
+            Ok(Some(Turn::Done(job::Report { kept: Some(kept), .. }))) => {
+                Event::Written(Tone::Warning, format!("Saved {}; {kept}.", saving.path.display()))
+            }
             Ok(Some(Turn::Done(_))) => written(&saving.path),
             Ok(_) => return Ok(percent(saving) != before),
             // It was away when the device failed, and the loss is known already.
