@@ -185,7 +185,7 @@ fn watch(job: &Job, gpu: Gpu, output: &Path) -> std::result::Result<Report, job:
         }
         match (std::mem::replace(&mut kept, status.kept.clone()), &status.kept) {
             (None, Some(kept)) => warn(&format!(
-                "{}: {kept}. To go on from a render, give --resume",
+                "{}: {kept}. To go on from that, give its name to -o, with --resume",
                 output.display()
             )),
             (Some(kept), None) => {

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Check;
+use super::case::{Case, Verdict};
 use super::report::Evidence;
 use super::search::Album;
 use crate::cli::{self, Failure, Result};
@@ -18,69 +19,6 @@ use crate::source::LoadOptions;
 const PERFECT: f64 = 100.0;
 /// How far, in dB, a right picture of random samples may fall below two of our own.
 const CHANCE_MARGIN: f64 = 2.0;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    Pass,
-    Fail,
-    Missing,
-    /// The right picture would be our own, and that lacks a file.
-    Unmarked,
-}
-
-impl Verdict {
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Pass => "pass",
-            Self::Fail => "fail",
-            Self::Missing => "missing",
-            Self::Unmarked => "unmarked",
-        }
-    }
-}
-
-pub struct Case {
-    pub name: String,
-    pub file: PathBuf,
-    pub verdict: Verdict,
-    /// `None` if there are no two pictures to compare.
-    pub psnr: Option<f64>,
-    pub threshold: Option<f64>,
-    pub hint: Option<String>,
-    pub mistake: Option<&'static str>,
-    /// The files that the scene needs, and that are missing or broken here.
-    pub lacking: Vec<String>,
-    /// The paths that the hint gives.
-    pub mentions: Vec<PathBuf>,
-    pub picture: Option<PathBuf>,
-    /// `None` if the right picture is our own.
-    pub reference: Option<PathBuf>,
-    /// Only kept for a report.
-    pub evidence: Option<Evidence>,
-}
-
-impl Case {
-    fn new(file: &Path) -> Self {
-        Self {
-            name: file.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
-            file: file.to_owned(),
-            verdict: Verdict::Fail,
-            psnr: None,
-            threshold: None,
-            hint: None,
-            mistake: None,
-            lacking: Vec::new(),
-            mentions: Vec::new(),
-            picture: None,
-            reference: None,
-            evidence: None,
-        }
-    }
-
-    fn because(&mut self, verdict: Verdict, hint: String) {
-        (self.verdict, self.hint) = (verdict, Some(hint));
-    }
-}
 
 /// Why a case got no mark.
 enum Trouble {

@@ -1,5 +1,6 @@
 //! `scenelens check`
 
+mod case;
 mod marking;
 mod report;
 mod search;
@@ -15,7 +16,8 @@ use super::flags::Flags;
 use super::{Failure, Result, terminal, unused, values};
 use crate::output;
 use crate::source::LoadOptions;
-use marking::{Case, Marker, Verdict};
+use case::{Case, Verdict};
+use marking::Marker;
 
 #[derive(Debug, Args)]
 pub struct Check {

@@ -10,7 +10,7 @@ use image::buffer::ConvertBuffer;
 use image::codecs::png::PngEncoder;
 use image::{RgbImage, RgbaImage};
 
-use super::marking::{Case, Verdict};
+use super::case::{Case, Verdict};
 use crate::diagnosis::NO_HINT;
 use crate::render::{Picture, job};
 use crate::scene::bare_name;
