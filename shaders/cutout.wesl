@@ -1,8 +1,8 @@
 // Opacity from an image.
 
 import package::frame::shading;
-import package::host::read_image_row;
-import package::images::{image_alpha, image_place};
+import package::host::{CLAMPS_U, read_image_row};
+import package::images::image_lookup;
 import package::material::material_row;
 
 // Less opacity than this is a hole. It is above the noise that compression leaves in a mask.
@@ -15,7 +15,8 @@ fn opacity_at(material: u32, uv: vec2f, transparency: f32) -> f32 {
         return 1.0;
     }
     let map = read_image_row(shading, at);
-    let alpha = image_alpha(map.image, image_place(map, uv)) * (1.0 - transparency);
+    // Only the wrap modes count: opacity is that of the nearest texel.
+    let alpha = image_lookup(map.image, map.how & (3u * CLAMPS_U), uv * map.repeat + map.offset, mat2x2f()).a * (1.0 - transparency);
     if map.amount > 0.0 {
         return step(map.amount, alpha);
     }

@@ -1,19 +1,21 @@
 // Materials and their texture chains. `render::shading` writes the table, and sets the flags.
 
-import package::filtering::filtered_color;
 import package::frame::shading;
 import package::host::{
-    AMBIENT_DECALS, DECAL, HIDDEN_EMITTER, ImageRow, LAYERED_TEXTURE, MATERIAL_ROW_TEXELS, METALLIC_ROUGHNESS,
+    AMBIENT_DECALS, BILINEAR, CLAMPS_U, DECAL, DECODES_SRGB, HIDDEN_EMITTER, ImageRow, LAYERED_TEXTURE, MATERIAL_ROW_TEXELS, METALLIC_ROUGHNESS,
     MaterialRow, PROPERTY_MAP, RELIEF, SOLID_PATTERN, TEXTURE_LINK_TEXELS, WRAPPED, read_image_row, read_map_row,
     read_material_row, read_texture_link,
 };
-import package::images::{clamped_to, image_color, image_place};
+import package::images::image_lookup;
 import package::layered::surface::apply_layers;
 import package::math::{largest, luminance, unit};
 import package::surface::ShadingPoint;
 import package::textures::map::apply_map;
 import package::textures::pattern::apply_pattern;
 import package::textures::wrapped::apply_wrapping;
+
+@if(bilinear) const FILTER_BITS = ~0u;
+@if(!bilinear) const FILTER_BITS = ~BILINEAR;
 
 // A material at one point. See `scene::Material` for the fields.
 struct Surface {
@@ -159,7 +161,7 @@ fn finish_surface(plain: Surface, material: u32, site: ShadingPoint) -> Surface 
                 if link.kind == DECAL {
                     let decal = read_image_row(shading, body);
                     let steps = mat2x2f(site.uv_steps[0] * decal.repeat, site.uv_steps[1] * decal.repeat);
-                    let texel = filtered_color(decal.image, image_place(decal, site.uv), steps);
+                    let texel = image_lookup(decal.image, decal.how & FILTER_BITS & ~DECODES_SRGB, site.uv * decal.repeat + decal.offset, steps).rgb;
                     s.diffuse = mix(s.diffuse, texel, decal.amount);
                     @if(ambient_decals)
                     if (s.flags & AMBIENT_DECALS) != 0u {
@@ -235,13 +237,14 @@ fn metal_and_dielectric(factors: Surface) -> Surface {
 // Tilts a normal by a height map's slope. A height of 1 is 1/50 of the image's width.
 fn emboss(normal: vec3f, relief: ImageRow, site: ShadingPoint) -> vec3f {
     let image = relief.image;
-    let uv = image_place(relief, site.uv);
+    let uv = site.uv * relief.repeat + relief.offset;
+    let how = relief.how & (3u * CLAMPS_U);
     let reach = 1.0 / vec2f(image.yz);
     let du = vec2f(reach.x, 0.0);
     let dv = vec2f(0.0, reach.y);
     let rise = vec2f(
-        luminance(image_color(image, clamped_to(relief, uv + du)) - image_color(image, clamped_to(relief, uv - du))),
-        luminance(image_color(image, clamped_to(relief, uv + dv)) - image_color(image, clamped_to(relief, uv - dv))),
+        luminance(image_lookup(image, how, uv + du, mat2x2f()).rgb - image_lookup(image, how, uv - du, mat2x2f()).rgb),
+        luminance(image_lookup(image, how, uv + dv, mat2x2f()).rgb - image_lookup(image, how, uv - dv, mat2x2f()).rgb),
     );
     let slope = 0.02 * relief.amount * rise / (2.0 * reach);
     let u = unit(site.u_gradient - normal * dot(normal, site.u_gradient));

@@ -1,11 +1,10 @@
 // The leaves of a nested texture: images, and the finishes that turn pigments into terms.
 
-import package::host::{FinishRow, StepRow};
-import package::images::images;
+import package::host::{BILINEAR, FinishRow, StepRow};
+import package::images::image_lookup;
 import package::layered::surface::only_transmission;
 import package::math::largest;
 import package::strauss::{fresnel_curve, right_angles};
-import package::table::word_at;
 
 struct Tint {
     color: vec3f,
@@ -29,20 +28,8 @@ struct Coats {
     tilt: vec3f,
 }
 
-// `texel` counts from the top left, and wraps.
-fn tiled_texel(row: StepRow, texel: vec2f) -> vec4f {
-    let size = vec2u(row.a.xy);
-    let place = min(vec2u(fract((texel + 0.5) / row.a.xy) * row.a.xy), size - 1u);
-    return unpack4x8unorm(word_at(images, row.next + place.y * size.x + place.x));
-}
-
 fn image_tint(row: StepRow, uv: vec2f) -> Tint {
-    let place = vec2f(fract(uv.x), 1.0 - fract(uv.y)) * row.a.xy - 0.5 * row.a.w;
-    let low = floor(place);
-    let share = (place - low) * row.a.w;
-    let upper = mix(tiled_texel(row, low), tiled_texel(row, low + vec2f(1.0, 0.0)), share.x);
-    let lower = mix(tiled_texel(row, low + vec2f(0.0, 1.0)), tiled_texel(row, low + 1.0), share.x);
-    let texel = mix(upper, lower, share.y);
+    let texel = image_lookup(vec3u(row.next, vec2u(row.a.xy)), u32(row.a.w) * BILINEAR, uv, mat2x2f());
     let linear = select(pow((texel.rgb + 0.055) / 1.055, vec3f(2.4)), texel.rgb / 12.92, texel.rgb <= vec3f(0.04045));
     let color = pow(max(mix(texel.rgb, linear, row.b.x), vec3f(1e-20)), vec3f(row.b.y));
     let outside = row.a.z > 0.0 && any(floor(uv) != vec2f(0.0));

@@ -1,10 +1,10 @@
 // Images that drive one property of a material: `scene::Texture::Map`.
 
-import package::filtering::filtered_color;
 import package::host::{
-    COLOR_MAP, EMISSION_MAP, METALLIC_ROUGHNESS_MAP, MapRow, NORMAL_MAP, OCCLUSION_MAP, SPECULAR_MAP, WRAP_MIRROR, WRAP_REPEAT,
+    COLOR_MAP, EMISSION_MAP, METALLIC_ROUGHNESS_MAP, MapRow, NORMAL_MAP, OCCLUSION_MAP, SPECULAR_MAP,
 };
-import package::material::Surface;
+import package::images::image_lookup;
+import package::material::{FILTER_BITS, Surface};
 import package::math::{largest, unit};
 import package::surface::{Chart, ShadingPoint};
 
@@ -17,9 +17,9 @@ fn apply_map(s: ptr<function, Surface>, map: MapRow, site: ShadingPoint) {
         chart = site.second_chart;
         steps = site.second_steps;
     }
-    let texel = filtered_color(map.image, wrapped(map, turn * chart.uv + map.offset), turn * steps);
+    let texel = image_lookup(map.image, map.how & FILTER_BITS, turn * chart.uv + map.offset, turn * steps).rgb;
     if map.role == COLOR_MAP {
-        (*s).color *= from_srgb(texel);
+        (*s).color *= texel;
     } else if map.role == METALLIC_ROUGHNESS_MAP {
         (*s).roughness *= texel.g;
         (*s).metalness *= texel.b;
@@ -33,25 +33,14 @@ fn apply_map(s: ptr<function, Surface>, map: MapRow, site: ShadingPoint) {
     } else if map.role == OCCLUSION_MAP {
         (*s).occlusion = map.amount * (1.0 - texel.r);
     } else if map.role == EMISSION_MAP {
-        (*s).emission *= from_srgb(texel);
+        (*s).emission *= texel;
     } else if map.role == SPECULAR_MAP {
-        (*s).mirror *= from_srgb(texel);
+        (*s).mirror *= texel;
     } else {
         // What no longer goes through is scattered.
         (*s).diffuse = mix(vec3f(1.0), (*s).diffuse, texel.r);
         (*s).transmission *= texel.r;
     }
-}
-
-// An image that does not repeat ends at the centres of its outer texels.
-fn wrapped(map: MapRow, place: vec2f) -> vec2f {
-    let folded = select(place, 1.0 - abs(2.0 * fract(0.5 * place) - 1.0), map.wrap == vec2u(WRAP_MIRROR));
-    let margin = 0.5 / vec2f(map.image.yz);
-    return select(clamp(folded, margin, 1.0 - margin), place, map.wrap == vec2u(WRAP_REPEAT));
-}
-
-fn from_srgb(coded: vec3f) -> vec3f {
-    return select(pow((coded + 0.055) / 1.055, vec3f(2.4)), coded / 12.92, coded <= vec3f(0.04045));
 }
 
 // From tangent space. The tangent is the way in which u grows while v stays, and so lies across

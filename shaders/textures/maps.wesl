@@ -1,13 +1,12 @@
 // Images and colour maps, as solid textures read them.
 
-import package::images::images;
-import package::table::word_at;
+import package::host::BILINEAR;
+import package::images::image_lookup;
 import package::textures::step::PatternStep;
 
 // `place` counts from the top left.
 fn map_texel(image: vec3u, place: vec2u) -> vec3f {
-    let within = place % image.yz;
-    return unpack4x8unorm(word_at(images, image.x + within.y * image.y + within.x)).rgb;
+    return image_lookup(image, 0u, (vec2f(place) + 0.5) / vec2f(image.yz) * vec2f(1.0, -1.0), mat2x2f()).rgb;
 }
 
 // The colour of the row that a value in 0..1 has reached.
@@ -31,10 +30,7 @@ fn mapped_image(pattern: PatternStep, p: vec3f, outside: vec3f) -> vec3f {
     let how = pattern.mapping;
     let uv = select(select(p.xx, p.yy, how.xy == vec2u(1u)), p.zz, how.xy == vec2u(2u));
     let place = (1.0 - fract(uv)) * vec2f(pattern.image.yz - 1u);
-    let at = vec2u(place);
-    let share = fract(place);
-    let upper = mix(map_texel(pattern.image, at), map_texel(pattern.image, at + vec2u(1u, 0u)), share.x);
-    let lower = mix(map_texel(pattern.image, at + vec2u(0u, 1u)), map_texel(pattern.image, at + 1u), share.x);
+    let color = image_lookup(pattern.image, BILINEAR, (place + 0.5) / vec2f(pattern.image.yz) * vec2f(1.0, -1.0), mat2x2f()).rgb;
     let shown = how.z == 0u || all(floor(uv) == vec2f(0.0));
-    return select(outside, mix(upper, lower, share.y) * (255.0 / 256.0), shown);
+    return select(outside, color * (255.0 / 256.0), shown);
 }

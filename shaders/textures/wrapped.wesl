@@ -2,14 +2,13 @@
 
 import package::frame::shading;
 import package::host::{
-    AMBIENT_TERM, COLOR_TERM, CYLINDRICAL_MAPPING, DIFFUSE_TERM, HEIGHT_TERM, INDEX_TERM, MIRROR_TERM, NONE, OWN_MAPPING,
+    AMBIENT_TERM, BILINEAR, COLOR_TERM, CYLINDRICAL_MAPPING, DIFFUSE_TERM, HEIGHT_TERM, INDEX_TERM, MIRROR_TERM, NONE, OWN_MAPPING,
     PLANAR_MAPPING, SHININESS_TERM, SPECULAR_TERM, SPHERICAL_MAPPING, TRANSMISSION_TERM, WrappingRow, read_wrapping_row,
 };
-import package::images::images;
+import package::images::image_lookup;
 import package::material::{Surface, load_surface, mix_surfaces};
 import package::math::{PI, TAU, unit};
 import package::surface::{Chart, ShadingPoint};
-import package::table::word_at;
 import package::textures::pattern::swap_material;
 
 // `at` is the wrapping's row in `shading`.
@@ -102,14 +101,5 @@ fn picture(s: ptr<function, Surface>, row: WrappingRow, texel: vec2f) -> vec2f {
 
 // The texel that holds the point, or a blend of it and the three after it.
 fn wrapped_texel(row: WrappingRow, texel: vec2f) -> vec4f {
-    let first = vec2u(texel) % row.image.yz;
-    let next = (first + 1u) % row.image.yz;
-    let rows = row.image.x + (row.image.z - 1u - vec2u(first.y, next.y)) * row.image.y;
-    let share = fract(texel) * f32(row.blends);
-    let lower = mix(rgba(rows.x + first.x), rgba(rows.x + next.x), share.x);
-    return mix(lower, mix(rgba(rows.y + first.x), rgba(rows.y + next.x), share.x), share.y);
-}
-
-fn rgba(index: u32) -> vec4f {
-    return unpack4x8unorm(word_at(images, index));
+    return image_lookup(row.image, row.blends * BILINEAR, (texel + 0.5 * f32(row.blends)) / vec2f(row.image.yz), mat2x2f());
 }

@@ -18,6 +18,9 @@ const RECEIPT: &str = "receipt";
 pub enum Binding<'a> {
     Buffer(&'a wgpu::Buffer),
     Texture(&'a wgpu::TextureView),
+    /// A texture of several layers, which can be filtered, and the format that it is seen in.
+    Layers(&'a wgpu::TextureView, wgpu::TextureFormat),
+    Sampler(&'a wgpu::Sampler),
     Structure(&'a wgpu::Tlas),
 }
 
@@ -107,7 +110,10 @@ impl Kernel {
         let entry = |(name, binding): &(String, u32)| {
             let resource = match bindings.iter().chain(&receipt).find(|b| b.0 == name)?.1 {
                 Binding::Buffer(buffer) => buffer.as_entire_binding(),
-                Binding::Texture(view) => wgpu::BindingResource::TextureView(view),
+                Binding::Texture(view) | Binding::Layers(view, _) => {
+                    wgpu::BindingResource::TextureView(view)
+                }
+                Binding::Sampler(sampler) => wgpu::BindingResource::Sampler(sampler),
                 Binding::Structure(structure) => structure.as_binding(),
             };
             Some(wgpu::BindGroupEntry { binding: *binding, resource })
@@ -124,7 +130,7 @@ impl Kernel {
     fn rehearse(&self, understudy: &Gpu, bindings: &[(&str, Binding)]) {
         let Ok(kernel) = understudy.kernel_from("rehearsal", self.0.wgsl.clone()) else { return };
         let usage = BufferUsages::STORAGE | BufferUsages::UNIFORM;
-        let (mut buffers, mut views) = (Vec::new(), Vec::new());
+        let (mut buffers, mut views, mut samplers) = (Vec::new(), Vec::new(), Vec::new());
         for &(name, binding) in bindings {
             match binding {
                 Binding::Buffer(_) => {
@@ -134,12 +140,18 @@ impl Kernel {
                     let texture = understudy.texture_like(view.texture());
                     views.push((name, texture.create_view(&Default::default())));
                 }
+                Binding::Layers(view, format) => {
+                    views.push((name, understudy.layers_like(view.texture(), format)));
+                }
+                Binding::Sampler(_) => samplers.push((name, understudy.bilinear_sampler())),
                 Binding::Structure(_) => return,
             }
         }
         let buffers = buffers.iter().map(|(name, buffer)| (*name, Binding::Buffer(buffer)));
         let views = views.iter().map(|(name, view)| (*name, Binding::Texture(view)));
-        let launch = kernel.bind(understudy, &Vec::from_iter(buffers.chain(views)), [1, 1]);
+        let samplers = samplers.iter().map(|(name, sampler)| (*name, Binding::Sampler(sampler)));
+        let launch =
+            kernel.bind(understudy, &Vec::from_iter(buffers.chain(views).chain(samplers)), [1, 1]);
         understudy.submit(|batch| batch.dispatch(&launch));
         understudy.finish_rehearsal();
     }

@@ -26,6 +26,21 @@ impl Gpu {
 
     /// A tiny texture for which the driver compiles the same code as for `real`.
     pub fn texture_like(&self, real: &wgpu::Texture) -> wgpu::Texture {
+        self.texture_like_in(real, real.format())
+    }
+
+    /// The same for a view of all the layers of `real` in this format.
+    pub fn layers_like(
+        &self,
+        real: &wgpu::Texture,
+        format: wgpu::TextureFormat,
+    ) -> wgpu::TextureView {
+        let dimension = Some(wgpu::TextureViewDimension::D2Array);
+        let descriptor = wgpu::TextureViewDescriptor { dimension, ..Default::default() };
+        self.texture_like_in(real, format).create_view(&descriptor)
+    }
+
+    fn texture_like_in(&self, real: &wgpu::Texture, format: wgpu::TextureFormat) -> wgpu::Texture {
         let like = |side: u32| if side.is_power_of_two() { side.min(2) } else { 3 };
         self.device.create_texture(&wgpu::TextureDescriptor {
             label: Some("rehearsal"),
@@ -37,7 +52,7 @@ impl Gpu {
             mip_level_count: 1,
             sample_count: real.sample_count(),
             dimension: real.dimension(),
-            format: real.format(),
+            format,
             usage: real.usage(),
             view_formats: &[],
         })

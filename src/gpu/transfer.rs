@@ -93,6 +93,14 @@ impl Gpu {
         })
     }
 
+    pub fn bilinear_sampler(&self) -> wgpu::Sampler {
+        self.device.create_sampler(&wgpu::SamplerDescriptor {
+            mag_filter: wgpu::FilterMode::Linear,
+            min_filter: wgpu::FilterMode::Linear,
+            ..Default::default()
+        })
+    }
+
     /// Writes rows of `width` texels, from row `first` down.
     pub fn write_rows<T: Pod>(
         &self,

@@ -3,7 +3,7 @@
 use glam::{Affine2, Vec2};
 
 use crate::layout::{shared_enum, shared_struct};
-use crate::scene::{MapRole, Wrap};
+use crate::scene::MapRole;
 
 shared_enum! {
     #[allow(clippy::enum_variant_names, reason = "the shaders' constants share one scope")]
@@ -18,15 +18,6 @@ shared_enum! {
     }
 }
 
-shared_enum! {
-    #[allow(clippy::enum_variant_names, reason = "the shaders' constants share one scope")]
-    pub enum WrapKind {
-        WrapRepeat,
-        WrapMirror,
-        WrapClamp,
-    }
-}
-
 shared_struct! {
     pub struct MapRow {
         /// Its first texel, its width and its height.
@@ -36,10 +27,10 @@ shared_struct! {
         x_axis: Vec2,
         y_axis: Vec2,
         offset: Vec2,
-        wrap: [u32; 2],
+        how: u32,
         amount: f32,
         second_chart: u32,
-        padding: [u32; 2],
+        padding: [u32; 3],
     }
 }
 
@@ -47,7 +38,7 @@ pub fn row(
     image: [u32; 3],
     role: MapRole,
     (second_chart, place): (bool, Affine2),
-    wrap: [Wrap; 2],
+    how: u32,
     amount: f32,
 ) -> MapRow {
     let role = match role {
@@ -59,12 +50,7 @@ pub fn row(
         MapRole::Specular => RoleKind::SpecularMap,
         MapRole::Transmission => RoleKind::TransmissionMap,
     } as u32;
-    let wrap = wrap.map(|wrap| match wrap {
-        Wrap::Repeat => WrapKind::WrapRepeat,
-        Wrap::Mirror => WrapKind::WrapMirror,
-        Wrap::Clamp => WrapKind::WrapClamp,
-    } as u32);
     let [x_axis, y_axis, offset] = place.to_cols_array_2d().map(Vec2::from);
     let second_chart = second_chart.into();
-    MapRow { image, role, x_axis, y_axis, offset, wrap, amount, second_chart, ..MapRow::default() }
+    MapRow { image, role, x_axis, y_axis, offset, how, amount, second_chart, ..MapRow::default() }
 }

@@ -6,14 +6,15 @@ use std::sync::Arc;
 use glam::{DQuat, DVec2, DVec3, Vec3, Vec4};
 
 use super::environment::EnvironmentTable;
+use super::images::Atlas;
 use super::shading::{Inputs, Shading};
-use super::{Environment, Mode, Picture, Settings, mipmaps};
+use super::{Environment, Mode, Picture, Settings};
 use crate::gpu::{Binding, Gpu, Result, Table};
 use crate::layout::{shared_constants, shared_enum, shared_struct};
 use crate::render::shaders::{Flag, Variant};
 use crate::scene::{
     CurvedFilm, Filtering, ImageId, Lighting, Projection, SamplePattern, Scene, ShadingModel,
-    TextureFilter,
+    Texture, TextureFilter,
 };
 
 /// Segments in a path, unless the user says otherwise.
@@ -121,13 +122,11 @@ pub struct Stage {
     /// The scene's environment, for settings that have none.
     own_sky: Option<Environment>,
     plain_backdrop: bool,
-    /// Each image's first texel, width and height.
-    image_places: Vec<[u32; 3]>,
     filtering: Filtering,
     grid_first: bool,
     frame_buffer: wgpu::Buffer,
     shading_table: Table,
-    image_table: Table,
+    atlas: Atlas,
     environment_table: Table,
 }
 
@@ -149,12 +148,11 @@ impl Stage {
             shading: Shading::default(),
             inputs: None,
             sky: None,
-            image_places: Vec::new(),
             filtering: Filtering::default(),
             grid_first: false,
             frame_buffer: gpu.uniform("frame", &Frame::default()),
             shading_table: Table::texels(gpu, "materials", &[])?,
-            image_table: Table::words(gpu, "textures", &[])?,
+            atlas: Atlas::new(gpu, &[], false, &|_| false)?,
             environment_table: Table::texels(gpu, "environment", &[])?,
         })
     }
@@ -176,9 +174,17 @@ impl Stage {
         let headlight = classic && self.scene.lighting == Lighting::Emitters;
         let (look, noise) = (settings.look.clone(), self.scene.conventions.noise);
         let (terms, fogs) = (settings.terms, self.scene.fogs.clone());
-        let inputs = Inputs { stand_ins: classic, look, terms, headlight, noise, fogs };
+        let inputs = Inputs {
+            stand_ins: classic,
+            look,
+            terms,
+            headlight,
+            noise,
+            fogs,
+            filtering: self.filtering,
+        };
         if self.inputs.as_ref() != Some(&inputs) {
-            self.shading = Shading::new(&inputs, self.origin, &self.image_places);
+            self.shading = Shading::new(&inputs, self.origin, &self.atlas.directory);
             let texels = std::mem::take(&mut self.shading.texels);
             self.shading_table = Table::texels(gpu, "materials", &texels)?;
             self.inputs = Some(inputs);
@@ -207,21 +213,23 @@ impl Stage {
 
     /// With `mipmaps`, each image is followed by its coarser levels.
     fn upload_images(&mut self, gpu: &Gpu, mipmaps: bool) -> Result<()> {
-        let (mut texels, mut places) = (Vec::new(), Vec::new());
-        for image in &self.scene.images {
-            places.push([texels.len() as u32, image.size[0], image.size[1]]);
-            let levels = if mipmaps { mipmaps::coarser_levels(image) } else { Vec::new() };
-            texels.extend(image.texels.iter().chain(&levels).map(|&rgba| u32::from_le_bytes(rgba)));
-        }
-        self.image_table = Table::words(gpu, "textures", &texels)?;
-        // The materials' rows hold the places.
-        (self.image_places, self.inputs) = (places, None);
+        let textures = self.scene.look.materials.iter().flat_map(|material| &material.textures);
+        let colors =
+            std::collections::HashSet::<_>::from_iter(textures.filter_map(
+                |texture| match texture {
+                    Texture::Map { role, image, .. } if role.is_color() => Some(*image),
+                    _ => None,
+                },
+            ));
+        self.atlas = Atlas::new(gpu, &self.scene.images, mipmaps, &|id| colors.contains(&id))?;
+        // The materials' rows say where the images are.
+        self.inputs = None;
         Ok(())
     }
 
-    /// The image whose first texel has this place in the table.
+    /// The image whose first page has this place in the shading table.
     pub fn image_at(&self, first: u32) -> Option<ImageId> {
-        self.image_places.iter().position(|place| place[0] == first)
+        self.atlas.directory.image_at(first.checked_sub(self.shading.pages_at)?)
     }
 
     fn frame_for(&self, settings: &Settings) -> Frame {
@@ -325,7 +333,6 @@ impl Stage {
         Variant { flags, ..Variant::new(root) }
             .with(Flag::Bilinear, filter != TextureFilter::Nearest)
             .with(Flag::Mipmaps, mipmaps)
-            .with(Flag::Trilinear, mipmaps && filter == TextureFilter::Trilinear)
             .with(Flag::Panorama, self.frame.film_kind != FilmKind::FlatFilm as u32)
             .with(Flag::Gathering, self.scene.conventions.gathering.is_some())
             .with(Flag::PixelCells, self.frame.cells > 0)
@@ -342,13 +349,17 @@ impl Stage {
             .with(Flag::DepthFalloff, self.scene.conventions.depth_falloff > 0.0)
     }
 
-    /// Bindings 0 to 3 of group 0: a uniform buffer and three tables.
+    /// What every shader finds in group 0, by name.
     pub fn bindings(&self) -> Vec<(&'static str, Binding<'_>)> {
-        vec![
-            ("frame", Binding::Buffer(&self.frame_buffer)),
-            ("shading", self.shading_table.binding()),
-            ("images", self.image_table.binding()),
-            ("environment", self.environment_table.binding()),
-        ]
+        self.numbered_bindings().map(|(_, name, binding)| (name, binding)).collect()
+    }
+
+    pub fn numbered_bindings(&self) -> impl Iterator<Item = (u32, &'static str, Binding<'_>)> {
+        let tables = [
+            (0, "frame", Binding::Buffer(&self.frame_buffer)),
+            (1, "shading", self.shading_table.binding()),
+            (3, "environment", self.environment_table.binding()),
+        ];
+        tables.into_iter().chain(self.atlas.bindings())
     }
 }

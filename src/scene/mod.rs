@@ -4,6 +4,7 @@ mod bounds;
 mod builder;
 mod camera;
 mod cloud;
+pub mod color;
 mod environment;
 pub mod fields;
 mod fog;
@@ -46,7 +47,9 @@ pub use noise::{Lattice, Noise};
 pub use quadric::{ClippedQuadric, Quadric};
 pub use recipe::{Filtering, Recipe, SamplePattern, TextureFilter};
 pub use shape::Shape;
-pub use texture::{Cutout, Image, ImageId, ImageMap, MapRole, Octaves, Pattern, Texture, Wrap};
+pub use texture::{
+    Cutout, Image, ImageId, ImageMap, MapRole, Octaves, Pattern, Sampler, Texture, Wrap,
+};
 pub use voxels::Voxels;
 pub use wrapping::{Mapping, Motif, Term, Wrapping};
 

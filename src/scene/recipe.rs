@@ -53,7 +53,7 @@ pub struct Filtering {
     pub mipmaps: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum TextureFilter {
     /// The texel that holds the point
     #[default]

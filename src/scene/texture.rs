@@ -4,7 +4,7 @@ use glam::{Affine2, DAffine3, Vec2, Vec3};
 use serde::{Deserialize, Serialize};
 
 use super::procedure::Layered;
-use super::{MaterialId, Wrapping};
+use super::{MaterialId, TextureFilter, Wrapping};
 
 /// An index into [`super::Scene::images`].
 pub type ImageId = usize;
@@ -16,6 +16,17 @@ pub struct Image {
     pub size: [u32; 2],
     /// RGBA, the top row first.
     pub texels: Vec<[u8; 4]>,
+}
+
+/// How an image is read.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Sampler {
+    /// Along u, and along v.
+    pub wrap: [Wrap; 2],
+    /// `None` takes the filter that the picture's settings choose.
+    pub filter: Option<TextureFilter>,
+    /// The colours are decoded from sRGB before they are filtered.
+    pub srgb: bool,
 }
 
 /// An image over a shape's own u and v, which are multiplied by `repeat` and then moved by `offset`.
@@ -31,6 +42,12 @@ pub struct ImageMap {
 impl ImageMap {
     pub fn new(image: ImageId, repeat: Vec2) -> Self {
         Self { image, repeat, offset: Vec2::ZERO, clamp: false }
+    }
+
+    /// Its texels count as they are stored.
+    pub fn sampler(&self, filter: Option<TextureFilter>) -> Sampler {
+        let wrap = if self.clamp { Wrap::Clamp } else { Wrap::Repeat };
+        Sampler { wrap: [wrap; 2], filter, srgb: false }
     }
 
     /// Where a point of the shape is on the image, before it is wrapped or clamped.
@@ -105,9 +122,16 @@ pub enum MapRole {
     Transmission,
 }
 
+impl MapRole {
+    pub fn is_color(self) -> bool {
+        matches!(self, Self::Color | Self::Emission | Self::Specular)
+    }
+}
+
 /// What lies beyond an image's edge.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub enum Wrap {
+    #[default]
     Repeat,
     Mirror,
     Clamp,

@@ -245,8 +245,9 @@ fn gloss_makes_a_mirror_only_while_reflections_are_on() {
             headlight: false,
             noise: Default::default(),
             fogs: Vec::new(),
+            filtering: Default::default(),
         };
-        let flags = Shading::new(&inputs, DVec3::ZERO, &[]).flags;
+        let flags = Shading::new(&inputs, DVec3::ZERO, &Default::default()).flags;
         assert_eq!(flags.has(Flag::Mirrors), reflections);
     }
 }

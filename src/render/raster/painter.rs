@@ -47,7 +47,6 @@ impl Style {
             .with(Flag::Splats, self.splats)
             .with(Flag::Cutouts, self.cutouts)
             .with(Flag::SoftCutouts, self.cutouts)
-            .with(Flag::PlacedImages, self.cutouts)
     }
 }
 
@@ -102,14 +101,17 @@ impl Painter<'_> {
 
     /// The stage's group and the pose's, with which every pipeline's groups begin.
     pub fn groups(&self, pose: &Pose) -> Vec<Group> {
-        let stage = self.stage.bindings().into_iter().map(|(_, binding)| match binding {
+        let resource = |binding| match binding {
             Binding::Buffer(buffer) => Resource::Uniform(buffer.clone()),
             Binding::Texture(view) => Resource::Table(view.clone()),
+            Binding::Layers(view, format) => Resource::ColorLayers(view.clone(), format),
+            Binding::Sampler(sampler) => Resource::Bilinear(sampler.clone()),
             Binding::Structure(_) => unreachable!("the rasterizer traces no rays"),
-        });
+        };
+        let stage = self.stage.numbered_bindings().map(|(at, _, binding)| (at, resource(binding)));
         let pose = self.gpu.uniform("pose", pose);
         vec![
-            Group::new(self.gpu, stage.collect()),
+            Group::numbered(self.gpu, stage.collect()),
             Group::new(self.gpu, vec![Resource::Uniform(pose)]),
         ]
     }

@@ -23,6 +23,9 @@ pub enum Resource {
     Uniform(wgpu::Buffer),
     Table(wgpu::TextureView),
     Picture(wgpu::TextureView),
+    /// With the format that they are seen in.
+    ColorLayers(wgpu::TextureView, TextureFormat),
+    Bilinear(wgpu::Sampler),
     DepthLayers(wgpu::TextureView),
     /// Filters the results of four depth tests.
     Comparison,
@@ -32,15 +35,19 @@ pub enum Resource {
 pub struct Group {
     layout: wgpu::BindGroupLayout,
     pub group: wgpu::BindGroup,
-    resources: Arc<[Resource]>,
+    resources: Arc<[(u32, Resource)]>,
 }
 
 impl Group {
     /// The bindings are numbered in order.
     pub fn new(gpu: &Gpu, resources: Vec<Resource>) -> Self {
+        Self::numbered(gpu, (0..).zip(resources).collect())
+    }
+
+    pub fn numbered(gpu: &Gpu, resources: Vec<(u32, Resource)>) -> Self {
         let comparison = std::cell::OnceCell::new();
         let visibility = wgpu::ShaderStages::VERTEX_FRAGMENT;
-        let each = (0..).zip(&resources).map(|(binding, resource)| {
+        let each = resources.iter().map(|&(binding, ref resource)| {
             let (ty, resource) = resource.describe(gpu, &comparison);
             let layout = wgpu::BindGroupLayoutEntry { binding, visibility, ty, count: None };
             (layout, wgpu::BindGroupEntry { binding, resource })
@@ -74,6 +81,10 @@ impl Resource {
             Self::DepthLayers(view) => {
                 Self::DepthLayers(like(view, Some(wgpu::TextureViewDimension::D2Array)))
             }
+            Self::ColorLayers(view, format) => {
+                Self::ColorLayers(understudy.layers_like(view.texture(), *format), *format)
+            }
+            Self::Bilinear(_) => Self::Bilinear(understudy.bilinear_sampler()),
             Self::Comparison => Self::Comparison,
         }
     }
@@ -101,6 +112,11 @@ impl Resource {
             ),
             Self::Table(view) => texture(view, Uint, D2),
             Self::Picture(view) => texture(view, Float { filterable: false }, D2),
+            Self::ColorLayers(view, _) => texture(view, Float { filterable: true }, D2Array),
+            Self::Bilinear(sampler) => (
+                wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Filtering),
+                wgpu::BindingResource::Sampler(sampler),
+            ),
             Self::DepthLayers(view) => texture(view, Depth, D2Array),
             Self::Comparison => (
                 wgpu::BindingType::Sampler(wgpu::SamplerBindingType::Comparison),
@@ -194,7 +210,8 @@ impl Recipe {
     /// Draws one triangle of zeros. See [`rehearsal`].
     fn rehearse(&self, understudy: &Gpu, groups: &[Group]) -> Result<()> {
         let stand_in = |group: &Group| {
-            Group::new(understudy, group.resources.iter().map(|r| r.stand_in(understudy)).collect())
+            let stand_ins = group.resources.iter().map(|(at, own)| (*at, own.stand_in(understudy)));
+            Group::numbered(understudy, stand_ins.collect())
         };
         let groups: Vec<_> = groups.iter().map(stand_in).collect();
         let mut layer = Layer::screen(self.compile(understudy, &groups)?, groups);

@@ -133,14 +133,11 @@ flags! {
     // Textures.
     Bilinear,
     Mipmaps,
-    Trilinear,
     Decals,
     Reliefs,
     PropertyMaps,
     /// One of them lies on a mesh's second texture coordinates.
     SecondCharts,
-    /// Some image is moved or clamped.
-    PlacedImages,
     AmbientDecals,
     /// An image cuts holes in some material.
     Cutouts,

@@ -9,10 +9,11 @@ use glam::DVec3;
 pub use self::lights::{LightKind, LightRow};
 pub use self::materials::{CONSTANTS, MaterialRow};
 pub use self::textures::{ImageRow, TextureKind, TextureLink};
+use super::images::Directory;
 use super::shaders::{Flag, Flags};
 use super::{Terms, fogs, ggx, layered, patterns};
 use crate::layout::{Shared, Texel};
-use crate::scene::{Fog, Look, Noise, Texture};
+use crate::scene::{Filtering, Fog, Look, Noise, Texture};
 
 /// All that the table depends on, besides the scene.
 #[derive(Clone, PartialEq)]
@@ -24,17 +25,20 @@ pub struct Inputs {
     pub stand_ins: bool,
     pub noise: Noise,
     pub fogs: Vec<Fog>,
+    pub filtering: Filtering,
 }
 
 #[derive(Clone, Default)]
 pub struct Shading {
-    /// The materials, the noise, the textures, the lights, the fogs, and the GGX albedos.
+    /// The materials, the images' pages, the noise, the textures, the lights, the fogs, and the GGX albedos.
     pub texels: Vec<Texel>,
     /// For the terms that occur.
     pub flags: Flags,
     pub albedos_at: u32,
     pub lights_at: u32,
     pub fogs_at: u32,
+    pub pages_at: u32,
+    filtering: Filtering,
     /// For each material, where its first [`TextureLink`] is.
     first_textures: Vec<u32>,
     procedures: layered::Written,
@@ -47,14 +51,15 @@ pub struct Shading {
 }
 
 impl Shading {
-    /// `images` holds each image's first texel, width and height.
-    pub fn new(inputs: &Inputs, origin: DVec3, images: &[[u32; 3]]) -> Self {
+    pub fn new(inputs: &Inputs, origin: DVec3, images: &Directory) -> Self {
         let Inputs { look, terms, noise, fogs, .. } = inputs;
         let mut table = Self::default();
         for material in look.materials.iter() {
             let row = table.material_row(material, *terms);
             table.push(&row);
         }
+        (table.pages_at, table.filtering) = (table.texels.len() as u32, inputs.filtering);
+        table.texels.extend(&images.pages);
         let mut textures = look.materials.iter().flat_map(|material| &material.textures);
         let is_noisy = |t: &_| matches!(t, Texture::Solid { pattern, .. } if patterns::needs_noise_table(pattern));
         table.flags.add(Flag::SignedNoise, *noise == Noise::Signed);

@@ -4,9 +4,10 @@ use glam::{DAffine3, DVec3, Vec2};
 
 use super::{MaterialRow, Shading};
 use crate::layout::{Shared, shared_enum, shared_struct};
+use crate::render::images::{Directory, sampler_bits};
 use crate::render::shaders::Flag;
 use crate::render::{Terms, layered, maps, patterns, wrappings};
-use crate::scene::{ImageId, ImageMap, Material, Texture};
+use crate::scene::{ImageId, ImageMap, Material, Sampler, Texture};
 
 shared_enum! {
     pub enum TextureKind {
@@ -32,13 +33,14 @@ shared_struct! {
 shared_struct! {
     /// A decal, a relief or a cutout. [`ImageMap`] describes the fields.
     pub struct ImageRow {
-        /// Its first texel, its width and its height.
+        /// Its first page, its width and its height.
         image: [u32; 3],
         /// A decal's blend, a relief's height, or a cutout's cutoff.
         amount: f32,
         repeat: Vec2,
         offset: Vec2,
-        clamp: u32,
+        /// The bits of its sampler.
+        how: u32,
         padding: [u32; 3],
     }
 }
@@ -51,14 +53,17 @@ impl Shading {
         material: &Material,
         terms: Terms,
         origin: DVec3,
-        images: &[[u32; 3]],
+        images: &Directory,
     ) {
-        let first = self.add_textures(&material.textures, origin, &|image| images[image]);
+        let pages_at = self.pages_at;
+        let first =
+            self.add_textures(&material.textures, origin, &|image| images.handle(image, pages_at));
         let at = index * MaterialRow::TEXELS;
         MaterialRow::in_table(&mut self.texels, at).first_texture = first;
         self.first_textures.push(first);
         if let Some(cutout) = material.cutout {
-            let row = self.add_image(cutout.map, cutout.cutoff, &|image| images[image]);
+            let row =
+                self.add_image(cutout.map, cutout.cutoff, &|image| images.handle(image, pages_at));
             MaterialRow::in_table(&mut self.texels, at).cutout = row as u32;
             self.flags.add(Flag::Cutouts, true);
             // Light goes through a partly opaque texel as it does through thin glass.
@@ -116,7 +121,11 @@ impl Shading {
                 (Flag::Layered, TextureKind::LayeredTexture)
             }
             Texture::Map { role, image, place, wrap, amount, second_chart } => {
-                self.push(&maps::row(find(image), role, (second_chart, place), wrap, amount));
+                let how = sampler_bits(
+                    Sampler { wrap, filter: None, srgb: role.is_color() },
+                    self.filtering,
+                );
+                self.push(&maps::row(find(image), role, (second_chart, place), how, amount));
                 self.flags.add(Flag::SecondCharts, second_chart);
                 (Flag::PropertyMaps, TextureKind::PropertyMap)
             }
@@ -139,9 +148,8 @@ impl Shading {
         amount: f32,
         find: &dyn Fn(ImageId) -> [u32; 3],
     ) -> usize {
-        let ImageMap { image, repeat, offset, clamp } = map;
-        self.flags.add(Flag::PlacedImages, clamp || offset != Vec2::ZERO);
-        let (image, clamp) = (find(image), clamp.into());
-        self.push(&ImageRow { image, amount, repeat, offset, clamp, ..ImageRow::default() })
+        let ImageMap { image, repeat, offset, .. } = map;
+        let (image, how) = (find(image), sampler_bits(map.sampler(None), self.filtering));
+        self.push(&ImageRow { image, amount, repeat, offset, how, ..ImageRow::default() })
     }
 }

@@ -1,33 +1,44 @@
-//! An image's mip levels, as `filtering.wesl` reads them.
+//! An image's mip levels.
 
 use glam::Vec4;
 use rayon::prelude::*;
 
 use crate::scene::Image;
+use crate::scene::color::{linear_to_srgb, srgb_to_linear};
 
-/// The texels of levels 1 and up, one level after another. Each level is half as wide and high
-/// as the last, rounded down, and the last is a single texel.
-pub fn coarser_levels(image: &Image) -> Vec<[u8; 4]> {
+/// Levels 1 and up. Each is half as wide and high as the last, rounded down, and the last is a
+/// single texel. The colours of an image that `is_srgb` are decoded before they are averaged.
+pub fn coarser_levels(image: &Image, is_srgb: bool) -> Vec<Image> {
     let levels = image.size[0].max(image.size[1]).max(1).ilog2();
-    let level = |level: u32| shrink(image, image.size.map(|side| (side >> level).max(1)));
-    (1..=levels).into_par_iter().map(level).collect::<Vec<_>>().concat()
+    let level = |level: u32| {
+        let size = image.size.map(|side| (side >> level).max(1));
+        Image { name: String::new(), size, texels: shrink(image, size, is_srgb) }
+    };
+    (1..=levels).into_par_iter().map(level).collect()
 }
 
 /// Resamples the original with a separable triangle filter that is two new texels wide.
-fn shrink(image: &Image, [width, height]: [u32; 2]) -> Vec<[u8; 4]> {
+fn shrink(image: &Image, [width, height]: [u32; 2], is_srgb: bool) -> Vec<[u8; 4]> {
+    let curved = move |curve: fn(f64) -> f64, value: f32| match is_srgb {
+        true => 255.0 * curve(f64::from(value) / 255.0) as f32,
+        false => value,
+    };
+    let decoded: [f32; 256] = std::array::from_fn(|byte| curved(srgb_to_linear, byte as f32));
     let stride = image.size[0] as usize;
     let columns: Vec<_> = (0..width).map(|x| triangle(x, width, image.size[0])).collect();
     let row = |y| {
         let (first, weights) = triangle(y, height, image.size[1]);
         let mut sums = vec![Vec4::ZERO; stride];
         for (row, weight) in image.texels[first * stride..].chunks(stride).zip(weights) {
-            for (sum, texel) in sums.iter_mut().zip(row) {
-                *sum += weight * Vec4::from(texel.map(f32::from));
+            for (sum, &[r, g, b, alpha]) in sums.iter_mut().zip(row) {
+                let [r, g, b] = [r, g, b].map(|byte| decoded[usize::from(byte)]);
+                *sum += weight * Vec4::new(r, g, b, alpha.into());
             }
         }
         columns.iter().map(move |(first, weights)| {
-            let color: Vec4 = sums[*first..].iter().zip(weights).map(|(sum, w)| *sum * *w).sum();
-            color.round().to_array().map(|value| value as u8)
+            let mean: Vec4 = sums[*first..].iter().zip(weights).map(|(sum, w)| *sum * *w).sum();
+            let color = mean.truncate().map(|value| curved(linear_to_srgb, value));
+            color.extend(mean.w).round().to_array().map(|value| value as u8)
         })
     };
     (0..height).into_par_iter().flat_map_iter(row).collect()
@@ -52,7 +63,8 @@ mod tests {
     fn reds(size: [u32; 2], values: &[u8]) -> Vec<u8> {
         let texels = values.iter().map(|&value| [value, 0, 0, 255]).collect();
         let image = Image { name: String::new(), size, texels };
-        coarser_levels(&image).iter().map(|texel| texel[0]).collect()
+        let levels = coarser_levels(&image, false);
+        levels.iter().flat_map(|level| &level.texels).map(|texel| texel[0]).collect()
     }
 
     #[test]
