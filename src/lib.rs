@@ -22,6 +22,7 @@ mod cli;
 #[cfg(feature = "app")]
 mod diagnosis;
 mod export;
+mod extras;
 mod formats;
 #[cfg(any(test, fuzzing))]
 #[doc(hidden)]

@@ -23,13 +23,10 @@ pub struct Light {
     /// `c` in `min(1, 1 / (c.x + c.y d + c.z d²))`, at distance `d`.
     pub falloff: Vec3,
     /// Takes the place of the square in that.
-    #[serde(default)]
     pub falloff_power: Option<f32>,
     /// It makes no highlights.
-    #[serde(default)]
     pub is_fill: bool,
     /// Only a directional light has one.
-    #[serde(default)]
     pub beam: Option<Beam>,
     /// The colour channels that fall off.
     pub fading: BVec3,
@@ -37,7 +34,6 @@ pub struct Light {
     /// outside the lamp, and nothing inside it casts a shadow.
     pub bulb: f64,
     /// Above 0, the fall-off is multiplied by `1 - (d / range)⁴`, and so ends there.
-    #[serde(default)]
     pub range: f64,
     /// It stands in for a glowing surface, in the preview and in ray mode only.
     pub stands_in: bool,

@@ -10,7 +10,6 @@ pub type MaterialId = usize;
 
 /// The terms of ray mode's equation. Path mode derives its physical material from them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
 pub struct Material {
     /// May be empty.
     pub name: String,

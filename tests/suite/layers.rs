@@ -9,7 +9,7 @@ const LAYERS: &[&[&str]] = &[
     &["viewer"],
     &["platform", "diagnosis"],
     &["render", "formats", "export"],
-    &["gpu", "source", "accel"],
+    &["gpu", "source", "accel", "extras"],
     &["tessellate"],
     &["scene", "output"],
     &["layout", "limits"],

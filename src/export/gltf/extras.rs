@@ -5,9 +5,8 @@ use serde_json::{Value, json};
 
 use crate::export::plan::Plan;
 use crate::export::{looks, view};
-use crate::scene::{DisplayCurve, Light, Lighting, Material};
-
-const VERSION: u32 = 1;
+use crate::extras::{MaterialExtras, Stage, VERSION};
+use crate::scene::{DisplayCurve, Lighting, Material};
 
 /// `Null` for a scene that glTF's own terms describe.
 pub fn stage(plan: &Plan) -> Value {
@@ -15,26 +14,25 @@ pub fn stage(plan: &Plan) -> Value {
     if conventions.curve == DisplayCurve::Neutral {
         return Value::Null;
     }
-    // Node numbers mean nothing in another file, and the greatest depends on the word size.
-    let lights = Vec::from_iter(view::lights(plan).map(|light| Light { scope: 0..0, ..light }));
-    json!({"scenelens": {
-        "version": VERSION,
-        "lights": lights,
-        "ambient": scene.look.ambient,
-        "sets_ambient": scene.lighting != Lighting::Emitters,
-        "photometric": scene.lighting == Lighting::Photometric,
-        "background": scene.look.background,
-        "size": scene.size,
-        "curve": conventions.curve,
-        "shading": conventions.shading,
-        "mirror_depth": conventions.mirror_depth,
-        "opaque_shadows": conventions.opaque_shadows,
-        "shade_exits": conventions.shade_exits,
-    }})
+    let stage = Stage {
+        version: VERSION,
+        lights: view::lights(plan).map(Into::into).collect(),
+        ambient: scene.look.ambient,
+        sets_ambient: scene.lighting != Lighting::Emitters,
+        photometric: scene.lighting == Lighting::Photometric,
+        background: scene.look.background,
+        size: scene.size,
+        curve: conventions.curve.into(),
+        shading: conventions.shading.into(),
+        mirror_depth: conventions.mirror_depth.try_into().unwrap_or(u8::MAX),
+        opaque_shadows: conventions.opaque_shadows,
+        shade_exits: conventions.shade_exits,
+    };
+    json!({ "scenelens": stage })
 }
 
 pub fn material(material: &Material) -> Value {
-    let mut own = Material { textures: Vec::new(), cutout: None, ..material.clone() };
+    let mut own = material.clone();
     let has_decal = looks::decal(material).is_some();
     if has_decal {
         // The exported image holds the colour already.
@@ -45,5 +43,5 @@ pub fn material(material: &Material) -> Value {
         (own.highlight, own.mirror, own.color) =
             (own.highlight * tint, own.mirror * tint, Vec3::ONE);
     }
-    json!({"scenelens": own, "decal": has_decal})
+    json!(MaterialExtras { scenelens: own.into(), decal: has_decal })
 }

@@ -3,33 +3,31 @@
 //! glTF has no ambient light, no Phong highlight and no lights that do not fade. The extras count
 //! only while the file is as we wrote it: another program puts its own name in `generator`.
 
-use serde::de::DeserializeOwned;
+use serde::Deserialize;
 use serde_json::Value;
 
 use super::Reader;
+use crate::extras::{MaterialExtras, OLDEST_VERSION, Stage, VERSION};
 use crate::scene::{ImageMap, Light, MapRole, Material, Scattering, Texture, Wrap};
 
-const VERSION: u64 = 1;
-
-fn field<T: DeserializeOwned>(extras: &Value, name: &str) -> Option<T> {
-    T::deserialize(extras.get(name)?).ok()
-}
-
-/// The extras of the whole file, or `Null`.
-pub fn extras(asset: &Value) -> Value {
-    let extras = &asset["extras"]["scenelens"];
-    let is_ours = asset["generator"] == "scenelens" && extras["version"] == VERSION;
-    if is_ours { extras.clone() } else { Value::Null }
+/// The extras of the whole file, if it is ours.
+pub fn extras(asset: &Value) -> Option<Stage> {
+    let stage = Stage::deserialize(&asset["extras"]["scenelens"]).ok()?;
+    let is_known = (OLDEST_VERSION..=VERSION).contains(&stage.version);
+    (asset["generator"] == "scenelens" && is_known).then_some(stage)
 }
 
 impl Reader<'_> {
     /// `standard` is the material as any viewer reads it.
     pub fn exported_material(&self, standard: Material, json: &Value) -> Material {
-        let own =
-            field::<Material>(&json["extras"], "scenelens").filter(|_| !self.extras.is_null());
-        let Some(own) = own.filter(|own| own.scattering != Scattering::MetallicRoughness) else {
+        let (Some(_), Ok(extras)) = (&self.extras, MaterialExtras::deserialize(&json["extras"]))
+        else {
             return standard;
         };
+        let own = Material::from(extras.scenelens);
+        if own.scattering == Scattering::MetallicRoughness {
+            return standard;
+        }
         let decal = standard.textures.iter().find_map(|texture| match *texture {
             Texture::Map { role: MapRole::Color, image, wrap, .. } => {
                 let map = ImageMap {
@@ -40,9 +38,8 @@ impl Reader<'_> {
             }
             _ => None,
         });
-        let has_decal = json["extras"]["decal"] == true;
         Material {
-            textures: Vec::from_iter(decal.filter(|_| has_decal)),
+            textures: Vec::from_iter(decal.filter(|_| extras.decal)),
             cutout: standard.cutout,
             ..own
         }
@@ -50,22 +47,18 @@ impl Reader<'_> {
 
     /// Returns whether the file has such a stage.
     pub fn exported_stage(&mut self) -> bool {
-        let (extras, builder) = (&self.extras, &mut self.builder);
-        let Some(lights) = field::<Vec<Light>>(extras, "lights") else { return false };
-        let location = Some(self.document.location(("asset", 0)));
-        let anew = |light| Light { location, scope: Light::EVERYWHERE, ..light };
-        builder.lights = lights.into_iter().map(anew).collect();
-        builder.ambient = field(extras, "ambient").unwrap_or_default();
-        builder.sets_ambient = field(extras, "sets_ambient").unwrap_or(true);
-        builder.photometric = field(extras, "photometric").unwrap_or(false);
-        builder.background = field(extras, "background");
-        builder.size = field(extras, "size");
+        let Some(stage) = self.extras.clone() else { return false };
+        let (builder, location) = (&mut self.builder, Some(self.document.location(("asset", 0))));
+        builder.lights =
+            stage.lights.into_iter().map(|own| Light { location, ..own.into() }).collect();
+        (builder.ambient, builder.sets_ambient) = (stage.ambient, stage.sets_ambient);
+        (builder.background, builder.size) = (Some(stage.background), Some(stage.size));
+        builder.photometric = stage.photometric;
         let conventions = &mut builder.conventions;
-        conventions.curve = field(extras, "curve").unwrap_or(conventions.curve);
-        conventions.shading = field(extras, "shading").unwrap_or(conventions.shading);
-        conventions.mirror_depth = field::<u8>(extras, "mirror_depth").map_or(8, u32::from);
-        conventions.opaque_shadows = field(extras, "opaque_shadows").unwrap_or(false);
-        conventions.shade_exits = field(extras, "shade_exits").unwrap_or(true);
+        (conventions.curve, conventions.shading) = (stage.curve.into(), stage.shading.into());
+        conventions.mirror_depth = stage.mirror_depth.into();
+        conventions.opaque_shadows = stage.opaque_shadows;
+        conventions.shade_exits = stage.shade_exits;
         true
     }
 }

@@ -56,7 +56,7 @@ struct Reader<'a> {
     triangles: usize,
     warned: Vec<String>,
     /// See [`exported`].
-    extras: serde_json::Value,
+    extras: Option<crate::extras::Stage>,
 }
 
 impl Reader<'_> {

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use glam::Vec3;
 use tempfile::TempDir;
 
-use crate::common::{info, psnr, render, scenelens, succeed};
+use crate::common::{corpus, info, psnr, render, scenelens, succeed};
 
 /// A new folder that holds one file, and the file's path.
 fn written(name: &str, text: &str) -> (TempDir, PathBuf) {
@@ -81,4 +81,25 @@ fn our_exports_come_back_as_the_same_picture() {
     assert!(read_back(&scene, "a.rad") > 35.0);
     assert!(read_back(&scene, "a.glb") > 35.0);
     assert!(read_back(Path::new("bundled:still-life.xml"), "a.glb") > 30.0);
+}
+
+/// `file` was exported by the first release, and `picture` is what that release drew of it.
+fn assert_opens_as_it_did(file: &Path, picture: &Path, flags: &str) {
+    let expected = image::open(picture).unwrap().into_rgb8();
+    let (width, height) = expected.dimensions();
+    let score = psnr(&render(file, &format!("--size {width}x{height} {flags}")), &expected, 1);
+    assert!(score > 45.0, "{score} dB");
+}
+
+#[test]
+fn extras_of_version_1_keep_their_lights_and_their_image() {
+    let file = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/suite/import/decal-v1.glb");
+    assert_opens_as_it_did(&file, &file.with_extension("png"), "--spp 4");
+}
+
+#[test]
+#[ignore = "needs the corpus"]
+fn the_corpus_export_of_the_first_release_opens_as_it_did() {
+    let file = corpus("released/pearls-v1.glb");
+    assert_opens_as_it_did(&file, &file.with_extension("png"), "--spp 4");
 }
