@@ -101,6 +101,7 @@ impl Builder {
             images,
             environment: self.environment.map(Arc::new),
             fogs: self.fogs,
+            atmosphere: None,
             lighting,
             camera: self.camera.unwrap_or_else(|| three_quarter_view(up)),
             size,

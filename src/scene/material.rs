@@ -3,7 +3,8 @@
 use glam::Vec3;
 use serde::{Deserialize, Serialize};
 
-use super::{Cutout, Texture};
+use super::closure::Closure;
+use super::{Cutout, Medium, Texture};
 
 /// An index into [`super::Look::materials`].
 pub type MaterialId = usize;
@@ -57,6 +58,10 @@ pub struct Material {
     pub textures: Vec<Texture>,
     /// A decal takes the ambient colour's place too, as it does the diffuse one's.
     pub ambient_decals: bool,
+    /// The BSDF for light transport. If there are none, it is derived from the terms above.
+    pub closures: Vec<Closure>,
+    /// What fills the solid that the surface bounds.
+    pub interior: Option<Medium>,
     /// Only meshes have holes.
     pub cutout: Option<Cutout>,
 }
@@ -130,6 +135,8 @@ impl Default for Material {
             hides_back: false,
             textures: Vec::new(),
             ambient_decals: false,
+            closures: Vec::new(),
+            interior: None,
             cutout: None,
         }
     }
@@ -151,6 +158,7 @@ impl Material {
         let own = self.ambient + self.diffuse + self.highlight + self.mirror + self.emission;
         (own, self.color * self.transmission, self.ior) == (Vec3::ZERO, Vec3::ONE, 1.0)
             && self.textures.is_empty()
+            && self.interior.is_none()
     }
 
     pub fn emits(&self) -> bool {

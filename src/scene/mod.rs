@@ -3,6 +3,7 @@
 mod bounds;
 mod builder;
 mod camera;
+pub mod closure;
 mod cloud;
 pub mod color;
 mod environment;
@@ -12,14 +13,17 @@ mod graph;
 mod inputs;
 mod light;
 mod material;
+mod medium;
 mod mesh;
 mod names;
 mod noise;
 pub mod octree;
+mod principled;
 pub mod procedure;
 mod quadric;
 mod recipe;
 mod shape;
+mod stand_in;
 mod texture;
 pub mod voxels;
 pub mod wire;
@@ -41,9 +45,11 @@ pub use graph::{Content, Node, NodeId, Operation};
 pub use inputs::{Input, Inputs, Lack, bare_name};
 pub use light::{Beam, Cone, ConeEdge, Light, LightShape};
 pub use material::{Backlight, EmitterKind, Material, MaterialId, Scattering};
+pub use medium::{Density, DensityGrid, Medium, Phase};
 pub use mesh::Mesh;
 pub use names::Names;
 pub use noise::{Lattice, Noise};
+pub use principled::Principled;
 pub use quadric::{ClippedQuadric, Quadric};
 pub use recipe::{Filtering, Recipe, SamplePattern, TextureFilter};
 pub use shape::Shape;
@@ -72,6 +78,8 @@ pub struct Scene {
     #[serde(with = "wire")]
     pub environment: Option<Arc<EnvironmentMap>>,
     pub fogs: Vec<Fog>,
+    /// The medium that the camera is in.
+    pub atmosphere: Option<Medium>,
     pub lighting: Lighting,
     pub camera: Camera,
     /// The picture's size in pixels: the file's, or the default at the file's aspect.
