@@ -148,12 +148,13 @@ fn spot(row: LightRow, to_light: vec3f) -> f32 {
     let inside = row.angle - acos(cosine);
     // With both a penumbra and an exponent, each works on the cosine.
     let both = row.penumbra >= 0.0 && row.exponent >= 0.0;
-    let squared = row.exponent < -1.5;
+    let squared = row.exponent == -2.0;
     let by_cosine = both || squared;
     let share = (cosine - cos(row.angle)) / max(select(1.0, cos(row.angle - row.penumbra), by_cosine) - cos(row.angle), 1e-7);
     let x = saturate(select(inside / max(row.penumbra, 1e-6), share, by_cosine));
     let power = pow(max(select(share, cosine, both), 1e-20), max(row.exponent, 0.0));
-    let strength = power * select(x * x * select(3.0 - 2.0 * x, 1.0, squared), 1.0, row.penumbra < 0.0);
+    let ramp = select(x * x * select(3.0 - 2.0 * x, 1.0, squared), x, row.exponent == -3.0);
+    let strength = power * select(ramp, 1.0, row.penumbra < 0.0);
     return select(select(0.0, strength, inside > 0.0), 1.0, row.angle == 0.0);
 }
 

@@ -191,6 +191,7 @@ stored_enum! {
 stored_enum! {
     ConeEdge {
         Penumbra(width: f32),
+        Linear(width: f32),
         Power(exponent: f32),
         Squared(width: f32),
         Cosine { exponent: f32, penumbra: f32 },

@@ -34,6 +34,7 @@ mod layout;
 mod library;
 mod limits;
 mod output;
+mod picture;
 #[cfg(feature = "app")]
 mod platform;
 #[cfg(feature = "app")]

@@ -81,9 +81,9 @@ fn begin_unit(seed: u32, number: u32) -> vec2f {
     @if(whitted) {
         let sample = number / dispatch.slices;
         light_slice = number - sample * dispatch.slices;
-        return begin_pixel_sample(seed, sample);
+        return begin_pixel_sample(seed, sample).place;
     }
     @else {
-        return begin_pixel_sample(seed, number);
+        return begin_pixel_sample(seed, number).place;
     }
 }

@@ -12,7 +12,7 @@ import package::receipt::sign_receipt;
 fn main() {
     sign_receipt(0u);
     // The tile is that one pixel.
-    var path = path_start(film_at(begin_pixel_sample(pixel_seed(vec2u(0u)), 0u)));
+    var path = path_start(film_at(begin_pixel_sample(pixel_seed(vec2u(0u)), 0u).place));
     // Bound: every path ends within its greatest depth.
     loop {
         path_step(&path);

@@ -102,6 +102,7 @@ pub fn beam(cone: &Cone, angle: f64) -> f64 {
     match cone.edge {
         _ if angle >= edge => 0.0,
         ConeEdge::Penumbra(width) => smoothstep((edge - angle) / f64::from(width).max(1e-9)),
+        ConeEdge::Linear(width) => ((edge - angle) / f64::from(width).max(1e-9)).min(1.0),
         ConeEdge::Cosine { exponent, penumbra } => {
             let width = ((edge - f64::from(penumbra)).cos() - edge.cos()).max(1e-12);
             angle.cos().powf(exponent.into()) * smoothstep((angle.cos() - edge.cos()) / width)
@@ -123,7 +124,9 @@ pub fn smoothstep(x: f64) -> f64 {
 pub fn penumbra(cone: &Cone) -> [f64; 2] {
     let outer = f64::from(cone.angle).clamp(1e-3, 1.57);
     let inner = match cone.edge {
-        ConeEdge::Penumbra(width) | ConeEdge::Squared(width) => outer - f64::from(width),
+        ConeEdge::Penumbra(width) | ConeEdge::Linear(width) | ConeEdge::Squared(width) => {
+            outer - f64::from(width)
+        }
         ConeEdge::Cosine { penumbra, .. } => outer - f64::from(penumbra),
         ConeEdge::Power(n) => outer * (1.0 - f64::from(n)),
     };

@@ -9,6 +9,7 @@ mod gltf;
 mod heckbert;
 mod materials;
 mod meshes;
+mod mitsuba;
 mod numerals;
 mod palette;
 mod polygons;
@@ -21,6 +22,7 @@ mod scn;
 mod tests;
 mod views;
 mod voxel;
+mod xml;
 
 use std::path::{Path, PathBuf};
 
@@ -67,6 +69,7 @@ pub static FORMATS: &[&Format] = &[
     &pov::FORMAT,
     &voxel::FORMAT,
     &radiance::FORMAT,
+    &mitsuba::FORMAT,
     &gltf::FORMAT,
     &meshes::OBJ,
     &meshes::OFF,

@@ -8,15 +8,9 @@ use super::trace::Context;
 use super::{Channel, Mode, Settings, ToneMap};
 use crate::gpu::{Binding, Gpu, Result, Step};
 use crate::layout::{shared_enum, shared_struct};
+use crate::picture::Picture;
 use crate::render::shaders::{Flag, Variant};
 use crate::scene::{Conventions, DisplayCurve};
-
-/// Linear RGBA with premultiplied alpha, the top row first.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Picture {
-    pub size: [u32; 2],
-    pub pixels: Vec<[f32; 4]>,
-}
 
 /// Where an integrator's sums are resolved to.
 #[derive(Clone)]

@@ -11,6 +11,7 @@ mod denoise;
 mod environment;
 pub mod explain;
 mod film;
+mod filter;
 mod fogs;
 mod ggx;
 mod history;
@@ -31,9 +32,9 @@ mod trace;
 mod voxel;
 mod wrappings;
 
+pub use crate::picture::Picture;
 pub use blit::Blit;
 pub use checkpoint::Checkpoint;
-pub use film::Picture;
 pub use renderer::{Developed, Probe, Progress, Renderer};
 pub use settings::{
     Channel, Environment, Metropolis, Mode, Sampling, Settings, Terms, Tile, ToneMap,

@@ -189,7 +189,8 @@ impl Settings {
     /// Samples a pixel in a finished picture, unless a time sets the limit.
     pub fn samples(&self, scene: &Scene) -> u32 {
         let mode = self.mode.on(scene);
-        let count = self.sampling.count.or(scene.recipe.samples.filter(|_| mode == Mode::Ray));
+        let own = if mode == Mode::Ray { scene.recipe.samples } else { scene.recipe.path_samples };
+        let count = self.sampling.count.or(own);
         if self.is_raster() {
             1
         } else {

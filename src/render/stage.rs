@@ -3,9 +3,10 @@
 
 use std::sync::Arc;
 
-use glam::{DQuat, DVec2, DVec3, Vec3, Vec4};
+use glam::{DQuat, DVec2, DVec3, Mat4, Vec3, Vec4};
 
 use super::environment::EnvironmentTable;
+use super::filter::FilterTable;
 use super::images::Atlas;
 use super::shading::{Inputs, Shading};
 use super::{Environment, Mode, Picture, Settings};
@@ -13,8 +14,8 @@ use crate::gpu::{Binding, Gpu, Result, Table};
 use crate::layout::{shared_constants, shared_enum, shared_struct};
 use crate::render::shaders::{Flag, Variant};
 use crate::scene::{
-    CurvedFilm, Filtering, ImageId, Lighting, Projection, SamplePattern, Scene, ShadingModel,
-    Texture, TextureFilter,
+    CurvedFilm, Filtering, ImageId, Lighting, PixelFilter, Projection, SamplePattern, Scene,
+    ShadingModel, Texture, TextureFilter,
 };
 
 /// Segments in a path, unless the user says otherwise.
@@ -44,6 +45,12 @@ shared_enum! {
 shared_struct! {
     /// What stays the same for a whole picture. Positions are relative to [`Stage::origin`].
     pub struct Frame {
+        /// See [`FilterTable`].
+        pub filter_starts: Mat4,
+        pub filter_slopes: Mat4,
+        pub filter_bin_width: f32,
+        pub filter_gain: f32,
+        pub padding_after_filter: [u32; 2],
         pub eye: Vec3,
         pub orthographic: u32,
         /// The view plane's top left corner from the eye. `across` and `down` are its edges.
@@ -255,7 +262,11 @@ impl Stage {
             depth if settings.mode == Mode::Ray => {
                 depth.unwrap_or(scene.conventions.mirror_depth + 2).min(MOST_MIRRORS + 2)
             }
-            depth => depth.unwrap_or(if photometric { PHOTOMETRIC_DEPTH } else { MAX_DEPTH }),
+            depth => depth.or(scene.recipe.path_depth).unwrap_or(if photometric {
+                PHOTOMETRIC_DEPTH
+            } else {
+                MAX_DEPTH
+            }),
         };
         let (pattern, samples) = (settings.pattern(), settings.samples(scene));
         let (cells, sample_spacing) = match pattern {
@@ -273,7 +284,14 @@ impl Stage {
         let gathering = scene.conventions.gathering;
         let panorama = camera.traced_panorama();
         let (film_kind, parallel_film) = film_kind(panorama.map(|own| own.film));
+        // A Markov chain can only add light to a pixel.
+        let filter = FilterTable::new(scene.recipe.pixel_filter, false);
         Frame {
+            filter_starts: filter.starts,
+            filter_slopes: filter.slopes,
+            filter_bin_width: filter.bin_width,
+            filter_gain: filter.gain,
+            padding_after_filter: [0; 2],
             panorama: panorama
                 .map_or(Vec4::ZERO, |own| (own.angles.as_vec2(), own.lengths.as_vec2()).into()),
             film_kind: film_kind as u32,
@@ -330,12 +348,15 @@ impl Stage {
         let see_through = (self.frame.background_alpha == 0.0 || self.plain_backdrop)
             && flags.has(Flag::Transmission);
         let nests_media = self.scene.conventions.nests_media && flags.has(Flag::Transmission);
+        let is_filtered =
+            self.scene.recipe.pixel_filter != PixelFilter::Box && self.frame.cells == 0;
         Variant { flags, ..Variant::new(root) }
             .with(Flag::Bilinear, filter != TextureFilter::Nearest)
             .with(Flag::Mipmaps, mipmaps)
             .with(Flag::Panorama, self.frame.film_kind != FilmKind::FlatFilm as u32)
             .with(Flag::Gathering, self.scene.conventions.gathering.is_some())
             .with(Flag::PixelCells, self.frame.cells > 0)
+            .with(Flag::PixelFilter, is_filtered)
             .with(Flag::GridFirst, self.grid_first)
             .with(Flag::Environment, self.sky.is_some())
             .with(Flag::PlainBackdrop, self.plain_backdrop)

@@ -7,7 +7,7 @@ use glam::{DAffine3, DVec3, Vec3};
 
 use super::{
     Bounds, Camera, Content, Conventions, EnvironmentMap, Fog, Image, Light, LightShape, Lighting,
-    Location, Look, Material, MaterialId, Node, NodeId, Recipe, Scene, Shape, Voxels,
+    Location, Look, Material, MaterialId, Medium, Node, NodeId, Recipe, Scene, Shape, Voxels,
 };
 use crate::limits::{self, Exceeded};
 
@@ -25,6 +25,7 @@ pub struct Builder {
     pub photometric: bool,
     pub environment: Option<EnvironmentMap>,
     pub fogs: Vec<Fog>,
+    pub atmosphere: Option<Medium>,
     /// `None` where the format has none.
     pub background: Option<Vec3>,
     /// `None` frames the bounds from the front right and above.
@@ -101,7 +102,7 @@ impl Builder {
             images,
             environment: self.environment.map(Arc::new),
             fogs: self.fogs,
-            atmosphere: None,
+            atmosphere: self.atmosphere,
             lighting,
             camera: self.camera.unwrap_or_else(|| three_quarter_view(up)),
             size,

@@ -87,6 +87,8 @@ pub struct Cone {
 pub enum ConeEdge {
     /// A smoothstep over this many radians inside the edge.
     Penumbra(f32),
+    /// A straight ramp over this many radians inside the edge.
+    Linear(f32),
     /// `((cos a - cos angle) / (1 - cos angle))` to this power.
     Power(f32),
     /// The square of a ramp in `cos a`, over this many radians inside the edge.

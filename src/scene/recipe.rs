@@ -4,6 +4,8 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::PixelFilter;
+
 /// The default is what a file that says nothing gets.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Recipe {
@@ -20,8 +22,13 @@ pub struct Recipe {
     pub normals: bool,
     pub filtering: Filtering,
     pub pattern: SamplePattern,
+    /// The tracers go by it, unless their samples lie in a pattern of cells.
+    pub pixel_filter: PixelFilter,
     /// Samples a pixel in ray mode.
     pub samples: Option<u32>,
+    /// Samples a pixel, and the most segments in a path, in the modes that follow bouncing light.
+    pub path_samples: Option<u32>,
+    pub path_depth: Option<u32>,
     /// Where the user's own renderer puts its picture of this file. It is never written.
     pub their_picture: Option<PathBuf>,
 }
@@ -39,7 +46,10 @@ impl Default for Recipe {
             normals: false,
             filtering: Filtering::default(),
             pattern: SamplePattern::default(),
+            pixel_filter: PixelFilter::Box,
             samples: None,
+            path_samples: None,
+            path_depth: None,
             their_picture: None,
         }
     }

@@ -40,7 +40,7 @@ pub enum Layout {
 impl Comparison {
     pub fn read(path: &Path) -> Result<Self, String> {
         let file = Files::default().read_whole(path).map(Cursor::new);
-        let picture = file.and_then(|file| job::decode_picture(file, path));
+        let picture = file.and_then(|file| crate::picture::decode_picture(file, path));
         let Picture { size, pixels } = picture.map_err(|cause| cause.to_string())?;
         if pictures::renderable(size) != size {
             return Err("it is too large for the window; use `scenelens compare`".to_owned());

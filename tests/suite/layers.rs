@@ -11,6 +11,7 @@ const LAYERS: &[&[&str]] = &[
     &["render", "formats", "export"],
     &["gpu", "source", "accel", "extras"],
     &["tessellate"],
+    &["picture"],
     &["scene", "output"],
     &["layout", "limits"],
 ];

@@ -25,6 +25,7 @@ pub fn by_material(mut builder: Builder, wanted: Wanted) -> Result<(Vec<Piece>, 
     limits::TRIANGLES.check(sizes[scene.root])?;
     let counts = |material: &Material| match wanted {
         Wanted::Emission => material.emits(),
+        Wanted::Geometry => false,
         _ => material.color != GREY,
     };
     let materials = &scene.look.materials;

@@ -36,6 +36,8 @@ pub enum Wanted {
     CourseMaterials,
     /// Only what glows: the scene that names the file gives the rest.
     Emission,
+    /// Nothing: the file is one surface, whatever its groups and smoothing groups.
+    Geometry,
 }
 
 /// The faces of a file in any mesh format, as one mesh for each of the materials that are wanted.

@@ -53,6 +53,7 @@ pub fn read(loader: &mut Loader, source: &Source, wanted: Wanted) -> Result<Buil
         loader,
         fields: Fields::new(source),
         model: Model::whole(source),
+        wanted,
         library: Library::new(wanted),
         name: "",
         material: None,
@@ -74,6 +75,7 @@ struct Reader<'a> {
     loader: &'a mut Loader,
     fields: Fields<'a>,
     model: Model,
+    wanted: Wanted,
     library: Library,
     /// The current object or group.
     name: &'a str,
@@ -106,6 +108,7 @@ impl Reader<'_> {
                 self.model.uvs.push(self.blemishes.excuse(NO_UV, outcome)?.unwrap_or(Vec2::NAN));
             }
             "f" | "fo" | "l" | "p" => self.element(keyword)?,
+            "o" | "g" | "s" | "usemtl" | "mtllib" if self.wanted == Wanted::Geometry => {}
             "o" | "g" => (self.name, self.part) = (self.fields.rest(), None),
             "s" => {
                 self.smoothing = match self.fields.word_on_line().map(lower).as_deref() {

@@ -128,9 +128,10 @@ fn light(light: &mut Light) -> Option<&'static str> {
     let mut broken = colors([&mut light.color, &mut light.falloff]);
     if let Some(cone) = &mut light.cone {
         broken |= match &mut cone.edge {
-            ConeEdge::Penumbra(edge) | ConeEdge::Power(edge) | ConeEdge::Squared(edge) => {
-                numbers([&mut cone.angle, edge])
-            }
+            ConeEdge::Penumbra(edge)
+            | ConeEdge::Linear(edge)
+            | ConeEdge::Power(edge)
+            | ConeEdge::Squared(edge) => numbers([&mut cone.angle, edge]),
             ConeEdge::Cosine { exponent, penumbra } => {
                 numbers([&mut cone.angle, exponent, penumbra])
             }

@@ -23,10 +23,7 @@ use thiserror::Error;
 
 pub use self::compare::{difference, psnr};
 pub use self::destination::Kept;
-pub use self::files::{
-    EXTENSIONS, FileKind, decode_environment, decode_picture, read_environment, read_picture,
-    write_display,
-};
+pub use self::files::{EXTENSIONS, FileKind, read_environment, read_picture, write_display};
 pub use self::identity::{Identity, RELEASE};
 pub use self::merge::{Merger, Part};
 pub use self::overrides::Overrides;

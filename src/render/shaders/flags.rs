@@ -46,6 +46,8 @@ flags! {
     Panorama,
     /// Samples lie in a grid of cells, and not in a Sobol sequence.
     PixelCells,
+    /// Samples are drawn from a pixel filter that is not the box.
+    PixelFilter,
     /// See `scene::Conventions::grid_first`.
     GridFirst,
     Environment,

@@ -50,7 +50,7 @@ shared_struct! {
         /// The first node that it shines on, and the one after the last.
         scope: [u32; 2],
         /// How the cone's edge fades: over an angle, by a power, or both. An unused one is negative,
-        /// and a power of -2 stands for [`ConeEdge::Squared`].
+        /// and powers of -2 and -3 stand for [`ConeEdge::Squared`] and [`ConeEdge::Linear`].
         penumbra: f32,
         exponent: f32,
         bulb: f32,
@@ -105,6 +105,7 @@ impl Shading {
             None => [0.0, -1.0],
             Some(ConeEdge::Penumbra(width)) => [width, -1.0],
             Some(ConeEdge::Squared(width)) => [width.max(0.0), -2.0],
+            Some(ConeEdge::Linear(width)) => [width.max(0.0), -3.0],
             Some(ConeEdge::Power(exponent)) => [-1.0, exponent.max(0.0)],
             Some(ConeEdge::Cosine { exponent, penumbra }) => [penumbra.max(0.0), exponent.max(0.0)],
         };

@@ -10,7 +10,7 @@ use super::toasts::Toasts;
 use super::{App, Content, OpenScene, Tab, Tone};
 use crate::formats::Loaded;
 use crate::platform::{self, Watch};
-use crate::render::{Channel, Environment, Mode, Settings, Terms, job};
+use crate::render::{Channel, Environment, Mode, Settings, Terms};
 use crate::source::{Dialect, Files, bundled};
 use crate::viewer::document::Document;
 use crate::viewer::load::{Outcome, Request};
@@ -200,7 +200,7 @@ impl App {
         let Some(open) = self.content.scene_mut() else { return };
         open.next_environment = Some(self.tasks.awaited(move || {
             let file = Files::default().read_whole(&path).map(Cursor::new);
-            let image = file.and_then(|file| job::decode_environment(file, &path));
+            let image = file.and_then(|file| crate::picture::decode_environment(file, &path));
             let image = Some(Arc::new(image.map_err(|cause| unusable(&path, cause))?));
             Ok(Environment { image, path: Some(path), strength, rotation })
         }));

@@ -4,32 +4,55 @@ use std::path::Path;
 
 use crate::common::{corpus, scenelens, succeed};
 
-/// The values of a little-endian PFM whose header has three lines.
-fn values(path: &Path) -> Vec<f64> {
+/// The size and the values of a little-endian PFM whose header has three lines.
+fn read_pfm(path: &Path) -> ([usize; 2], Vec<f64>) {
     let bytes = std::fs::read(path).unwrap();
-    let pixels = bytes.splitn(4, |&byte| byte == b'\n').last().unwrap();
-    pixels.as_chunks().0.iter().map(|&word| f32::from_le_bytes(word).into()).collect()
+    let parts = Vec::from_iter(bytes.splitn(4, |&byte| byte == b'\n'));
+    let (width, height) = str::from_utf8(parts[1]).unwrap().split_once(' ').unwrap();
+    let values = parts[3].as_chunks().0.iter().map(|&word| f32::from_le_bytes(word).into());
+    ([width, height].map(|side| side.parse().unwrap()), values.collect())
 }
 
-struct Score {
+pub struct Score {
     /// The mean of (a - b)² / (b² + 0.01), with both clamped at 4.
-    error: f64,
+    pub error: f64,
     /// Ours over the reference's.
-    brightness: f64,
+    pub brightness: f64,
+}
+
+impl Score {
+    /// Renders at the reference's size. The error is over blocks of `block` pixels a side.
+    pub fn of(scene: &Path, reference: &Path, flags: &str, block: usize) -> Self {
+        let scratch = tempfile::tempdir().unwrap();
+        let (([width, height], reference), out) =
+            (read_pfm(reference), scratch.path().join("out.pfm"));
+        let flags = format!("{flags} --size {width}x{height}");
+        succeed(scenelens().arg("render").arg(scene).arg("-o").arg(&out).args(flags.split(' ')));
+        let ours = read_pfm(&out).1;
+        let blocks = |values: &[f64]| {
+            let columns = width.div_ceil(block);
+            let mut means = vec![0.0; 3 * columns * height.div_ceil(block)];
+            for (index, value) in values.iter().enumerate() {
+                let (x, y) = (index / 3 % width, index / 3 / width);
+                means[3 * (y / block * columns + x / block) + index % 3] +=
+                    value.min(4.0) / (block * block) as f64;
+            }
+            means
+        };
+        let errors = blocks(&ours)
+            .into_iter()
+            .zip(blocks(&reference))
+            .map(|(a, b)| (a - b).powi(2) / (b * b + 0.01));
+        Self {
+            error: errors.clone().sum::<f64>() / errors.len() as f64,
+            brightness: ours.iter().sum::<f64>() / reference.iter().sum::<f64>(),
+        }
+    }
 }
 
 fn score(folder: &Path, name: &str, flags: &str) -> Score {
-    let scratch = tempfile::tempdir().unwrap();
-    let (scene, out) = (folder.join(format!("{name}.scene")), scratch.path().join("out.pfm"));
-    succeed(scenelens().arg("render").arg(&scene).arg("-o").arg(&out).args(flags.split(' ')));
-    let (ours, reference) = (values(&out), values(&scene.with_extension("pfm")));
-    assert_eq!(ours.len(), reference.len());
-    let clamped = ours.iter().zip(&reference).map(|(a, b)| (a.min(4.0), b.min(4.0)));
-    let errors = clamped.map(|(a, b)| (a - b).powi(2) / (b * b + 0.01));
-    Score {
-        error: errors.sum::<f64>() / ours.len() as f64,
-        brightness: ours.iter().sum::<f64>() / reference.iter().sum::<f64>(),
-    }
+    let scene = folder.join(format!("{name}.scene"));
+    Score::of(&scene, &scene.with_extension("pfm"), flags, 1)
 }
 
 /// Noise alone would fall 8 times over 8 times the samples; a bias would stop it.

@@ -1,6 +1,5 @@
 //! The XML syntax.
 
-mod document;
 mod values;
 
 use std::collections::HashSet;
@@ -11,9 +10,9 @@ use super::course::{Course, expected_one_of};
 use super::masters::{Masters, Request};
 use super::model::{Lamp, LampKind, Surface};
 use crate::formats::Likeness;
+use crate::formats::xml::{self, Attribute, Element};
 use crate::scene::{Builder, ImageMap, NodeId, Projection};
 use crate::source::{Disagreement, Loader, Result, Source};
-use document::{Attribute, Element};
 
 const AFTER_OBJECT: Disagreement = Disagreement {
     subject: "What follows the first object of a `transblock`",
@@ -28,15 +27,10 @@ const LIGHT_PLACE: Disagreement = Disagreement {
 
 pub fn recognise(source: &Source) -> Likeness {
     const ROOT: &str = "<scenefile";
-    if source.is_binary() || !source.text().trim_start().starts_with('<') {
-        return Likeness::None;
-    }
-    let text = source.text();
-    let first = document::Events::new(text, 0).next_element();
-    match first.map(|offset| text.get(offset..offset + ROOT.len())) {
+    match xml::from_root(source).map(|text| text.get(..ROOT.len())) {
         Some(Some(start)) if start.eq_ignore_ascii_case(ROOT) => Likeness::Certain,
         // It breaks off before the first tag is complete.
-        None if text.contains(ROOT) => Likeness::Likely,
+        None if xml::is_markup(source) && source.text().contains(ROOT) => Likeness::Likely,
         _ => Likeness::None,
     }
 }
@@ -51,7 +45,7 @@ struct Reader<'a> {
 }
 
 pub fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
-    let root = document::parse(loader, source)?;
+    let root = xml::parse(loader, source)?;
     let mut reader = Reader {
         course: Course::new(loader, source),
         masters: Masters::new(),

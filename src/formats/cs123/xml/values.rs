@@ -3,7 +3,7 @@
 use glam::{DVec3, DVec4, Vec3};
 
 use super::Reader;
-use super::document::{Attribute, Element};
+use crate::formats::xml::{Attribute, Element};
 use crate::scene::NodeId;
 use crate::source::{Diagnostic, Result, expected_number, parse_number};
 

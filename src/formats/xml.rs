@@ -57,7 +57,7 @@ impl<'a> Attribute<'a> {
 }
 
 /// The XML parser, which can start afresh after a tag that is not XML.
-pub struct Events<'a> {
+struct Events<'a> {
     text: &'a str,
     /// Where `reader` started.
     base: usize,
@@ -65,7 +65,7 @@ pub struct Events<'a> {
 }
 
 impl<'a> Events<'a> {
-    pub fn new(text: &'a str, base: usize) -> Self {
+    fn new(text: &'a str, base: usize) -> Self {
         let mut reader = Reader::from_str(&text[base..]);
         let config = reader.config_mut();
         // End tags are matched here, in any letter case.
@@ -100,7 +100,7 @@ impl<'a> Events<'a> {
     }
 
     /// The offset of the next start tag.
-    pub fn next_element(&mut self) -> Option<usize> {
+    fn next_element(&mut self) -> Option<usize> {
         loop {
             while self.skip_near_comment() {}
             let offset = self.offset();
@@ -111,6 +111,16 @@ impl<'a> Events<'a> {
             }
         }
     }
+}
+
+/// The text from the first start tag on, if the file starts as XML does and has one.
+pub fn from_root(source: &Source) -> Option<&str> {
+    let text = Some(source).filter(|source| is_markup(source))?.text();
+    Some(&text[Events::new(text, 0).next_element()?..])
+}
+
+pub fn is_markup(source: &Source) -> bool {
+    !source.is_binary() && source.text().trim_start().starts_with('<')
 }
 
 /// The root element.
@@ -204,7 +214,7 @@ fn unclosed(
     open: Option<(Element, Vec<Element>)>,
     found: &str,
 ) -> Diagnostic {
-    let expected = open.map_or("`<scenefile>`".to_owned(), |(element, _)| {
+    let expected = open.map_or("an element".to_owned(), |(element, _)| {
         let line = source.location(source.offset_of(element.tag)).line;
         format!("`</{}>` to close the element of line {line}", element.name())
     });
