@@ -1,7 +1,7 @@
 // The random numbers that a path function draws, four to a group. The first two of group 0
 // place the sample on the film, so path functions start at the third.
 
-@if(metropolis) import package::chain::proposed;
+@if(chains) import package::metropolis::chain::proposed;
 
 var<private> sample_index: u32;
 var<private> sample_seed: u32;
@@ -14,7 +14,7 @@ fn begin_sample(seed: u32, index: u32) {
 
 // In [0, 1).
 fn random4(group: u32) -> vec4f {
-    @if(metropolis) {
+    @if(chains) {
         return fractions(proposed(group));
     }
     @else {
@@ -24,9 +24,9 @@ fn random4(group: u32) -> vec4f {
 
 // The same numbers, one at a time.
 fn random(dimension: u32) -> f32 {
-    @if(metropolis) let four = proposed(dimension / 4u);
-    @if(metropolis) let pair = select(four.xy, four.zw, (dimension & 2u) != 0u);
-    @if(!metropolis) let pair = sobol_pair(sample_index, dimension / 2u);
+    @if(chains) let four = proposed(dimension / 4u);
+    @if(chains) let pair = select(four.xy, four.zw, (dimension & 2u) != 0u);
+    @if(!chains) let pair = sobol_pair(sample_index, dimension / 2u);
     return fractions(vec4u(select(pair.x, pair.y, (dimension & 1u) != 0u))).x;
 }
 

@@ -5,7 +5,7 @@
 // `scripts/denoiser/network.py` is the same filter, and trains it: change the two together.
 
 import package::band::pixel_in_band;
-import package::denoise::texel::{Texel, load_texel, nearest_inside, squash, store_texel, this_pass};
+import package::denoise::texel::{Texel, load_texel, nearest_inside, samples, squash, store_texel, this_pass};
 import package::denoise::weights::{CENTER, SUMMARY, TAP, VOTE};
 import package::math::luminance;
 import package::receipt::sign_receipt;
@@ -75,7 +75,7 @@ fn describe_center(center: Tap) -> Inputs {
     let number = vec4u(this_pass.number);
     return Inputs(
         vec4f(center.texel.memory, squash(center.noise, 0.2 * center.level)),
-        vec4f(inverseSqrt(max(f32(this_pass.spp), 1.0)), length(center.texel.normal), squash(center.texel.albedo, 0.5), 1.0),
+        vec4f(inverseSqrt(max(f32(samples), 1.0)), length(center.texel.normal), squash(center.texel.albedo, 0.5), 1.0),
         vec4f(number == vec4u(0u, 1u, 2u, 3u)),
         vec4f(number == vec4u(4u, 5u, 6u, 7u)),
     );

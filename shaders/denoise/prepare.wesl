@@ -2,7 +2,7 @@
 
 import package::band::pixel_in_band;
 import package::denoise::texel::{
-    GLOW, Texel, colors, floored_albedo, nearest_inside, squash, store_texel, this_pass,
+    GLOW, Texel, colors, floored_albedo, nearest_inside, samples, squash, store_texel, this_pass,
 };
 import package::math::{largest, luminance};
 import package::receipt::sign_receipt;
@@ -36,7 +36,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
     let behind = levels_around(pixel, -1);
     let bends = abs(ahead + behind - 2.0 * level);
     let bend = min(min(bends.x, bends.y), min(bends.z, bends.w));
-    let least = select(LEAST_SHARE, LEAST_SHARE_OF_A_GUESS, this_pass.spp < 2u);
+    let least = select(LEAST_SHARE, LEAST_SHARE_OF_A_GUESS, samples < 2u);
     let variance = clamp(BEND_TO_VARIANCE * bend * bend, least * reported, MOST_SHARE * reported);
 
     let geometry = textureLoad(geometries, pixel, 0);

@@ -26,6 +26,8 @@ const ALBEDO_FLOOR = 0.02;
 const GLOW = 1.3;
 
 @group(0) @binding(0) var<uniform> this_pass: DenoisePass;
+// The samples that each pixel has.
+@group(0) @binding(9) var<uniform> samples: u32;
 @group(0) @binding(1) var colors: texture_2d<f32>;
 @group(0) @binding(2) var albedos: texture_2d<f32>;
 @group(0) @binding(3) var lights_in: TexelTable;

@@ -20,6 +20,9 @@ import package::receipt::sign_receipt;
 @group(0) @binding(24) var albedo_out: texture_storage_2d<rgba32float, write>;
 // The variance of the mean luminance, the samples that are inherited, and one sample's variance.
 @group(0) @binding(25) var variance_out: texture_storage_2d<rgba32float, write>;
+// The next view needs these beside the colours.
+@group(0) @binding(26) var geometries: texture_2d<f32>;
+@group(0) @binding(27) var geometry_out: texture_storage_2d<rgba32float, write>;
 
 // A mean difference of up to this many standard errors is taken for noise.
 const CHANCE = 2.0;
@@ -50,6 +53,13 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
     let spp = history_pass.spp;
     let fresh = textureLoad(colors, here, 0);
     let albedo = textureLoad(albedos, here, 0);
+    textureStore(geometry_out, here, textureLoad(geometries, here, 0));
+    if history_pass.fade <= 0.0 {
+        textureStore(color_out, here, fresh);
+        textureStore(albedo_out, here, albedo);
+        textureStore(variance_out, here, vec4f(textureLoad(variances, here, 0).x, 0.0, 0.0, 0.0));
+        return;
+    }
     let warped = textureLoad(warped_colors, here, 0);
     let warped_albedo = textureLoad(warped_albedos, here, 0);
     let around = neighbourhood(vec2i(here));

@@ -46,7 +46,7 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
     let pixel = vec2i(here);
     let size = vec2f(frame.size);
     let old_size = vec2f(old_frame.size);
-    let nearest = nearest_around(geometries, albedos, pixel);
+    let nearest = nearest_around(geometries, albedos, frame.size, pixel);
     let ray = ray_through(nearest.pixel);
     let near = in_old_view(ray, nearest.depth);
     // On a slope, the depth changes within the pixels that are searched.
@@ -60,10 +60,10 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
     let anchor = select(in_old_view(ray_through(pixel), depth).xy, near.xy, is_beyond);
     let film = anchor + select(vec2f(0.0), vec2f(pixel - nearest.pixel) / size, is_beyond);
     let place = saturate(film) * old_size - 0.5;
-    let found = nearest_around(old_geometries, old_albedos, vec2i(saturate(anchor) * old_size));
+    let found = nearest_around(old_geometries, old_albedos, old_frame.size, vec2i(saturate(anchor) * old_size));
     let valid = abs(found.depth - near.z) < tolerance && all(film == saturate(film));
 
-    let noise = texel_inside(old_variances, vec2i(round(place)));
+    let noise = texel_inside(old_variances, old_frame.size, vec2i(round(place)));
     let samples = history_pass.old_spp + noise.y;
     // A coarser picture's samples are shared among the pixels that one of its own covers.
     let share = min(old_size.y / size.y, 1.0);
@@ -73,8 +73,9 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
     textureStore(warped_albedo_out, here, vec4f(catmull_rom(old_albedos, place), select(noise.x * samples, noise.z, noise.y > 0.0)));
 }
 
-fn texel_inside(picture: texture_2d<f32>, pixel: vec2i) -> vec4f {
-    return textureLoad(picture, clamp(pixel, vec2i(0), vec2i(textureDimensions(picture)) - 1), 0);
+// A picture is the top left corner of its textures.
+fn texel_inside(picture: texture_2d<f32>, size: vec2u, pixel: vec2i) -> vec4f {
+    return textureLoad(picture, clamp(pixel, vec2i(0), vec2i(size) - 1), 0);
 }
 
 // The mean over the samples that hit something.
@@ -83,12 +84,12 @@ fn depth_of(guide: vec4f, covered: f32) -> f32 {
 }
 
 // Of a pixel and its eight neighbours.
-fn nearest_around(guides: texture_2d<f32>, coverages: texture_2d<f32>, center: vec2i) -> Nearest {
+fn nearest_around(guides: texture_2d<f32>, coverages: texture_2d<f32>, size: vec2u, center: vec2i) -> Nearest {
     var nearest = Nearest(center, vec3f(0.0), HORIZON, 0.0);
     for (var tap = 0; tap < 9; tap++) {
         let pixel = center + vec2i(tap % 3, tap / 3) - 1;
-        let guide = texel_inside(guides, pixel);
-        let depth = depth_of(guide, texel_inside(coverages, pixel).a);
+        let guide = texel_inside(guides, size, pixel);
+        let depth = depth_of(guide, texel_inside(coverages, size, pixel).a);
         if depth < nearest.depth {
             nearest = Nearest(pixel, guide.xyz, depth, nearest.farthest);
         }
@@ -127,7 +128,7 @@ fn catmull_rom(picture: texture_2d<f32>, place: vec2f) -> vec3f {
     var most = vec3f(-1e30);
     for (var tap = 0; tap < 16; tap++) {
         let step = vec2i(tap % 4, tap / 4);
-        let color = texel_inside(picture, corner + step - 1).rgb;
+        let color = texel_inside(picture, old_frame.size, corner + step - 1).rgb;
         sum += across[step.x] * down[step.y] * color;
         if all(step == clamp(step, vec2i(1), vec2i(2))) {
             least = min(least, color);

@@ -33,6 +33,8 @@ struct Path {
     // What the next ray meets outside the tree.
     @if(resumable_traversal) bound: Hit,
     @if(metropolis) light_numbers: vec4f,
+    // The light that the camera's own ray met.
+    @if(metropolis) direct: vec3f,
 }
 
 fn path_start(film: vec2f) -> Path {
@@ -78,14 +80,16 @@ fn shade_vertex(path: ptr<function, Path>, hit: Hit) -> ShadowRay {
     state.alive = false;
     if hit.record == NONE {
         escape(&state);
+        note_direct(path, state);
     } else {
         let interaction = path_interaction(state, hit);
-        @if(metropolis) {
+        @if(chains) {
             let cosine = abs(dot(state.direction, state.context.normal));
             note_anchor(state.depth, state.context.point, cosine, interaction.point, interaction.normal);
         }
         fall_off(&state, hit, interaction);
         state.radiance += emitted(state, hit, interaction);
+        note_direct(path, state);
         if state.depth < frame.max_depth {
             let bsdf = bsdf_at(&state, interaction);
             @if(metropolis) {
@@ -94,7 +98,10 @@ fn shade_vertex(path: ptr<function, Path>, hit: Hit) -> ShadowRay {
                 let shifted = fract((*path).light_numbers + f32(state.depth) * LIGHT_SHIFT);
                 shadow = next_event(state, interaction, bsdf, shifted);
                 let group = state.depth + 1u;
-                let u = aim_at_anchor(random4(group), group, state.depth, interaction.point, bsdf);
+                var u = random4(group);
+                @if(chains) {
+                    u = aim_at_anchor(u, group, state.depth, interaction.point, bsdf);
+                }
                 scatter(&state, interaction, bsdf, u);
             }
             @else {
@@ -105,6 +112,13 @@ fn shade_vertex(path: ptr<function, Path>, hit: Hit) -> ShadowRay {
     }
     (*path).state = state;
     return shadow;
+}
+
+fn note_direct(path: ptr<function, Path>, state: PathState) {
+    @if(metropolis)
+    if state.depth == 1u {
+        (*path).direct = state.radiance;
+    }
 }
 
 @if(resumable_traversal)

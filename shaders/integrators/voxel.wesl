@@ -19,6 +19,8 @@ struct Path {
     // The last hit.
     hit: VoxelHit,
     variables: Variables,
+    // The light that the camera's own ray met.
+    @if(metropolis) direct: vec3f,
 }
 
 fn path_start(film: vec2f) -> Path {
@@ -47,6 +49,9 @@ fn path_step(path: ptr<function, Path>) {
     let backdrop = select(vec3f(0.0), frame.background * frame.background_alpha, missed_all);
     (*path).radiance = select((*path).radiance + backdrop, outcome.radiance, struck);
     (*path).alpha = select((*path).alpha, frame.background_alpha, missed_all);
+    @if(metropolis) {
+        (*path).direct = select((*path).direct, (*path).radiance, (*path).hits == 0u);
+    }
     (*path).hits++;
     (*path).alive = struck && outcome.goes_on && (*path).hits < view.most_hits;
     (*path).piercing = false;

@@ -9,6 +9,7 @@ import package::lane::{SLOTS, own_slot, take_slot};
 import package::math::{finite_or_black, luminance};
 import package::pixel::begin_pixel_sample;
 import package::receipt::{mark_unfinished, sign_receipt};
+@if(metropolis) import package::metropolis::split::hard_part;
 @if(voxels) import package::integrators::voxel::{Path, path_start, path_step};
 @if(whitted) import package::integrators::whitted::{Path, light_slice, path_start, path_step};
 @if(!voxels && !whitted && interleaved) import package::integrators::interleaved::{Path, path_start, path_step};
@@ -56,7 +57,10 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
         }
         @if(!voxels && !whitted && !interleaved) let path = trace_path(film_at(vec2f((*account).pixel) + begin_unit((*account).seed, done)));
         if loops_are_whole() && !path.alive {
-            let color = finite_or_black(path.radiance);
+            var color = finite_or_black(path.radiance);
+            @if(metropolis) {
+                color -= hard_part(color, finite_or_black(path.direct));
+            }
             (*account).sum += vec4f(color, path.alpha);
             (*account).squares += luminance(color) * luminance(color);
             done++;

@@ -35,7 +35,11 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
         mark_unfinished();
     }
     if whole {
-        let old = guides[index];
+        // A new view clears only the counts.
+        var old: Guide;
+        if count > 1u {
+            old = guides[index];
+        }
         let share = 1.0 / f32(count);
         let albedo = mix(vec4f(old.albedo, old.coverage), vec4f(finite_or_black(found.albedo), found.coverage), share);
         let geometry = mix(vec4f(old.normal, old.depth), vec4f(found.normal, found.depth), share);

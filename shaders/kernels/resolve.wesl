@@ -1,7 +1,7 @@
 // Turns an integrator's sums into a linear picture, and the variance of each pixel's luminance.
 
 import package::frame::frame;
-import package::host::Tally;
+import package::host::{Census, MltParameters, Tally};
 import package::math::luminance;
 import package::receipt::sign_receipt;
 
@@ -11,10 +11,8 @@ import package::receipt::sign_receipt;
 @group(0) @binding(21) var variance_out: texture_storage_2d<r32float, write>;
 
 @group(0) @binding(22) var<storage, read> splats: array<vec2u>;
-// What one unit of a splat is worth, and the variance of a pixel of luminance 1.
-@group(0) @binding(23) var<storage, read> scales: vec2f;
-// Its alpha is the share of the pixel that the scene covers.
-@group(0) @binding(24) var albedo: texture_2d<f32>;
+@group(0) @binding(23) var<storage, read> census: Census;
+@group(0) @binding(24) var<uniform> parameters: MltParameters;
 
 @compute @workgroup_size(8, 8)
 fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_index) lane: u32) {
@@ -24,23 +22,22 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
         return;
     }
     let index = pixel.y * frame.tile_size.x + pixel.x;
+    let tally = tallies[index];
+    let count = max(f32(tally.units), 1.0);
+    var color = sums[index] / count;
+    let squared = luminance(color.rgb) * luminance(color.rgb);
+    let spread = max(tally.squares / count - squared, 0.0);
+    var variance = select(spread / max(count - 1.0, 1.0), squared, tally.units < 2u);
     @if(metropolis) {
-        var color = vec4f(scales.x * vec3f(wide(3u * index), wide(3u * index + 1u), wide(3u * index + 2u)), 1.0);
-        @if(coverage) {
-            color.a = textureLoad(albedo, pixel, 0).a;
-        }
-        textureStore(color_out, pixel, color);
-        textureStore(variance_out, pixel, vec4f(scales.y * luminance(color.rgb)));
+        // Samples that were inherited from an older release hold their own hard light, and no alpha.
+        let own = f32(tally.units - min(tally.units, parameters.inherited_passes));
+        let scale = census.splat_scale * select(1.0, own / count, parameters.inherited_passes > 0u);
+        let hard = scale * vec3f(wide(3u * index), wide(3u * index + 1u), wide(3u * index + 2u));
+        color = vec4f(color.rgb + hard, select(1.0, sums[index].a / max(own, 1.0), own > 0.0));
+        variance += census.variance_scale * luminance(hard);
     }
-    @else {
-        let tally = tallies[index];
-        let count = max(f32(tally.units), 1.0);
-        let color = sums[index] / count;
-        let squared = luminance(color.rgb) * luminance(color.rgb);
-        let spread = max(tally.squares / count - squared, 0.0);
-        textureStore(color_out, pixel, vec4f(color.rgb, saturate(color.a)));
-        textureStore(variance_out, pixel, vec4f(select(spread / max(count - 1.0, 1.0), squared, tally.units < 2u)));
-    }
+    textureStore(color_out, pixel, vec4f(color.rgb, saturate(color.a)));
+    textureStore(variance_out, pixel, vec4f(variance));
 }
 
 fn wide(index: u32) -> f32 {

@@ -51,6 +51,7 @@ fn edited(scene: &Scene) -> Settings {
         mode: Mode::Mlt,
         size: [321, 123],
         tile: Some(Tile { origin: [1, 2], size: [30, 40] }),
+        draft: None,
         camera,
         depth_of_field: true,
         look,

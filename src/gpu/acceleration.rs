@@ -110,13 +110,14 @@ impl Bottom {
 }
 
 impl Gpu {
-    /// A structure of `instances`, each an index into `geometries` and a place, and the step that
-    /// builds it. `None` if it is too large for the device.
+    /// A structure of `instances`, each an index into `geometries` and a place, which `backlog`
+    /// is to build. `None` if it is too large for the device.
     pub fn acceleration_structure(
         &self,
         geometries: &[Geometry],
         instances: &[(usize, Affine3A)],
-    ) -> Option<(AccelerationStructure, Step)> {
+        backlog: &mut Backlog,
+    ) -> Option<AccelerationStructure> {
         let most = self.device.limits().max_tlas_instance_count;
         let max_instances = u32::try_from(instances.len().max(1)).ok().filter(|&n| n <= most)?;
         let bottoms: Vec<_> =
@@ -135,13 +136,16 @@ impl Gpu {
         }
         let tlas = Arc::new(tlas);
         let structure = AccelerationStructure(Arc::clone(&tlas));
-        Some((
-            structure,
-            Box::new(move |batch| {
-                let entries: Vec<_> = bottoms.iter().map(Bottom::entry).collect();
-                batch.encoder.build_acceleration_structures(&entries, [&*tlas]);
-            }),
-        ))
+        let lower: Step = Box::new(move |batch| {
+            let entries: Vec<_> = bottoms.iter().map(Bottom::entry).collect();
+            batch.encoder.build_acceleration_structures(&entries, []);
+        });
+        let upper: Step =
+            Box::new(move |batch| batch.encoder.build_acceleration_structures([], [&*tlas]));
+        // On Metal, wgpu puts no barrier between the two builds (gfx-rs/wgpu 9215), so the top
+        // level could be built over bottom levels that are not there yet.
+        backlog.add_fenced([lower, upper]);
+        Some(structure)
     }
 
     /// Why the device's ray queries cannot be used, if they cannot. The first call compiles a
@@ -174,7 +178,9 @@ impl Gpu {
         // The distance in halves, the instance and the primitive.
         let expected = [[4, 0, 1], [6, 1, 0], [9, 2, 1], [0, 0, 0]];
 
-        let Some((structure, build)) = self.acceleration_structure(&geometries, &instances) else {
+        let mut backlog = Backlog::default();
+        let Some(structure) = self.acceleration_structure(&geometries, &instances, &mut backlog)
+        else {
             return Err(Error::Unfit("four instances do not fit".into()));
         };
         let kernel =
@@ -182,9 +188,9 @@ impl Gpu {
         let answers = self.storage("answers", size_of::<[[u32; 3]; 4]>() as u64);
         let bindings = [("structure", structure.binding()), ("answers", Binding::Buffer(&answers))];
         let launch = kernel.bind(self, &bindings, [1, 1]);
-        let steps = vec![build, launch.into(), Box::new(move |batch| batch.read_buffer(&answers))];
-        let found: Vec<[u32; 3]> = Backlog::run(self, steps)?;
-        self.check()?;
+        let steps: Vec<Step> =
+            vec![launch.into(), Box::new(move |batch| batch.read_buffer(&answers))];
+        let found: Vec<[u32; 3]> = backlog.finish_with(self, steps)?;
         let wrong = || Error::Unfit(format!("it found {found:?}, not {expected:?}"));
         (found == expected).then_some(()).ok_or_else(wrong)
     }

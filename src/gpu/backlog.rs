@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex};
 use super::{Batch, Gpu, Launch, Result, Retries, Submission, lock};
 
 /// Commands that can be recorded any number of times.
-pub type Step = Box<dyn Fn(&mut Batch) + Send>;
+pub type Step = Box<dyn Fn(&mut Batch) + Send + Sync>;
 
 impl From<Launch> for Step {
     fn from(launch: Launch) -> Self {
@@ -53,6 +53,8 @@ struct Task {
     data: Vec<Vec<u8>>,
     deliver: Option<Delivery>,
     lasting: bool,
+    /// No later task is submitted until this one has been proved.
+    fence: bool,
 }
 
 impl Backlog {
@@ -65,8 +67,16 @@ impl Backlog {
 
     /// Adds a task that reads these buffers back.
     pub fn read(&mut self, buffers: Vec<&wgpu::Buffer>) -> Pending<Vec<Vec<u8>>> {
-        let buffers: Vec<wgpu::Buffer> = buffers.into_iter().cloned().collect();
-        self.add(vec![Box::new(move |batch| buffers.iter().for_each(|b| batch.read_buffer(b)))])
+        self.read_starts(
+            buffers.into_iter().map(|buffer| (buffer.clone(), buffer.size())).collect(),
+        )
+    }
+
+    /// The same for so many bytes at the start of each.
+    pub fn read_starts(&mut self, buffers: Vec<(wgpu::Buffer, u64)>) -> Pending<Vec<Vec<u8>>> {
+        self.add(vec![Box::new(move |batch| {
+            buffers.iter().for_each(|(buffer, bytes)| batch.read_start(buffer, *bytes));
+        })])
     }
 
     /// The step that reads a texture back.
@@ -75,14 +85,22 @@ impl Backlog {
         Box::new(move |batch| batch.read_texture(&texture))
     }
 
-    /// Runs steps, waits for them, and returns the last thing that they read. It is for tests, the
-    /// device's own among them.
+    /// Runs steps, waits for them, and returns the last thing that they read. It is for tests.
+    #[cfg(test)]
     pub fn run<T: bytemuck::Pod>(gpu: &Gpu, steps: Vec<Step>) -> Result<Vec<T>> {
-        let mut backlog = Self::default();
-        let mut data = backlog.add(steps);
-        while !backlog.is_empty() {
-            backlog.submit(gpu);
-            gpu.wait().and_then(|()| backlog.collect(gpu))?;
+        Self::default().finish_with(gpu, steps)
+    }
+
+    /// Runs its tasks and then `steps`, waits, and returns the last thing that those read.
+    pub(super) fn finish_with<T: bytemuck::Pod>(
+        mut self,
+        gpu: &Gpu,
+        steps: Vec<Step>,
+    ) -> Result<Vec<T>> {
+        let mut data = self.add(steps);
+        while !self.is_empty() {
+            self.submit(gpu);
+            gpu.wait().and_then(|()| self.collect(gpu))?;
         }
         let last = data.try_take().and_then(|mut data| data.pop());
         Ok(bytemuck::pod_collect_to_vec(&last.unwrap_or_default()))
@@ -93,9 +111,25 @@ impl Backlog {
         self.push(steps, None, true);
     }
 
-    fn push(&mut self, steps: Vec<Step>, deliver: Option<Delivery>, lasting: bool) {
-        let (in_flight, data) = Default::default();
-        self.tasks.push_back(Task { steps, submitted: 0, in_flight, data, deliver, lasting });
+    /// Adds a lasting task for each step, and has all that follows each wait for its proof. It is
+    /// for work whose order the queue may not keep, or whose absence no later receipt would show.
+    pub fn add_fenced(&mut self, steps: impl IntoIterator<Item = Step>) {
+        for step in steps {
+            self.push(vec![step], None, true).fence = true;
+        }
+    }
+
+    fn push(&mut self, steps: Vec<Step>, deliver: Option<Delivery>, lasting: bool) -> &mut Task {
+        let (submitted, in_flight, data, fence) = Default::default();
+        self.tasks.push_back_mut(Task {
+            steps,
+            submitted,
+            in_flight,
+            data,
+            deliver,
+            lasting,
+            fence,
+        })
     }
 
     /// The values of the tasks that are dropped never come.
@@ -117,15 +151,15 @@ impl Backlog {
         self.tasks.iter().any(|task| task.submitted < task.steps.len())
     }
 
-    /// Delivers the tasks that have been proved.
-    pub fn collect(&mut self, gpu: &Gpu) -> Result<()> {
+    /// Delivers the tasks that have been proved. Says whether one has failed, and will be done again.
+    pub fn collect(&mut self, gpu: &Gpu) -> Result<bool> {
         while let Some(task) = self.tasks.front_mut() {
             while let Some(submission) = task.in_flight.front_mut() {
-                let Some(outcome) = submission.outcome(gpu)? else { return Ok(()) };
+                let Some(outcome) = submission.outcome(gpu)? else { return Ok(false) };
                 if !outcome.proved {
                     // The later tasks may have used what this one did not make.
                     self.tasks.iter_mut().for_each(Task::rewind);
-                    return self.retries.allow_another();
+                    return self.retries.allow_another().map(|()| true);
                 }
                 task.in_flight.pop_front();
                 task.data.extend(outcome.data);
@@ -139,7 +173,7 @@ impl Backlog {
             self.tasks.pop_front();
             self.retries = Retries::default();
         }
-        Ok(())
+        Ok(false)
     }
 
     /// Submits every step that is left, or on a paced queue the next one, once the last has ended.
@@ -152,7 +186,7 @@ impl Backlog {
                 task.in_flight.push_back(gpu.submit(|b| steps.iter().for_each(|step| step(b))));
                 task.submitted += steps.len();
             }
-            if gpu.is_paced() {
+            if gpu.is_paced() || task.fence {
                 break;
             }
         }
@@ -162,5 +196,25 @@ impl Backlog {
 impl Task {
     fn rewind(&mut self) {
         (self.submitted, self.in_flight, self.data) = Default::default();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn nothing_is_submitted_behind_a_fence_before_its_proof() {
+        let gpu = Gpu::forced("");
+        let mut backlog = Backlog::default();
+        backlog.add_fenced([(); 2].map(|()| Box::new(|_: &mut Batch| {}) as Step));
+        backlog.add(vec![Box::new(|_| {})]);
+        for _ in 0..3 {
+            backlog.submit(&gpu);
+            backlog.submit(&gpu);
+            assert_eq!(gpu.take_counts().submissions, 1);
+            gpu.wait().and_then(|()| backlog.collect(&gpu)).unwrap();
+        }
+        assert!(backlog.is_empty());
     }
 }

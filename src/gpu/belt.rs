@@ -3,7 +3,6 @@
 //! Work is proved, not assumed, since Metal reports an aborted command buffer as complete. Each
 //! workgroup signs a [`Receipt`], and a submission's last command copies that to the host.
 
-use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
@@ -11,9 +10,15 @@ use bytemuck::{Pod, Zeroable};
 use web_time::Instant;
 use wgpu::BufferUsages;
 
-use super::transfer::row_layout;
-use super::{Error, Gpu, Launch, Result, lock};
+use super::batch::{Read, STAGING_BYTES};
+use super::clock::STAMP_BYTES;
+use super::timeline::{Hearing, Timeline};
+use super::{Batch, Error, Gpu, Result, lock};
 use crate::layout::{ShaderType, shared_struct};
+
+const RECEIPT_BYTES: u64 = size_of::<Receipt>() as u64;
+/// The time from one frame of a display to the next, at its usual rate.
+const FRAME: Duration = Duration::from_millis(16);
 
 #[repr(C)]
 #[derive(Clone, Copy, Debug, Default, Pod, Zeroable)]
@@ -36,73 +41,46 @@ shared_struct! {
 
 pub(super) struct Belt {
     pub receipt: wgpu::Buffer,
-    /// Buffers for receipts that are not in use.
-    spares: Mutex<Vec<wgpu::Buffer>>,
+    /// See [`Batch::write`].
+    pub staging: wgpu::Buffer,
+    /// The stubs of submissions that have been dropped. Each is used again once it has been mapped.
+    spares: Arc<Mutex<Vec<Read>>>,
     /// The last one given out. It is held from the writing of a receipt to its submission.
     ticket: Mutex<u32>,
-    timeline: Arc<Mutex<Timeline>>,
-}
-
-struct Timeline {
-    /// By ticket.
-    in_flight: BTreeMap<u32, wgpu::SubmissionIndex>,
-    /// When all that is in flight was last seen to be so; `None` while a thread waits for it.
-    polled: Option<Instant>,
-    /// The earliest and the latest that the last submission can have ended.
-    ended: [Instant; 2],
+    timeline: Arc<Mutex<Timeline<wgpu::SubmissionIndex>>>,
 }
 
 impl Belt {
     pub fn new(device: &wgpu::Device) -> Self {
-        let receipt = device.create_buffer(&wgpu::BufferDescriptor {
-            label: Some("receipt"),
-            size: size_of::<Receipt>() as u64,
-            usage: BufferUsages::STORAGE | BufferUsages::COPY_SRC | BufferUsages::COPY_DST,
-            mapped_at_creation: false,
-        });
-        let (in_flight, ended) = (BTreeMap::new(), [Instant::now(); 2]);
-        let timeline = Arc::new(Mutex::new(Timeline { in_flight, polled: None, ended }));
-        Self { receipt, spares: Mutex::default(), ticket: Mutex::new(0), timeline }
+        let buffer = |label, size, usage| {
+            let usage = usage | BufferUsages::COPY_SRC | BufferUsages::COPY_DST;
+            let label = Some(label);
+            device.create_buffer(&wgpu::BufferDescriptor {
+                label,
+                size,
+                usage,
+                mapped_at_creation: false,
+            })
+        };
+        Self {
+            receipt: buffer("receipt", RECEIPT_BYTES, BufferUsages::STORAGE),
+            staging: buffer("staging", STAGING_BYTES, BufferUsages::empty()),
+            spares: Arc::default(),
+            ticket: Mutex::new(0),
+            timeline: Arc::new(Mutex::new(Timeline::new(Instant::now()))),
+        }
     }
 }
 
-impl Timeline {
-    /// Notes a submission's end, and returns the least and the most that it can have run for.
-    fn end(&mut self, ticket: u32, submitted: Instant) -> [Duration; 2] {
-        self.in_flight.remove(&ticket);
-        let now = Instant::now();
-        // A browser calls back by itself, as soon as the work is done.
-        let earliest = self.polled.filter(|_| !cfg!(target_family = "wasm")).unwrap_or(now);
-        let began = std::mem::replace(&mut self.ended, [earliest, now]).map(|t| t.max(submitted));
-        [earliest.saturating_duration_since(began[1]), now.saturating_duration_since(began[0])]
-    }
-}
-
-/// Commands on their way into one submission.
-pub struct Batch<'a> {
-    gpu: &'a Gpu,
-    pub encoder: wgpu::CommandEncoder,
-    /// Those that are to sign the receipt.
-    workgroups: u32,
-    dispatches: u32,
-    reads: Vec<Read>,
-}
-
-/// A buffer that the host will map: rows of `row` bytes, `stride` apart.
-struct Read {
-    buffer: wgpu::Buffer,
-    row: usize,
-    stride: usize,
-    mapped: Arc<OnceLock<bool>>,
-}
-
-/// Work that is in flight.
+/// Work that is in flight. It goes on if this is dropped.
 pub struct Submission {
     ticket: u32,
     workgroups: u32,
-    /// The receipt's is the last, and the timestamps', if it is `timed`, the one before.
+    dispatches: u32,
     reads: Vec<Read>,
-    timed: bool,
+    /// Its copy of the receipt, and then of the timestamps. `None` only as it is dropped.
+    stub: Option<Read>,
+    spares: Arc<Mutex<Vec<Read>>>,
     took: Arc<OnceLock<[Duration; 2]>>,
 }
 
@@ -111,82 +89,66 @@ pub struct Outcome {
     pub proved: bool,
     /// See [`Receipt`].
     pub unfinished: bool,
-    /// The least and the most that it can have run for. They differ by the time between polls.
+    /// The least and the most that it can have run for, by the host's clock.
     pub took: [Duration; 2],
+    /// What each dispatch took by the device's own clock, if it has one.
+    pub timestamps: Option<Vec<Duration>>,
     /// The bytes of each read, in order.
     pub data: Vec<Vec<u8>>,
-}
-
-impl Batch<'_> {
-    pub fn dispatch(&mut self, launch: &Launch) {
-        let stamps = self.gpu.shared.clock.get().and_then(|clock| clock.writes(self.dispatches));
-        self.workgroups += launch.record(&mut self.encoder, stamps);
-        self.dispatches += 1;
-    }
-
-    /// Adds a buffer's content to the outcome's data.
-    pub fn read_buffer(&mut self, from: &wgpu::Buffer) {
-        let to = self.gpu.buffer("read-back", from.size(), BufferUsages::MAP_READ);
-        self.copy(from, to);
-    }
-
-    /// Adds a texture's texels to the outcome's data, the top row first.
-    pub fn read_texture(&mut self, from: &wgpu::Texture) {
-        let row = from.width() * from.format().block_copy_size(None).expect("a colour format");
-        let stride = row.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT);
-        let bytes = u64::from(stride) * u64::from(from.height());
-        let buffer = self.gpu.buffer("read-back", bytes, BufferUsages::MAP_READ);
-        let to = wgpu::TexelCopyBufferInfo { buffer: &buffer, layout: row_layout(stride) };
-        self.encoder.copy_texture_to_buffer(from.as_image_copy(), to, from.size());
-        let (row, stride) = (row as usize, stride as usize);
-        self.reads.push(Read { buffer, row, stride, mapped: Arc::default() });
-    }
-
-    fn copy(&mut self, from: &wgpu::Buffer, to: wgpu::Buffer) {
-        self.encoder.copy_buffer_to_buffer(from, 0, &to, 0, None);
-        let row = from.size() as usize;
-        self.reads.push(Read { buffer: to, row, stride: row, mapped: Arc::default() });
-    }
 }
 
 impl Gpu {
     /// Submits the commands that `record` makes, without waiting for them.
     pub fn submit(&self, record: impl FnOnce(&mut Batch)) -> Submission {
         let belt = &self.shared.belt;
-        let encoder = self.device.create_command_encoder(&Default::default());
-        let mut batch =
-            Batch { gpu: self, encoder, workgroups: 0, dispatches: 0, reads: Vec::new() };
+        let mut batch = Batch::new(self);
         record(&mut batch);
-        let clock = self.shared.clock.get().filter(|_| batch.dispatches > 0);
-        if let Some(clock) = clock {
-            let stamps = clock.resolve(&mut batch.encoder, batch.dispatches);
-            batch.read_buffer(stamps);
+        let Batch { mut encoder, workgroups, dispatches, staged, reads, .. } = batch;
+        let stub = self.stub();
+        if let Some(stamps) =
+            self.shared.clock.as_ref().and_then(|c| c.resolve(&mut encoder, dispatches))
+        {
+            encoder.copy_buffer_to_buffer(stamps, 0, &stub.buffer, RECEIPT_BYTES, None);
         }
-        let spare = lock(&belt.spares).pop();
-        let fresh = || self.buffer("receipt", belt.receipt.size(), BufferUsages::MAP_READ);
-        batch.copy(&belt.receipt, spare.unwrap_or_else(fresh));
-        let Batch { encoder, workgroups, reads, .. } = batch;
+        encoder.copy_buffer_to_buffer(&belt.receipt, 0, &stub.buffer, 0, None);
 
         let mut last_ticket = lock(&belt.ticket);
         *last_ticket = last_ticket.wrapping_add(1);
         let (ticket, submitted) = (*last_ticket, Instant::now());
         self.write(&belt.receipt, &[Receipt { ticket, ..Receipt::default() }]);
+        if !staged.is_empty() {
+            self.write(&belt.staging, &staged);
+        }
         let index = self.queue.submit([encoder.finish()]);
-        lock(&belt.timeline).in_flight.insert(ticket, index);
+        lock(&belt.timeline).begin(ticket, index, submitted);
         drop(last_ticket);
+        let in_flight = self.in_flight();
+        self.count(|counts| {
+            counts.submissions += 1;
+            counts.most_in_flight = counts.most_in_flight.max(in_flight);
+        });
 
-        let took = Arc::new(OnceLock::new());
-        for (number, read) in reads.iter().enumerate() {
+        for read in &reads {
             let mapped = Arc::clone(&read.mapped);
-            let timed = (number + 1 == reads.len()).then(|| (belt.timeline.clone(), took.clone()));
             read.buffer.map_async(wgpu::MapMode::Read, .., move |result| {
-                if let Some((timeline, took)) = timed {
-                    took.get_or_init(|| lock(&timeline).end(ticket, submitted));
-                }
                 mapped.get_or_init(|| result.is_ok());
             });
         }
-        Submission { ticket, workgroups, reads, timed: clock.is_some(), took }
+        let took = Arc::new(OnceLock::new());
+        let (mapped, timeline, time) = (stub.mapped.clone(), belt.timeline.clone(), took.clone());
+        stub.buffer.map_async(wgpu::MapMode::Read, .., move |result| {
+            time.get_or_init(|| lock(&timeline).end(ticket, Instant::now()));
+            mapped.get_or_init(|| result.is_ok());
+        });
+        let (stub, spares) = (Some(stub), Arc::clone(&belt.spares));
+        Submission { ticket, workgroups, dispatches, reads, stub, spares, took }
+    }
+
+    fn stub(&self) -> Read {
+        let is_free = |spare: &mut Read| spare.mapped.get() == Some(&true);
+        let spare = lock(&self.shared.belt.spares).extract_if(.., is_free).next();
+        let fresh = || self.buffer("receipt", RECEIPT_BYTES + STAMP_BYTES, BufferUsages::MAP_READ);
+        Read::whole(spare.map(|spare| spare.buffer).inspect(|b| b.unmap()).unwrap_or_else(fresh))
     }
 
     /// Learns which submissions have ended. It never waits.
@@ -194,21 +156,51 @@ impl Gpu {
         self.poll_as(wgpu::PollType::Poll)
     }
 
-    /// Whether any submission was in flight at the last poll.
+    /// The submissions that were in flight at the last poll, and those made since.
+    pub fn in_flight(&self) -> usize {
+        lock(&self.shared.belt.timeline).len()
+    }
+
     pub fn is_busy(&self) -> bool {
-        !lock(&self.shared.belt.timeline).in_flight.is_empty()
+        self.in_flight() > 0
+    }
+
+    /// How many frames one renderer keeps in flight: one that runs, one that waits, and those of
+    /// which the host has yet to hear. A software driver takes no work until its last has ended,
+    /// and a window must not wait for that.
+    pub fn queue_depth(&self) -> usize {
+        if self.is_paced() { 1 } else { 2 + self.lag().div_duration_f32(FRAME).round() as usize }
+    }
+
+    /// How late the host may hear that work has ended. It is zero outside a browser.
+    pub fn lag(&self) -> Duration {
+        lock(&self.shared.belt.timeline).lag()
+    }
+
+    /// Finds [`Self::lag`] from empty submissions. Each is made just after an answer, so it waits
+    /// for the whole pause between two.
+    #[cfg(target_family = "wasm")]
+    pub(super) async fn measure_lag(&self) {
+        let mut least = Duration::MAX;
+        for round in 0..3 {
+            let began = Instant::now();
+            let (done, answer) = futures_channel::oneshot::channel();
+            self.queue.submit([]);
+            self.queue.on_submitted_work_done(move || _ = done.send(()));
+            _ = answer.await;
+            least = if round > 0 { least.min(began.elapsed()) } else { least };
+        }
+        lock(&self.shared.belt.timeline).hearing = Hearing::Within(least.min(10 * FRAME));
     }
 
     /// Waits for the oldest submission in flight. Only a program's outermost loop may.
     pub fn wait(&self) -> Result<()> {
         let timeline = &self.shared.belt.timeline;
-        let Some((ticket, index)) = lock(timeline).in_flight.clone().pop_first() else {
-            return self.poll();
-        };
+        let Some((ticket, index)) = lock(timeline).oldest() else { return self.poll() };
         // What ended while the host was busy must not be timed as if it had just ended.
         self.poll()?;
-        if lock(timeline).in_flight.contains_key(&ticket) {
-            lock(timeline).polled = None;
+        if lock(timeline).oldest().is_some_and(|(oldest, _)| oldest == ticket) {
+            lock(timeline).hearing = Hearing::Within(Duration::ZERO);
             self.poll_as(wgpu::PollType::Wait { submission_index: Some(index), timeout: None })?;
         }
         Ok(())
@@ -217,8 +209,9 @@ impl Gpu {
     fn poll_as(&self, how: wgpu::PollType) -> Result<()> {
         self.guard(|| {
             let polled = self.device.poll(how);
-            lock(&self.shared.belt.timeline).polled = Some(Instant::now());
-            self.check()?;
+            if !cfg!(target_family = "wasm") {
+                lock(&self.shared.belt.timeline).hearing = Hearing::Polled(Instant::now());
+            }
             polled.map(drop).map_err(|cause| Error::Lost(cause.to_string()))
         })
     }
@@ -227,30 +220,41 @@ impl Gpu {
 impl Submission {
     /// `None` while it is in flight. Call it no more once it has answered.
     pub fn outcome(&mut self, gpu: &Gpu) -> Result<Option<Outcome>> {
-        let ended = self.reads.iter().all(|read| read.mapped.get().is_some());
+        let all = || self.reads.iter().chain(&self.stub);
+        let ended = all().all(|read| read.mapped.get().is_some());
         let Some(&took) = self.took.get().filter(|_| ended) else { return Ok(None) };
-        let data: Option<Vec<_>> = self.reads.iter().map(Read::take).collect();
+        #[cfg(test)]
+        if gpu.shared.withholding.load(std::sync::atomic::Ordering::Relaxed) < self.ticket {
+            return Ok(None);
+        }
+        let data: Option<Vec<_>> = all().map(Read::bytes).collect();
         let lost = || Error::Lost("a buffer could not be read back".into());
         let mut data = data.ok_or_else(lost)?;
-        let receipt: Receipt = bytemuck::pod_read_unaligned(&data.pop().ok_or_else(lost)?);
-        lock(&gpu.shared.belt.spares).extend(self.reads.pop().map(|read| read.buffer));
+        let stub = data.pop().ok_or_else(lost)?;
+        let (receipt, stamps) = stub.split_at(RECEIPT_BYTES as usize);
+        let receipt: Receipt = bytemuck::pod_read_unaligned(receipt);
         let proved = receipt.ticket == self.ticket && receipt.workgroups.0 == self.workgroups;
-        if let Some(clock) = gpu.shared.clock.get().filter(|_| self.timed) {
-            data.pop().iter().filter(|_| proved).for_each(|stamps| clock.add(stamps));
-        }
-        Ok(Some(Outcome { proved, unfinished: receipt.unfinished.0 != 0, took, data }))
+        let clock = gpu.shared.clock.as_ref().filter(|_| proved);
+        let timestamps = clock.and_then(|clock| clock.read(stamps, self.dispatches, took[1]));
+        Ok(Some(Outcome { proved, unfinished: receipt.unfinished.0 != 0, took, timestamps, data }))
     }
 }
 
-impl Read {
-    fn take(&self) -> Option<Vec<u8>> {
-        self.mapped.get().filter(|&&mapped| mapped)?;
-        let padded = self.buffer.get_mapped_range(..).ok()?;
-        let mut bytes = Vec::with_capacity(padded.len() / self.stride * self.row);
-        padded.chunks(self.stride).for_each(|row| bytes.extend_from_slice(&row[..self.row]));
-        drop(padded);
-        self.buffer.unmap();
-        Some(bytes)
+impl Drop for Submission {
+    fn drop(&mut self) {
+        lock(&self.spares).extend(self.stub.take());
+    }
+}
+
+#[cfg(test)]
+impl Gpu {
+    pub fn last_ticket(&self) -> u32 {
+        *lock(&self.shared.belt.ticket)
+    }
+
+    /// Plays a queue that answers late: no submission after this one has an outcome yet.
+    pub fn answer_up_to(&self, ticket: u32) {
+        self.shared.withholding.store(ticket, std::sync::atomic::Ordering::Relaxed);
     }
 }
 

@@ -59,6 +59,8 @@ capabilities! {
 impl Capabilities {
     pub fn of(device: &wgpu::Device) -> Result<Self> {
         let mut found = Self::detect(&device.adapter_info(), device.features());
+        // WebGPU's default limit is four, which a kernel's tables and outputs together exceed.
+        found.inline_storage_fetch &= device.limits().max_storage_textures_per_shader_stage >= 16;
         found.force(&std::env::var("SCENELENS_CAPABILITIES").unwrap_or_default())?;
         found.dual_source_blending &=
             device.features().contains(wgpu::Features::DUAL_SOURCE_BLENDING);

@@ -7,8 +7,10 @@ use wgpu::BufferUsages;
 
 use super::{Gpu, lock};
 
-/// In one submission. Later ones are not timed.
-const MOST_DISPATCHES: u32 = 32;
+/// A submission with more is not timed.
+const MOST_DISPATCHES: u32 = 64;
+/// A beginning and an end for each.
+pub const STAMP_BYTES: u64 = (2 * MOST_DISPATCHES * wgpu::QUERY_SIZE) as u64;
 
 pub(super) struct Clock {
     /// Each submission resolves the ones that it wrote, so the next can use them again.
@@ -19,6 +21,22 @@ pub(super) struct Clock {
 }
 
 impl Clock {
+    /// `None` if the device has no timestamps.
+    pub fn new(device: &wgpu::Device, queue: &wgpu::Queue) -> Option<Self> {
+        let (ty, count) = (wgpu::QueryType::Timestamp, 2 * MOST_DISPATCHES);
+        device.features().contains(wgpu::Features::TIMESTAMP_QUERY).then(|| Self {
+            queries: device.create_query_set(&wgpu::QuerySetDescriptor { label: None, ty, count }),
+            resolved: device.create_buffer(&wgpu::BufferDescriptor {
+                label: Some("timestamps"),
+                size: STAMP_BYTES,
+                usage: BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC,
+                mapped_at_creation: false,
+            }),
+            nanoseconds_per_tick: queue.get_timestamp_period().into(),
+            total: Arc::default(),
+        })
+    }
+
     /// For a submission's dispatch of this number.
     pub fn writes(&self, dispatch: u32) -> Option<wgpu::ComputePassTimestampWrites<'_>> {
         (dispatch < MOST_DISPATCHES).then(|| wgpu::ComputePassTimestampWrites {
@@ -28,45 +46,43 @@ impl Clock {
         })
     }
 
-    /// The buffer that then holds the stamps of so many dispatches, and zeros after them.
-    pub fn resolve(&self, encoder: &mut wgpu::CommandEncoder, dispatches: u32) -> &wgpu::Buffer {
-        encoder.clear_buffer(&self.resolved, 0, None);
-        encoder.resolve_query_set(
-            &self.queries,
-            0..2 * dispatches.min(MOST_DISPATCHES),
-            &self.resolved,
-            0,
-        );
-        &self.resolved
+    /// The buffer that then begins with the stamps of so many dispatches, if they are timed.
+    pub fn resolve(
+        &self,
+        encoder: &mut wgpu::CommandEncoder,
+        dispatches: u32,
+    ) -> Option<&wgpu::Buffer> {
+        (1..=MOST_DISPATCHES).contains(&dispatches).then(|| {
+            encoder.resolve_query_set(&self.queries, 0..2 * dispatches, &self.resolved, 0);
+            &self.resolved
+        })
     }
 
-    pub fn add(&self, stamps: &[u8]) {
+    /// Each dispatch's time. Some drivers write zeros or stale stamps, so they are believed only if
+    /// their sum is within the `most` that the host's clock allows.
+    pub fn read(&self, stamps: &[u8], dispatches: u32, most: Duration) -> Option<Vec<Duration>> {
         let stamps: Vec<[u64; 2]> = bytemuck::pod_collect_to_vec(stamps);
-        let ticks: f64 = stamps.iter().map(|[begin, end]| end.saturating_sub(*begin) as f64).sum();
-        let took = Duration::from_nanos((ticks * self.nanoseconds_per_tick) as u64);
-        let mut total = lock(&self.total);
-        *total = total.saturating_add(took);
+        let time = |[begin, end]: &[u64; 2]| {
+            let ticks = end.checked_sub(*begin)?;
+            Some(Duration::from_nanos((ticks as f64 * self.nanoseconds_per_tick) as u64))
+        };
+        let times =
+            stamps.get(..dispatches as usize)?.iter().map(time).collect::<Option<Vec<_>>>()?;
+        let sum: Duration = times.iter().sum();
+        (!sum.is_zero() && sum <= 2 * most + Duration::from_millis(1)).then(|| {
+            *lock(&self.total) += sum;
+            times
+        })
     }
 }
 
 impl Gpu {
-    /// Times all dispatches from now on, and returns what reads the total. That holds no part of the
-    /// device, and gives `None` if the device has no timestamps or has been lost.
+    /// Returns what reads the time of all dispatches from now on. That holds no part of the device,
+    /// and gives `None` if the device has no timestamps or has been lost.
     pub fn start_clock(&self) -> impl Fn() -> Option<Duration> + use<> {
-        let total = Arc::new(Mutex::new(Duration::ZERO));
-        if self.device.features().contains(wgpu::Features::TIMESTAMP_QUERY) {
-            let count = 2 * MOST_DISPATCHES;
-            let descriptor =
-                wgpu::QuerySetDescriptor { label: None, ty: wgpu::QueryType::Timestamp, count };
-            let usage = BufferUsages::QUERY_RESOLVE | BufferUsages::COPY_SRC;
-            self.shared.clock.get_or_init(|| Clock {
-                queries: self.device.create_query_set(&descriptor),
-                resolved: self.buffer("timestamps", u64::from(count * wgpu::QUERY_SIZE), usage),
-                nanoseconds_per_tick: self.queue.get_timestamp_period().into(),
-                total: Arc::clone(&total),
-            });
-        }
-        let loss = Arc::clone(&self.shared.loss);
-        move || Some(*lock(&total)).filter(|total| !total.is_zero() && loss.get().is_none())
+        let total = self.shared.clock.as_ref().map(|clock| Arc::clone(&clock.total));
+        let (total, loss) = (total.unwrap_or_default(), Arc::clone(&self.shared.loss));
+        let start = *lock(&total);
+        move || Some(*lock(&total) - start).filter(|time| !time.is_zero() && loss.get().is_none())
     }
 }

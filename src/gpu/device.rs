@@ -1,13 +1,13 @@
 //! Opening a device, or adopting the caller's, and noticing when it fails.
 
-use std::cell::RefCell;
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::belt::Belt;
 use super::clock::Clock;
+use super::counts::Counts;
 use super::pipeline_cache::PipelineCache;
-use super::{Capabilities, Error, Kernel, Result, guard};
+use super::{Capabilities, Error, Kernel, Result};
 
 /// A device and its queue. Clones share them, and the kernels compiled so far.
 #[derive(Clone)]
@@ -28,7 +28,11 @@ pub(super) struct Shared {
     pipeline_cache: Option<PipelineCache>,
     pub ray_query_fault: OnceLock<Option<String>>,
     pub belt: Belt,
-    pub clock: OnceLock<Clock>,
+    pub clock: Option<Clock>,
+    pub counts: Mutex<Counts>,
+    /// The last ticket whose submission may answer.
+    #[cfg(test)]
+    pub withholding: std::sync::atomic::AtomicU32,
     pub loss: Loss,
     /// See [`super::rehearsal`].
     pub understudy: OnceLock<Option<Gpu>>,
@@ -36,11 +40,6 @@ pub(super) struct Shared {
 
 /// Set when the device is lost.
 pub(super) type Loss = Arc<OnceLock<Error>>;
-
-thread_local! {
-    /// The first error that this thread's calls have caused since it last looked.
-    static ERROR: RefCell<Option<Error>> = const { RefCell::new(None) };
-}
 
 /// An instance that obeys wgpu's environment variables, such as `WGPU_BACKEND`.
 ///
@@ -125,14 +124,15 @@ impl Gpu {
         let opened = adapter.request_device(&descriptor).await;
         let (device, queue) = opened.map_err(|cause| Error::Device(cause.to_string()))?;
 
-        device.on_uncaptured_error(Arc::new(|error: wgpu::Error| {
-            ERROR
-                .with_borrow_mut(|first| _ = first.get_or_insert(Error::Device(error.to_string())));
-        }));
+        #[cfg(not(target_family = "wasm"))]
+        device.on_uncaptured_error(Arc::new(super::guard::note));
         let loss = Loss::default();
         let slot = Arc::clone(&loss);
         device.set_device_lost_callback(move |_, cause| _ = slot.set(Error::Lost(cause)));
-        Self::assembled(device, queue, Some(adapter), loss)
+        let gpu = Self::assembled(device, queue, Some(adapter), loss)?;
+        #[cfg(target_family = "wasm")]
+        gpu.measure_lag().await;
+        Ok(gpu)
     }
 
     /// Uses the caller's device, and leaves its handlers for errors and for loss alone.
@@ -152,7 +152,10 @@ impl Gpu {
             pipeline_cache: PipelineCache::open(&device, &loss),
             ray_query_fault: OnceLock::new(),
             belt: Belt::new(&device),
-            clock: OnceLock::new(),
+            clock: Clock::new(&device, &queue),
+            counts: Mutex::default(),
+            #[cfg(test)]
+            withholding: u32::MAX.into(),
             loss,
             understudy: OnceLock::new(),
         };
@@ -191,7 +194,7 @@ impl Gpu {
     #[cfg(test)]
     pub fn forced(list: &str) -> Self {
         let adapter = Self::shared().adapter().expect("it is our own").clone();
-        let limits = wgpu::Limits::default().using_resolution(adapter.limits());
+        let limits = wgpu::Limits::default();
         let mut gpu = pollster::block_on(Self::with_limits(adapter, limits)).expect("a device");
         gpu.capabilities.force(list).expect("known names");
         gpu
@@ -212,17 +215,5 @@ impl Gpu {
     /// Whether long work goes to the queue in short slices, one at a time.
     pub fn is_paced(&self) -> bool {
         self.interactive && self.capabilities.slow_rasterizer
-    }
-
-    /// Reports this thread's first error since its last call. A lost device stays lost.
-    pub fn check(&self) -> Result<()> {
-        let error = ERROR.take();
-        self.shared.loss.get().cloned().or(error).map_or(Ok(()), Err)
-    }
-
-    /// Runs work that calls wgpu. If the device is lost meanwhile, that is the error, though wgpu
-    /// shows it first as any other error or as a panic.
-    pub fn guard<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        guard::run(&self.shared.loss, work)
     }
 }

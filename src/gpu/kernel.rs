@@ -68,15 +68,20 @@ impl Gpu {
 
     pub(super) fn kernel_from(&self, label: &str, wgsl: String) -> Result<Kernel> {
         let resources = resources(&wgsl).map_err(Error::Shader)?;
-        let pipeline = self.device.create_compute_pipeline(&wgpu::ComputePipelineDescriptor {
+        let descriptor = wgpu::ComputePipelineDescriptor {
             label: Some(label),
             layout: None,
             module: &self.compile(label, &wgsl)?,
             entry_point: None,
-            compilation_options: Default::default(),
+            // Every kernel writes its workgroup memory before it reads it.
+            compilation_options: wgpu::PipelineCompilationOptions {
+                zero_initialize_workgroup_memory: false,
+                ..Default::default()
+            },
             cache: self.pipeline_cache(),
-        });
-        self.check()?;
+        };
+        self.count(|counts| counts.allocations += 1);
+        let pipeline = self.guard(|| Ok(self.device.create_compute_pipeline(&descriptor)))?;
         Ok(Kernel(Arc::new(Compiled { pipeline, resources, wgsl, rehearsed: false.into() })))
     }
 }
@@ -118,6 +123,7 @@ impl Kernel {
             };
             Some(wgpu::BindGroupEntry { binding: *binding, resource })
         };
+        gpu.count(|counts| counts.allocations += 1);
         let group = gpu.device.create_bind_group(&wgpu::BindGroupDescriptor {
             label: None,
             layout: &self.0.pipeline.get_bind_group_layout(0),

@@ -2,9 +2,11 @@
 
 mod acceleration;
 mod backlog;
+mod batch;
 mod belt;
 mod capabilities;
 mod clock;
+mod counts;
 mod device;
 mod dx12;
 mod error;
@@ -14,13 +16,15 @@ mod pipeline_cache;
 pub mod rehearsal;
 mod rewrite;
 mod shader;
+mod timeline;
 mod transfer;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use acceleration::{AccelerationStructure, Geometry};
 pub use backlog::{Backlog, Pending, Step};
-pub use belt::{Batch, Receipt, Retries, Submission};
+pub use batch::Batch;
+pub use belt::{Outcome, Receipt, Retries, Submission};
 pub use capabilities::Capabilities;
 pub use device::{Gpu, adapter_title, adapters, instance};
 pub use error::{Error, Result};
@@ -30,6 +34,6 @@ pub use shader::Shader;
 pub use transfer::{TABLE_CONSTANTS, Table};
 
 /// What the locks here guard stays sound if a thread panics.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -64,7 +64,7 @@ impl Table {
                 gpu.poll()?;
             }
         }
-        gpu.check().map(|()| Self { view: texture.create_view(&Default::default()) })
+        Ok(Self { view: texture.create_view(&Default::default()) })
     }
 
     pub fn binding(&self) -> Binding<'_> {
@@ -81,6 +81,7 @@ impl Gpu {
         format: TextureFormat,
         usage: TextureUsages,
     ) -> wgpu::Texture {
+        self.count(|counts| counts.allocations += 1);
         self.device.create_texture(&wgpu::TextureDescriptor {
             label: Some(label),
             size: wgpu::Extent3d { width, height, depth_or_array_layers: 1 },
@@ -137,6 +138,7 @@ impl Gpu {
     }
 
     pub fn buffer(&self, label: &str, size: u64, usage: BufferUsages) -> wgpu::Buffer {
+        self.count(|counts| counts.allocations += 1);
         self.device.create_buffer(&wgpu::BufferDescriptor {
             label: Some(label),
             size,

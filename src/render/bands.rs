@@ -1,6 +1,6 @@
 //! Cuts a filter over a picture into short steps, for a queue that a window must paint through.
 
-use crate::gpu::{Binding, Gpu, Launch, Step};
+use crate::gpu::{Binding, Gpu, Launch};
 use crate::layout::shared_struct;
 
 /// The pixels of a band. On two cores the slowest filter takes about 10 ms over them.
@@ -14,17 +14,17 @@ shared_struct! {
     }
 }
 
-/// The steps that cover a picture. `bind` gets the binding for `band.wesl`, and the workgroups.
+/// The dispatches that cover a picture. `bind` gets the binding for `band.wesl`, and the workgroups.
 pub fn in_bands(
     gpu: &Gpu,
     [width, height]: [u32; 2],
     bind: impl Fn((&'static str, Binding), [u32; 2]) -> Launch,
-) -> Vec<Step> {
+) -> Vec<Launch> {
     let rows = if gpu.is_paced() { (BAND / width).next_multiple_of(SIDE) } else { height };
-    let step = |first_row: u32| {
+    let launch = |first_row: u32| {
         let band = gpu.uniform("band", &Band { first_row });
         let groups = [width, rows.min(height - first_row)].map(|side| side.div_ceil(SIDE));
-        bind(("band", Binding::Buffer(&band)), groups).into()
+        bind(("band", Binding::Buffer(&band)), groups)
     };
-    (0..height).step_by(rows as usize).map(step).collect()
+    (0..height).step_by(rows as usize).map(launch).collect()
 }

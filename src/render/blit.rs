@@ -9,6 +9,10 @@ use crate::gpu::{Gpu, Result};
 pub struct Blit {
     pipeline: wgpu::RenderPipeline,
     pub format: wgpu::TextureFormat,
+    /// Plain and smooth.
+    samplers: [wgpu::Sampler; 2],
+    /// The last pictures, each with whether it was smoothed. A renderer writes two in turn.
+    bound: Vec<((wgpu::Texture, bool), wgpu::BindGroup)>,
 }
 
 impl Blit {
@@ -41,32 +45,42 @@ impl Blit {
             multiview_mask: None,
             cache: None,
         });
-        gpu.check().map(|()| Self { pipeline, format })
+        let sampler = |filter| {
+            let (mag_filter, min_filter) = (filter, filter);
+            let descriptor =
+                wgpu::SamplerDescriptor { mag_filter, min_filter, ..Default::default() };
+            gpu.device.create_sampler(&descriptor)
+        };
+        let samplers = [wgpu::FilterMode::Nearest, wgpu::FilterMode::Linear].map(sampler);
+        Ok(Self { pipeline, format, samplers, bound: Vec::new() })
     }
 
     /// Stretches `picture` over the pass's viewport.
     pub fn draw(
-        &self,
+        &mut self,
         gpu: &Gpu,
         pass: &mut wgpu::RenderPass,
         picture: &wgpu::Texture,
         smooth: bool,
     ) {
-        let filter = if smooth { wgpu::FilterMode::Linear } else { wgpu::FilterMode::Nearest };
-        let sampler = gpu.device.create_sampler(&wgpu::SamplerDescriptor {
-            mag_filter: filter,
-            min_filter: filter,
-            ..Default::default()
-        });
-        let view = &picture.create_view(&Default::default());
+        let key = (picture.clone(), smooth);
+        let known = self.bound.extract_if(.., |(own, _)| *own == key).next();
+        let group = known.map_or_else(|| self.bind(gpu, picture, smooth), |(_, group)| group);
+        pass.set_pipeline(&self.pipeline);
+        pass.set_bind_group(0, &group, &[]);
+        pass.draw(0..3, 0..1);
+        self.bound.insert(0, (key, group));
+        self.bound.truncate(2);
+    }
+
+    fn bind(&self, gpu: &Gpu, picture: &wgpu::Texture, smooth: bool) -> wgpu::BindGroup {
+        let (view, sampler) =
+            (&picture.create_view(&Default::default()), &self.samplers[usize::from(smooth)]);
         let entries = &[
             wgpu::BindGroupEntry { binding: 0, resource: wgpu::BindingResource::TextureView(view) },
-            wgpu::BindGroupEntry { binding: 1, resource: wgpu::BindingResource::Sampler(&sampler) },
+            wgpu::BindGroupEntry { binding: 1, resource: wgpu::BindingResource::Sampler(sampler) },
         ];
         let layout = &self.pipeline.get_bind_group_layout(0);
-        let descriptor = wgpu::BindGroupDescriptor { label: None, layout, entries };
-        pass.set_pipeline(&self.pipeline);
-        pass.set_bind_group(0, &gpu.device.create_bind_group(&descriptor), &[]);
-        pass.draw(0..3, 0..1);
+        gpu.device.create_bind_group(&wgpu::BindGroupDescriptor { label: None, layout, entries })
     }
 }

@@ -18,7 +18,8 @@ impl Renderer {
         self.prepare()?;
         self.settle()?;
         let start = Instant::now();
-        while self.advance(budget.min(BUDGET), spp)?.spp < spp && start.elapsed() < budget {
+        let left = || budget.saturating_sub(start.elapsed());
+        while self.advance(left().min(BUDGET), spp)?.spp < spp && !left().is_zero() {
             self.gpu().wait()?;
         }
         self.settle()

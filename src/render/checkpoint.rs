@@ -1,13 +1,16 @@
 //! An integrator's state as words, which users keep in resumable renders.
 //!
-//! Version 1 is: the version; the number of counters; the counters; the buffers, back to back.
-//! A change to any integrator's counters or buffers needs a new version, and a way to read this one.
+//! It is: the version; the number of counters; the counters; the buffers, back to back. A change to
+//! any integrator's counters or buffers needs a new version, and a way to read the older ones.
+//! Version 2 differs from 1 only for Metropolis.
 
-use super::trace::{self, Context, Integrator};
+use std::borrow::Cow;
+
+use super::trace::{self, Tracer};
 use super::{Picture, Settings};
-use crate::gpu::{Backlog, Error, Pending, Result};
+use crate::gpu::{Backlog, Error, Gpu, Pending, Result};
 
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// The state of a traced render, from which it can go on exactly as it would have.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -20,41 +23,36 @@ fn unfit(why: &str) -> Error {
 }
 
 impl Checkpoint {
-    /// Nothing may be added to the samples until it has come.
-    pub(super) fn of(integrator: &dyn Integrator, backlog: &mut Backlog) -> Pending<Self> {
-        let (counters, buffers) = integrator.state();
-        backlog.read(buffers).map(move |data| {
-            let mut words = [&[VERSION, counters.len() as u32], &counters[..]].concat();
-            let each = data.iter().flat_map(|bytes| bytes.as_chunks().0);
-            words.extend(each.map(|&word| u32::from_ne_bytes(word)));
-            Self { words }
+    /// Of the samples that have been proved. More may be added meanwhile.
+    pub(super) fn of(tracer: &Tracer, backlog: &mut Backlog) -> Pending<Self> {
+        tracer.save(backlog).map(|(counters, words)| Self {
+            words: [&[VERSION, counters.len() as u32], &counters[..], &words].concat(),
         })
     }
 
-    /// The counters, and the words of the buffers.
-    fn parts(&self) -> Result<(&[u32], &[u32])> {
-        let [VERSION, count, rest @ ..] = &self.words[..] else {
+    /// The counters and the words of the buffers, in the present version.
+    fn parts(&self, settings: &Settings) -> Result<[Cow<'_, [u32]>; 2]> {
+        let [version @ 1..=VERSION, count, rest @ ..] = &self.words[..] else {
             return Err(unfit("were stored by a newer version of scenelens"));
         };
-        rest.split_at_checked(*count as usize).ok_or_else(|| unfit("are damaged"))
+        let damaged = || unfit("are damaged");
+        let (counters, words) = rest.split_at_checked(*count as usize).ok_or_else(damaged)?;
+        if *version == 1 && counters.len() > 2 {
+            let new = trace::from_version_1(settings, counters, words).ok_or_else(damaged)?;
+            return Ok([new.0.into(), new.1.into()]);
+        }
+        Ok([counters.into(), words.into()])
     }
 
-    pub(super) fn restore(&self, context: &Context, integrator: &mut dyn Integrator) -> Result<()> {
-        let (counters, mut rest) = self.parts()?;
-        let misfit = || unfit("do not fit this picture");
-        if !integrator.restore(context, counters, rest) {
-            return Err(misfit());
-        }
-        for buffer in integrator.state().1 {
-            let words = rest.split_off(..buffer.size() as usize / 4).ok_or_else(misfit)?;
-            context.gpu.write(buffer, words);
-        }
-        if rest.is_empty() { Ok(()) } else { Err(misfit()) }
+    pub(super) fn restore(&self, gpu: &Gpu, settings: &Settings, to: &mut Tracer) -> Result<()> {
+        let [counters, words] = self.parts(settings)?;
+        let fits = to.restore(gpu, &counters, &words);
+        fits.then_some(()).ok_or_else(|| unfit("do not fit this picture"))
     }
 
     /// The picture so far, not denoised, for when there is no device left to resolve it.
     pub fn estimate(&self, settings: &Settings) -> Option<Picture> {
-        let (counters, words) = self.parts().ok()?;
-        trace::estimate(settings, counters, words)
+        let [counters, words] = self.parts(settings).ok()?;
+        trace::estimate(settings, &counters, &words)
     }
 }

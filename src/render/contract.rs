@@ -31,6 +31,8 @@ const BUFFERS: &[Layout] = &[
     explain::LightNote::LAYOUT,
     trace::MltParameters::LAYOUT,
     trace::Chain::LAYOUT,
+    trace::Seed::LAYOUT,
+    trace::Census::LAYOUT,
     voxel::VoxelView::LAYOUT,
     raster::Pose::LAYOUT,
     raster::Ground::LAYOUT,

@@ -10,7 +10,7 @@ use wgpu::{TextureFormat, TextureUsages};
 
 use super::bands::in_bands;
 use super::film::{float_texture, view};
-use crate::gpu::{Binding, Gpu, Result, Step};
+use crate::gpu::{Binding, Gpu, Launch, Result, Step};
 use crate::layout::shared_struct;
 use crate::render::shaders::Variant;
 
@@ -26,9 +26,14 @@ pub const REACH: u32 = {
     reach
 };
 
-/// A traced picture and its guides, all of one size.
+/// With the first and the last.
+pub const PASSES: u32 = STRIDES.len() as u32 + 2;
+
+/// A traced picture and its guides.
 #[derive(Clone)]
 pub struct Noisy {
+    /// The picture is this much of the top left corner of each texture.
+    pub size: [u32; 2],
     /// `Rgba32Float`, linear, with premultiplied alpha.
     pub color: wgpu::Texture,
     /// In red, the variance of the pixel's mean luminance, as if samples were independent.
@@ -36,7 +41,6 @@ pub struct Noisy {
     /// See [`super::trace::Guides`].
     pub albedo: wgpu::TextureView,
     pub geometry: wgpu::TextureView,
-    pub spp: u32,
 }
 
 shared_struct! {
@@ -46,42 +50,25 @@ shared_struct! {
         stride: u32,
         /// Which of [`STRIDES`] that is.
         number: u32,
-        spp: u32,
-        padding: u32,
     }
 }
 
-/// Keeps its textures from one picture to the next of the same size.
-#[derive(Default)]
+/// The passes, bound to one noisy picture.
 pub struct Denoiser {
-    textures: Option<Textures>,
-}
-
-struct Textures {
-    /// Each pass reads one pair and writes the other.
-    packed: [[wgpu::TextureView; 2]; 2],
-    clean: wgpu::Texture,
-}
-
-impl Textures {
-    fn new(gpu: &Gpu, size: [u32; 2]) -> Self {
-        let usage = TextureUsages::STORAGE_BINDING;
-        let packed = || view(&gpu.texture("denoising", size, TextureFormat::Rgba32Uint, usage));
-        Self {
-            packed: [(); 2].map(|()| [packed(), packed()]),
-            clean: float_texture(gpu, "denoised", size),
-        }
-    }
+    samples: wgpu::Buffer,
+    pub launches: Vec<Launch>,
+    /// `Rgba32Float`.
+    pub clean: wgpu::Texture,
 }
 
 impl Denoiser {
-    /// An `Rgba32Float` texture, which the next run overwrites, and the steps that fill it.
-    pub fn run(&mut self, gpu: &Gpu, noisy: &Noisy) -> Result<(wgpu::Texture, Vec<Step>)> {
-        let size = [noisy.color.width(), noisy.color.height()];
-        self.textures.take_if(|textures| textures.clean.size() != noisy.color.size());
-        let Textures { packed, clean } =
-            &*self.textures.get_or_insert_with(|| Textures::new(gpu, size));
-        let [color, variance, clean_out] = [&noisy.color, &noisy.variance, clean].map(view);
+    pub fn new(gpu: &Gpu, noisy: &Noisy) -> Result<Self> {
+        let (size, usage) = (noisy.size, TextureUsages::STORAGE_BINDING);
+        let texture = || view(&gpu.texture("denoising", size, TextureFormat::Rgba32Uint, usage));
+        // Each pass reads one pair and writes the other.
+        let packed = [(); 2].map(|()| [texture(), texture()]);
+        let (clean, samples) = (float_texture(gpu, "denoised", size), gpu.uniform("samples", &0));
+        let [color, variance, clean_out] = [&noisy.color, &noisy.variance, &clean].map(view);
 
         let filters = (0..).zip(STRIDES).map(|(number, stride)| ("denoise/atrous", number, stride));
         let passes = [("denoise/prepare", 0, 0)].into_iter().chain(filters).chain([(
@@ -89,13 +76,13 @@ impl Denoiser {
             0,
             0,
         )]);
-        let mut steps = Vec::new();
+        let mut launches = Vec::new();
         for (index, (root, number, stride)) in passes.enumerate() {
-            let pass = DenoisePass { size, stride, number, spp: noisy.spp, padding: 0 };
-            let pass = gpu.uniform("denoising", &pass);
+            let pass = gpu.uniform("denoising", &DenoisePass { size, stride, number });
             let (read, written) = (&packed[index % 2], &packed[1 - index % 2]);
             let bindings = [
                 ("this_pass", Binding::Buffer(&pass)),
+                ("samples", Binding::Buffer(&samples)),
                 ("colors", Binding::Texture(&color)),
                 ("variances", Binding::Texture(&variance)),
                 ("albedos", Binding::Texture(&noisy.albedo)),
@@ -107,10 +94,16 @@ impl Denoiser {
                 ("clean_out", Binding::Texture(&clean_out)),
             ];
             let kernel = gpu.kernel(&Variant::new(root))?;
-            steps.extend(in_bands(gpu, size, |band, groups| {
+            launches.extend(in_bands(gpu, size, |band, groups| {
                 kernel.bind(gpu, &[&bindings[..], &[band]].concat(), groups)
             }));
         }
-        Ok((clean.clone(), steps))
+        Ok(Self { samples, launches, clean })
+    }
+
+    /// The step that tells the passes how many samples each pixel has.
+    pub fn setting(&self, spp: u32) -> Step {
+        let samples = self.samples.clone();
+        Box::new(move |batch| batch.write(&samples, &spp))
     }
 }

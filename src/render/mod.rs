@@ -37,5 +37,6 @@ pub use blit::Blit;
 pub use checkpoint::Checkpoint;
 pub use renderer::{Developed, Probe, Progress, Renderer};
 pub use settings::{
-    Channel, Environment, Metropolis, Mode, Sampling, Settings, Terms, Tile, ToneMap,
+    Channel, Draft, Environment, Metropolis, Mode, Sampling, Settings, Terms, Tile, ToneMap,
 };
+pub use trace::{Forecast, LONGEST_FLIGHT, Pace, WORKGROUP_LANES};

@@ -15,6 +15,8 @@ pub struct Settings {
     pub size: [u32; 2],
     /// The part of the picture to render; `None` for all of it.
     pub tile: Option<Tile>,
+    /// It stands in for a larger picture while the camera moves.
+    pub draft: Option<Draft>,
     pub camera: Camera,
     pub depth_of_field: bool,
     /// The scene's materials and lights, as the user has edited them.
@@ -58,6 +60,13 @@ pub enum Mode {
 pub struct Tile {
     pub origin: [u32; 2],
     pub size: [u32; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Draft {
+    pub full_size: [u32; 2],
+    /// A traced draft is brought to the full size, by the full picture's depths and normals.
+    pub upsampled: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -111,7 +120,7 @@ pub enum Channel {
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Finish {
     pub denoise: bool,
-    /// Path mode blends in the view before this one, until it has this many samples of its own.
+    /// Path mode and Metropolis blend in the view before this one, until they have this many samples.
     pub history: u32,
     /// In stops. Like the tone map and the overlays, it leaves linear pictures alone.
     pub exposure: f32,
@@ -150,6 +159,7 @@ impl Settings {
             mode,
             size: scene.size,
             tile: None,
+            draft: None,
             camera: scene.camera,
             depth_of_field: recipe.depth_of_field,
             look: scene.look.clone(),
@@ -203,13 +213,37 @@ impl Settings {
         self.tile.unwrap_or(Tile { origin: [0, 0], size: self.size })
     }
 
+    /// That of the picture that it is a draft of, or else its own.
+    pub fn full_size(&self) -> [u32; 2] {
+        self.draft.map_or(self.size, |draft| draft.full_size)
+    }
+
+    pub fn upsampled_size(&self) -> Option<[u32; 2]> {
+        self.draft.filter(|draft| draft.upsampled && !self.is_raster()).map(|draft| draft.full_size)
+    }
+
+    /// That of the pictures that a renderer makes.
+    pub fn developed_size(&self) -> [u32; 2] {
+        self.upsampled_size().unwrap_or(self.region().size)
+    }
+
+    /// Whether `other` shows the same light, perhaps from elsewhere or by other samples.
+    pub fn shows_light_of(&self, other: &Self) -> bool {
+        let Self { size, draft, camera, seed, sampling, .. } = *other;
+        let transport = |mode| matches!(mode, Mode::Path | Mode::Mlt);
+        let mode =
+            if transport(self.mode) && transport(other.mode) { other.mode } else { self.mode };
+        let finish = other.finish.clone();
+        *other == Self { mode, size, draft, camera, seed, sampling, finish, ..self.clone() }
+    }
+
     pub fn aspect(&self) -> f64 {
         f64::from(self.size[0]) / f64::from(self.size[1])
     }
 
     /// Whether the picture takes in the view before it, and is kept for the next.
     pub fn has_history(&self) -> bool {
-        let is_path = self.mode == Mode::Path && !self.is_raster();
+        let is_path = !self.is_classic();
         let is_flat = self.camera.traced_panorama().is_none();
         is_path && is_flat && self.finish.history > 0 && self.tile.is_none() && !self.transparent
     }
@@ -250,6 +284,12 @@ impl Mode {
     /// The mode that really renders `scene`: a voxel scene has no ray mode.
     pub fn on(self, scene: &Scene) -> Self {
         if self == Self::Ray && scene.voxels.is_some() { Self::Path } else { self }
+    }
+}
+
+impl Finish {
+    pub fn has_overlays(&self) -> bool {
+        self.edges || self.grid || !self.selection.is_empty()
     }
 }
 

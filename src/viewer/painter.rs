@@ -182,7 +182,7 @@ impl Target {
         configuration.present_mode = wgpu::PresentMode::AutoVsync;
         let options = egui_wgpu::RendererOptions { dithering: false, ..Default::default() };
         let renderer = egui_wgpu::Renderer::new(&gpu.device, configuration.format, options);
-        let blit = Blit::new(&gpu, configuration.format, wgpu::ColorWrites::COLOR)?;
+        let blit = gpu.guard(|| Blit::new(&gpu, configuration.format, wgpu::ColorWrites::COLOR))?;
         Ok(Self { surface, configuration, configured: false, renderer, blit, gpu })
     }
 
@@ -232,7 +232,7 @@ impl Target {
         });
         window.pre_present_notify();
         queue.present(frame);
-        self.gpu.check().map(|()| true)
+        Ok(true)
     }
 
     /// The texture to paint on; `None` if this paint has to be skipped.
@@ -241,11 +241,12 @@ impl Target {
         window: &dyn Canvas,
         size: [u32; 2],
     ) -> gpu::Result<Option<wgpu::SurfaceTexture>> {
-        self.gpu.check()?;
         if !self.configured || [self.configuration.width, self.configuration.height] != size {
             [self.configuration.width, self.configuration.height] = size;
-            self.surface.configure(&self.gpu.device, &self.configuration);
-            self.gpu.check()?;
+            self.gpu.guard(|| {
+                self.surface.configure(&self.gpu.device, &self.configuration);
+                Ok(())
+            })?;
             self.configured = true;
         }
         match self.surface.get_current_texture() {

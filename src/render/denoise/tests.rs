@@ -39,10 +39,12 @@ fn errors(noise: f32, truth: impl Fn(u32, u32) -> Truth) -> Vec<f32> {
         variance: upload(&|_, t| grey((noise * t.light * t.albedo).powi(2))),
         albedo: view(&upload(&|_, t| grey(t.albedo))),
         geometry: view(&upload(&|_, t| [t.normal[0], t.normal[1], t.normal[2], 5.0])),
-        spp: 16,
+        size: [SIDE; 2],
     };
-    let (clean, mut steps) = Denoiser::default().run(gpu, &noisy).unwrap();
-    steps.push(Backlog::reading(&clean));
+    let denoiser = Denoiser::new(gpu, &noisy).unwrap();
+    let mut steps = vec![denoiser.setting(16)];
+    steps.extend(denoiser.launches.into_iter().map(Step::from));
+    steps.push(Backlog::reading(&denoiser.clean));
     let clean: Vec<[f32; 4]> = Backlog::run(gpu, steps).unwrap();
     clean.iter().zip(truths).map(|(c, t)| c[1] / (t.light * t.albedo) - 1.0).collect()
 }

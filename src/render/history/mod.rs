@@ -1,20 +1,20 @@
 //! Temporal reprojection: the last view's picture is carried over to the next, where it still holds.
 //!
-//! `shaders/history/warp.wesl` finds each pixel in the old picture, and `blend.wesl` averages that
-//! with the new samples on their way to the denoiser. The samples themselves are never touched, so
-//! once the history has faded the picture is the plain one.
+//! Once for each view, `shaders/history/warp.wesl` finds each pixel in the last picture. For each
+//! picture, `blend.wesl` averages that with the new samples on their way to the denoiser, and its
+//! result is the last picture from then on. The samples themselves are never touched, so once the
+//! history has faded the picture is the plain one.
 
 #[cfg(test)]
 mod tests;
 
-use super::Settings;
 use super::bands::in_bands;
 use super::denoise::Noisy;
 use super::film::{float_texture, view};
 use super::shaders::Variant;
 use super::stage::Frame;
 use super::trace::Context;
-use crate::gpu::{Backlog, Binding, Pending, Result, Step};
+use crate::gpu::{Binding, Gpu, Launch, Result, Step};
 use crate::layout::shared_struct;
 
 shared_struct! {
@@ -29,133 +29,134 @@ shared_struct! {
 
 #[derive(Default)]
 pub struct History {
-    /// The last view of which a picture was finished, before the present one.
-    past: Option<View>,
-    present: Option<View>,
-    /// A later picture of the present view. Its textures hold nothing until the proof has come.
-    latest: Option<View>,
-    proof: Option<Pending<Vec<Vec<u8>>>>,
-    textures: Option<Textures>,
+    resources: Option<Resources>,
+    /// The view of the last picture, and its samples a pixel.
+    last: Option<(Frame, u32)>,
+    warped: Warped,
 }
 
-struct View {
-    frame: Frame,
-    picture: Noisy,
+/// What the warped textures hold for the present view.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Warped {
+    #[default]
+    NotYet,
+    Nothing,
+    LastView,
 }
 
-/// What the two passes write for the present view.
-struct Textures {
+/// A draft and the full picture share these. A picture is the top left corner of each texture.
+struct Resources {
+    pass: wgpu::Buffer,
+    old_frame: wgpu::Buffer,
     warped: [wgpu::TextureView; 2],
-    color: wgpu::Texture,
-    albedo: wgpu::TextureView,
-    variance: wgpu::Texture,
+    last: Noisy,
+}
+
+/// The two passes, bound to one tracer's film.
+pub struct Reprojection {
+    warp: Vec<Launch>,
+    blend: Vec<Launch>,
+    pub blended: Noisy,
 }
 
 impl History {
-    /// Goes on to other settings. All is forgotten unless they show the same light from elsewhere.
-    pub fn turn(&mut self, old: &Settings, new: &Settings) {
-        self.collect();
-        let Self { past, present, .. } = std::mem::take(self);
-        let Settings { camera, size, seed, sampling, .. } = *new;
-        if *new
-            == (Settings {
-                camera,
-                size,
-                seed,
-                sampling,
-                finish: new.finish.clone(),
-                ..old.clone()
-            })
-        {
-            self.past = present.or(past);
-        }
+    /// Goes on to another view of the same light.
+    pub fn turn(&mut self) {
+        self.warped = Warped::NotYet;
     }
 
-    /// `fresh` with what is left of the history, and the steps that make it so.
-    pub fn blend(&mut self, context: &Context, fresh: Noisy) -> Result<(Noisy, Vec<Step>)> {
-        let Context { stage, settings, .. } = *context;
-        self.collect();
-        (self.latest, self.proof) = (None, None);
-        // A voxel scene has a camera of its own.
-        if !settings.has_history() || stage.scene.voxels.is_some() {
-            return Ok((fresh, Vec::new()));
+    /// For when the light has changed, or the last picture was not finished.
+    pub fn forget(&mut self) {
+        (self.last, self.warped) = (None, Warped::NotYet);
+    }
+
+    /// Binds the passes that blend `fresh` with the history.
+    pub fn bind(&mut self, context: &Context, fresh: &Noisy) -> Result<Reprojection> {
+        let (gpu, size) = (context.gpu, context.settings.full_size());
+        let is_small = |own: &mut Resources| (0..2).any(|i| own.last.size[i] < size[i]);
+        if self.resources.take_if(is_small).is_some() {
+            self.forget();
         }
-        let fade = 1.0 - fresh.spp as f32 / settings.finish.history as f32;
-        if fade <= 0.0 {
-            (self.past, self.textures) = (None, None);
-        }
-        let (picture, steps) = match &self.past {
-            Some(past) => {
-                let textures = self.textures.get_or_insert_with(|| Textures::new(context));
-                textures.fill(context, past, &fresh, fade)?
-            }
-            None => (fresh, Vec::new()),
+        let Resources { pass, old_frame, warped, last } =
+            &*self.resources.get_or_insert_with(|| Resources::new(gpu, size));
+        let [colors, variances, last_colors, last_variances] =
+            [&fresh.color, &fresh.variance, &last.color, &last.variance].map(view);
+        let textures = [
+            ("colors", &colors),
+            ("albedos", &fresh.albedo),
+            ("geometries", &fresh.geometry),
+            ("variances", &variances),
+            ("old_colors", &last_colors),
+            ("old_albedos", &last.albedo),
+            ("old_geometries", &last.geometry),
+            ("old_variances", &last_variances),
+            ("warped_color_out", &warped[0]),
+            ("warped_albedo_out", &warped[1]),
+            ("warped_colors", &warped[0]),
+            ("warped_albedos", &warped[1]),
+            ("color_out", &last_colors),
+            ("albedo_out", &last.albedo),
+            ("geometry_out", &last.geometry),
+            ("variance_out", &last_variances),
+        ]
+        .map(|(name, view)| (name, Binding::Texture(view)));
+        let buffers =
+            [("history_pass", Binding::Buffer(pass)), ("old_frame", Binding::Buffer(old_frame))];
+        let launches = |root| -> Result<_> {
+            let kernel = gpu.kernel(&Variant::new(root))?;
+            Ok(in_bands(gpu, fresh.size, |band, groups| {
+                context.bind(&kernel, &[&textures[..], &buffers, &[band]].concat(), groups)
+            }))
         };
-        self.latest =
-            (picture.spp > 0).then(|| View { frame: stage.frame, picture: picture.clone() });
-        Ok((picture, steps))
+        Ok(Reprojection {
+            warp: launches("history/warp")?,
+            blend: launches("history/blend")?,
+            blended: Noisy { size: fresh.size, ..last.clone() },
+        })
     }
 
-    /// The steps of the last [`Self::blend`] are now in `backlog`.
-    pub fn await_proof(&mut self, backlog: &mut Backlog) {
-        self.proof = self.latest.is_some().then(|| backlog.add(Vec::new()));
-    }
-
-    fn collect(&mut self) {
-        if self.proof.take_if(|proof| proof.try_take().is_some()).is_some() {
-            self.present = self.latest.take();
+    /// Takes in a picture of `spp` samples a pixel, by a step and then the dispatches.
+    pub fn take_in<'a>(
+        &mut self,
+        context: &Context,
+        passes: &'a Reprojection,
+        spp: u32,
+    ) -> (Step, impl Iterator<Item = &'a Launch> + use<'a>) {
+        let last = self.last.replace((context.stage.frame, spp)).filter(|&(_, spp)| spp > 0);
+        let warps = self.warped == Warped::NotYet && last.is_some();
+        if self.warped == Warped::NotYet {
+            self.warped = if warps { Warped::LastView } else { Warped::Nothing };
         }
+        let fade = 1.0 - spp as f32 / context.settings.finish.history as f32;
+        let fade = if self.warped == Warped::LastView { fade } else { 0.0 };
+        let (frame, old_spp) = last.unwrap_or_default();
+        let values = HistoryPass { spp: spp.max(1) as f32, old_spp: old_spp as f32, fade };
+        let Resources { pass, old_frame, .. } = self.resources.as_ref().expect("it was bound");
+        let (pass, old_frame) = (pass.clone(), old_frame.clone());
+        let setting: Step = Box::new(move |batch| {
+            batch.write(&pass, &values);
+            batch.write(&old_frame, &frame);
+        });
+        (setting, passes.warp.iter().filter(move |_| warps).chain(&passes.blend))
     }
 }
 
-impl Textures {
-    fn new(Context { gpu, settings, .. }: &Context) -> Self {
-        let new = || float_texture(gpu, "history", settings.size);
-        let warped = [view(&new()), view(&new())];
-        Self { warped, color: new(), albedo: view(&new()), variance: new() }
+impl Reprojection {
+    /// Whether it is bound to the textures that `history` has now.
+    pub fn is_of(&self, history: &History) -> bool {
+        history.resources.as_ref().is_some_and(|own| own.last.color == self.blended.color)
     }
+}
 
-    fn fill(
-        &self,
-        context: &Context,
-        past: &View,
-        fresh: &Noisy,
-        fade: f32,
-    ) -> Result<(Noisy, Vec<Step>)> {
-        let (gpu, old) = (context.gpu, &past.picture);
-        let [spp, old_spp] = [fresh.spp.max(1), old.spp].map(|count| count as f32);
-        let pass = HistoryPass { spp, old_spp, fade };
-        let (pass, old_frame) = (gpu.uniform("history", &pass), gpu.uniform("frame", &past.frame));
-        let [colors, variances, old_colors, old_variances, color_out, variance_out] =
-            [&fresh.color, &fresh.variance, &old.color, &old.variance, &self.color, &self.variance]
-                .map(view);
-        let bindings = [
-            ("history_pass", Binding::Buffer(&pass)),
-            ("old_frame", Binding::Buffer(&old_frame)),
-            ("colors", Binding::Texture(&colors)),
-            ("albedos", Binding::Texture(&fresh.albedo)),
-            ("geometries", Binding::Texture(&fresh.geometry)),
-            ("variances", Binding::Texture(&variances)),
-            ("old_colors", Binding::Texture(&old_colors)),
-            ("old_albedos", Binding::Texture(&old.albedo)),
-            ("old_geometries", Binding::Texture(&old.geometry)),
-            ("old_variances", Binding::Texture(&old_variances)),
-            ("warped_color_out", Binding::Texture(&self.warped[0])),
-            ("warped_albedo_out", Binding::Texture(&self.warped[1])),
-            ("warped_colors", Binding::Texture(&self.warped[0])),
-            ("warped_albedos", Binding::Texture(&self.warped[1])),
-            ("color_out", Binding::Texture(&color_out)),
-            ("albedo_out", Binding::Texture(&self.albedo)),
-            ("variance_out", Binding::Texture(&variance_out)),
-        ];
-        let mut steps = Vec::new();
-        for root in ["history/warp", "history/blend"] {
-            let kernel = gpu.kernel(&Variant::new(root))?;
-            steps.extend(in_bands(gpu, context.settings.size, |band, groups| {
-                context.bind(&kernel, &[&bindings[..], &[band]].concat(), groups)
-            }));
+impl Resources {
+    fn new(gpu: &Gpu, size: [u32; 2]) -> Self {
+        let new = || float_texture(gpu, "history", size);
+        let (albedo, geometry) = (view(&new()), view(&new()));
+        Self {
+            pass: gpu.uniform("history", &HistoryPass::default()),
+            old_frame: gpu.uniform("frame", &Frame::default()),
+            warped: [view(&new()), view(&new())],
+            last: Noisy { size, color: new(), variance: new(), albedo, geometry },
         }
-        let (color, albedo) = (self.color.clone(), self.albedo.clone());
-        Ok((Noisy { color, albedo, variance: self.variance.clone(), ..fresh.clone() }, steps))
     }
 }

@@ -122,6 +122,7 @@ fn a_long_orbit_gathers_its_single_samples() {
 fn a_history_of_another_size_is_found_in_its_place() {
     for size in [[40, 40], [96, 96]] {
         let mut orbit = Orbit::flat();
+        orbit.frame(1);
         orbit.change(|settings| settings.size = size);
         orbit.frame(FADE);
         orbit.change(|settings| settings.size = [64, 64]);

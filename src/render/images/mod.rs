@@ -165,7 +165,7 @@ impl Atlas {
             })
         });
         let (directory, sampler) = (Arc::new(directory), gpu.bilinear_sampler());
-        gpu.check().map(|()| Self { directory, views, sampler })
+        Ok(Self { directory, views, sampler })
     }
 
     /// Each with its number in group 0.

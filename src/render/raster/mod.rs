@@ -88,7 +88,7 @@ impl Raster {
         } else {
             target.paint(gpu, blank(settings), arranged.layers(&mut painter, settings)?)
         };
-        gpu.check().map(|()| (target.picture.texture().clone(), steps))
+        Ok((target.picture.texture().clone(), steps))
     }
 
     /// The steps that draw edges, grid and outline over a finished `Rgba8Unorm` picture with

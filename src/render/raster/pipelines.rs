@@ -256,7 +256,7 @@ impl Recipe {
             Some(wgpu::VertexBufferLayout { array_stride: *stride, step_mode, attributes })
         });
         let buffers: Vec<_> = buffers.collect();
-        let pipeline = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
+        let descriptor = wgpu::RenderPipelineDescriptor {
             label: Some(self.variant.root),
             layout: Some(&layout),
             vertex: wgpu::VertexState {
@@ -276,8 +276,8 @@ impl Recipe {
             }),
             multiview_mask: None,
             cache: gpu.pipeline_cache(),
-        });
-        gpu.check().map(|()| pipeline)
+        };
+        gpu.guard(|| Ok(gpu.device.create_render_pipeline(&descriptor)))
     }
 }
 

@@ -26,7 +26,10 @@ flags! {
     /// It makes notes for `render::explain`.
     Explain,
     Voxels,
+    /// The path function is the one that Metropolis samples, pixel by pixel or in chains.
     Metropolis,
+    /// Its random numbers are a Markov chain's.
+    Chains,
     /// Metropolis rations its proposals among the pixels.
     Quotas,
     /// Paths are traced a step at a time, and a lane whose path ends starts its next.
@@ -35,8 +38,6 @@ flags! {
     ResumableTraversal,
     /// The traversal's stack fits in workgroup memory.
     ShallowTree,
-    /// The film takes its alpha from the guides.
-    Coverage,
     ToneMap,
     FalseColor,
     SrgbTarget,

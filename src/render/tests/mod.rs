@@ -2,6 +2,7 @@
 
 mod densities;
 mod film;
+mod frames;
 mod furnaces;
 mod hardware;
 mod media;

@@ -2,9 +2,9 @@
 
 use glam::Vec3;
 
-use super::Context;
 use super::schedule::Schedule;
-use crate::gpu::{Binding, Result};
+use super::{Context, Cost, clearing};
+use crate::gpu::{Binding, Result, Step};
 use crate::layout::shared_struct;
 use crate::render::film::float_texture;
 
@@ -26,13 +26,15 @@ pub struct Guides {
     pub albedo: wgpu::TextureView,
     /// The mean normal and the distance from the eye; zero where nothing is hit.
     pub geometry: wgpu::TextureView,
+    counts: wgpu::Buffer,
 }
 
 impl Guides {
     /// More samples than this hardly change them.
     pub const SAMPLES: u32 = 16;
 
-    pub fn new(context: &Context) -> Result<Self> {
+    /// `own` are bindings that take the place of the scene's.
+    pub fn new(context: &Context, own: &[(&'static str, Binding)], cost: &Cost) -> Result<Self> {
         let (gpu, region) = (context.gpu, context.settings.region());
         let [albedo, geometry] = ["albedo", "geometry"]
             .map(|label| float_texture(gpu, label, region.size).create_view(&Default::default()));
@@ -45,10 +47,17 @@ impl Guides {
             ("geometry_out", Binding::Texture(&geometry)),
         ];
         let kernel = gpu.kernel(&context.variant("kernels/guides"))?;
-        Ok(Self {
-            schedule: Schedule::over_pixels(context, &kernel, &bindings, 1),
-            albedo,
-            geometry,
-        })
+        let schedule = Schedule::new(context, &kernel, &[own, &bindings].concat(), 1, cost);
+        Ok(Self { schedule, albedo, geometry, counts })
+    }
+
+    /// Forgets the samples, and returns the step that has the device do so.
+    pub fn restart(&mut self) -> Step {
+        self.schedule.restart(0, 1);
+        self.clearing()
+    }
+
+    pub fn clearing(&self) -> Step {
+        clearing(vec![&self.counts])
     }
 }

@@ -70,12 +70,11 @@ impl HardwareTree {
         index.iter_mut().step_by(2).for_each(|start| *start += lists_start);
         index.extend(geometries.lists);
 
-        let Some((structure, build)) = gpu.acceleration_structure(&geometries.all, &instances)
+        let Some(structure) = gpu.acceleration_structure(&geometries.all, &instances, backlog)
         else {
             return Ok(None);
         };
         let index = Table::words(gpu, "shapes", &index)?;
-        backlog.add_lasting(vec![build]);
         Ok(Some(Self { structure, index }))
     }
 

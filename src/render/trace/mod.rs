@@ -2,29 +2,35 @@
 
 mod accumulate;
 mod bvh;
+mod cost;
 mod emitters;
+mod filters;
+mod flights;
+mod forecast;
 mod guides;
 mod hardware;
 mod large;
 mod metropolis;
-mod quota;
+mod plan;
 mod schedule;
 mod tracer;
-
-use std::time::Duration;
+mod upsample;
 
 use glam::{Vec2, Vec3};
 
 use self::accumulate::PixelIntegrator;
 pub use self::accumulate::Tally;
 use self::bvh::BvhAggregate;
+pub use self::cost::{Cost, Costs, LONGEST_FLIGHT};
 pub use self::emitters::{EMITTER_CONSTANTS, EmitterNode, EmitterRow};
+pub use self::forecast::Forecast;
 pub use self::guides::{Guide, Guides};
-use self::metropolis::MltIntegrator;
-pub use self::metropolis::{Chain, MLT_CONSTANTS, MltParameters, Phase};
-use self::schedule::Schedule;
-pub use self::schedule::{Dispatch, SCHEDULE_CONSTANTS};
-pub use self::tracer::Tracer;
+pub use self::metropolis::{
+    Census, Chain, MLT_CONSTANTS, MltParameters, Phase, Seed, from_version_1,
+};
+use self::plan::Plan;
+pub use self::schedule::{Dispatch, SCHEDULE_CONSTANTS, WORKGROUP_LANES};
+pub use self::tracer::{Pace, Tracer};
 use super::film::Film;
 use super::shaders::{Flag, Variant};
 use super::stage::Stage;
@@ -63,45 +69,68 @@ pub trait Aggregate: Send {
     }
 }
 
-/// A way to spend samples on an aggregate. No method waits for the device.
-pub trait Integrator: Send {
-    fn schedule(&self) -> &Schedule;
+/// A way to spend samples on an aggregate. It only plans work; a [`Tracer`] submits that.
+trait Integrator: Send {
+    /// See [`schedule::Schedule::warm_up`].
+    fn warm_up(&self) -> Vec<Step>;
 
-    /// Learns what has become of the work in flight.
-    fn collect(&mut self, context: &Context) -> Result<()>;
+    /// Forgets the samples, and returns the step that has the device do so.
+    fn restart(&mut self) -> Step;
 
-    /// Submits one dispatch towards `spp` samples a pixel, if there is room and need for one.
-    /// All that is in flight takes about `budget`.
-    fn issue(&mut self, context: &Context, budget: Duration, spp: u32) -> bool;
-
-    fn is_busy(&self) -> bool {
-        self.schedule().is_busy()
+    /// Makes a lane's unit of work shorter from the next restart on, if it can.
+    fn shorten_units(&mut self) -> bool {
+        false
     }
 
-    fn progress(&self) -> Progress;
+    /// Adds the work that fits, towards `spp` samples a pixel. The picture is to get `goal` in all.
+    fn plan(&mut self, plan: &mut Plan, spp: u32, goal: u32);
 
-    /// The steps that write the colours and the variances. `coverage` is the guides' albedo.
-    fn resolve(
-        &self,
-        context: &Context,
-        film: &Film,
-        coverage: Option<&wgpu::TextureView>,
-    ) -> Result<Vec<Step>>;
+    /// How far it will have come when all that it has planned has run.
+    fn mark(&self) -> Mark;
 
-    /// Counters, and the buffers that hold the rest of its state.
-    fn state(&self) -> (Vec<u32>, Vec<&wgpu::Buffer>);
+    /// The dispatch that writes the colours and the variances.
+    fn bind_resolve(&self, context: &Context, film: &Film) -> Result<Launch>;
 
-    /// Takes the counters of [`Self::state`], and sizes the buffers for them. False if they, or
-    /// the `words` that are to fill the buffers, are not of this kind of integrator.
-    fn restore(&mut self, context: &Context, counters: &[u32], words: &[u32]) -> bool;
+    /// What has to run before that, each time.
+    fn before_resolve(&self) -> Option<Step> {
+        None
+    }
+
+    /// The words that make its state together with the counters of a mark that has been proved.
+    fn save(&self, mark: &Mark, backlog: &mut Backlog) -> Pending<Vec<u32>>;
+
+    /// Goes on from a saved state. False if that is not of this kind of integrator and this size.
+    fn restore(&mut self, gpu: &Gpu, counters: &[u32], words: &[u32]) -> bool;
+}
+
+/// A point in an integrator's work.
+#[derive(Clone)]
+struct Mark {
+    progress: Progress,
+    counters: Vec<u32>,
 }
 
 /// The picture in an integrator's state, worked out on the host.
 pub fn estimate(settings: &Settings, counters: &[u32], words: &[u32]) -> Option<Picture> {
     match counters {
         [_, _] => PixelIntegrator::estimate(settings.region().size, words),
-        _ => MltIntegrator::estimate(settings, counters, words),
+        _ => metropolis::estimate(settings, counters, words),
     }
+}
+
+/// The step that fills buffers with zeros.
+fn clearing(buffers: Vec<&wgpu::Buffer>) -> Step {
+    let buffers: Vec<_> = buffers.into_iter().cloned().collect();
+    Box::new(move |batch| buffers.iter().for_each(|b| batch.encoder.clear_buffer(b, 0, None)))
+}
+
+/// Buffers that were read back, one after the other.
+fn words_of(data: &[Vec<u8>]) -> Vec<u32> {
+    let mut words = Vec::with_capacity(data.iter().map(|bytes| bytes.len() / 4).sum());
+    for bytes in data {
+        words.extend(bytes.as_chunks().0.iter().map(|&word| u32::from_ne_bytes(word)));
+    }
+    words
 }
 
 /// What every dispatch needs.
@@ -139,7 +168,7 @@ impl Context<'_> {
     pub fn variant(&self, root: &'static str) -> Variant {
         let variant = self.stage.variant(root).with(Flag::Lens, self.stage.frame.lens_radius > 0.0);
         let variant = variant.with(Flag::Interleaved, self.gpu.capabilities.lockstep_lanes);
-        self.aggregate.specialise(variant.with(Flag::Metropolis, root == metropolis::KERNEL))
+        self.aggregate.specialise(variant)
     }
 
     /// Binds the stage's and the aggregate's resources besides `own`.

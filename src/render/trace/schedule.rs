@@ -1,32 +1,26 @@
-//! Divides sampling into dispatches of bounded length, and keeps a few of them in flight.
+//! Divides sampling into dispatches that fit in a [`Plan`].
 //!
 //! A *pass* brings every lane, a pixel or a chain, up to a goal. Lanes keep their own counts, so a
 //! dispatch that was dropped or cut short is simply made again, even after later ones.
 
-use std::collections::VecDeque;
-use std::time::Duration;
-
 use super::Context;
-use crate::gpu::{Binding, Error, Gpu, Kernel, Launch, Result, Retries, Step, Submission};
+use super::cost::Cost;
+use super::plan::{Plan, Role, Task};
+use crate::gpu::{Binding, Kernel, Launch, Step};
 use crate::layout::{shared_constants, shared_struct};
 
 shared_constants! {
     SCHEDULE_CONSTANTS:
     /// Lanes in a workgroup, and workgroups in a run.
-    const LANES = 64;
+    const LANES = WORKGROUP_LANES;
     const RUN = 4;
 }
+pub const WORKGROUP_LANES: u32 = 64;
 pub const RUN_LANES: u32 = RUN * LANES;
-/// While the device runs one dispatch, the next is waiting.
-const IN_FLIGHT: usize = 2;
-/// Far below the two seconds after which Windows resets a GPU.
-const LONGEST_DISPATCH: Duration = Duration::from_millis(120);
-/// A pass of more than eight units is spread over at most this many dispatches.
-const PASS_DISPATCHES: f64 = 12.0;
-/// Units that the first dispatch does, before anything is known of their cost.
-const FIRST_UNITS: f64 = 4096.0;
-/// How much larger a dispatch may be than the last one that was timed.
-const MOST_GROWTH: f64 = 6.0;
+/// The lanes that keep a large GPU busy.
+pub const FULL_DEVICE: u32 = 1 << 18;
+/// A pass is spread over at most this many dispatches, unless a single unit needs more.
+const PASS_DISPATCHES: u32 = 12;
 
 shared_struct! {
     /// One dispatch's share of the work.
@@ -64,197 +58,129 @@ pub struct Schedule {
     buffer: wgpu::Buffer,
     /// What all its dispatches have in common.
     common: Dispatch,
-    /// How far the work has been submitted, and how far it has been proved.
-    issued: Cursor,
-    proved: Cursor,
-    in_flight: VecDeque<Flight>,
+    /// How far the work has been planned.
+    cursor: Cursor,
     /// The most units that a lane does in one dispatch.
     longest_pass: u32,
-    /// The units of the last dispatch that was timed, and its seconds.
-    pace: Option<(f64, f64)>,
-}
-
-struct Flight {
-    submission: Submission,
-    dispatch: Dispatch,
-    runs: u32,
-    after: Cursor,
-    /// The units that it does in all, and those that would have fitted in `budget`.
-    units: f64,
-    fitting: f64,
-    budget: f64,
-    /// Over all the times that it was made.
-    seconds: f64,
-    /// How often it may yet be cut short. Each try finishes a unit in every lane that has one left,
-    /// unless one unit is too long.
-    cuts_left: u32,
-    retries: Retries,
+    few_lanes: bool,
+    cost: Cost,
 }
 
 impl Schedule {
-    /// `own` are the kernel's bindings besides the scene's.
+    /// With a lane for each pixel. `own` are the kernel's bindings besides the scene's.
     pub fn new(
         context: &Context,
         kernel: &Kernel,
         own: &[(&'static str, Binding)],
-        runs: u32,
         longest_pass: u32,
+        cost: &Cost,
     ) -> Self {
-        let coprime = |a: &u32| (2..=*a).all(|d| !a.is_multiple_of(d) || !runs.is_multiple_of(d));
-        let stride = (1..=(f64::from(runs) * 0.618) as u32).rev().find(coprime).unwrap_or(1);
-        let common = Dispatch { runs, stride, ..Dispatch::single() };
-        let buffer = context.gpu.uniform("dispatch", &common);
+        let buffer = context.gpu.uniform("dispatch", &Dispatch::single());
         let bindings = [own, &[("dispatch", Binding::Buffer(&buffer))]].concat();
         let launch = context.bind(kernel, &bindings, [1, RUN]);
-        let (issued, proved, in_flight, pace) = Default::default();
-        Self { launch, buffer, common, issued, proved, in_flight, longest_pass, pace }
+        let (common, cursor, cost) = (Dispatch::single(), Cursor::default(), cost.clone());
+        let few_lanes = context.gpu.capabilities.few_lanes;
+        let mut schedule = Self { launch, buffer, common, cursor, longest_pass, few_lanes, cost };
+        let [width, height] = context.settings.region().size;
+        schedule.set_lanes(LANES * width.div_ceil(8) * height.div_ceil(8));
+        schedule
     }
 
-    /// With a lane for each pixel.
-    pub fn over_pixels(
-        context: &Context,
-        kernel: &Kernel,
-        own: &[(&'static str, Binding)],
-        longest_pass: u32,
-    ) -> Self {
-        let [width, height] = context.settings.region().size;
-        let runs = (width.div_ceil(8) * height.div_ceil(8)).div_ceil(RUN);
-        Self::new(context, kernel, own, runs, longest_pass)
+    /// It must be between two passes.
+    pub fn set_lanes(&mut self, lanes: u32) {
+        let runs = lanes.div_ceil(RUN_LANES);
+        let gcd = |mut a: u32, mut b: u32| {
+            while b != 0 {
+                (a, b) = (b, a % b);
+            }
+            a
+        };
+        let mut strides = (1..=(f64::from(runs) * 0.618) as u32).rev();
+        (self.common.runs, self.common.stride) =
+            (runs, strides.find(|&stride| gcd(stride, runs) == 1).unwrap_or(1));
     }
 
     /// A dispatch with nothing to do, since some drivers compile a shader only when it first runs.
-    /// It must come before any other.
     pub fn warm_up(&self) -> Step {
-        self.launch.clone().into()
+        self.step(self.common, 1)
     }
 
-    /// Starts a new pass from `done` units. Nothing may be in flight.
+    /// The dispatch that brings every lane up to one unit.
+    pub fn first_pass(&self) -> Step {
+        self.step(Dispatch { goal: 1, ..self.common }, self.common.runs)
+    }
+
+    /// Starts a new pass from `done` units.
     pub fn restart(&mut self, done: u32, slices: u32) {
-        self.issued = Cursor { done, goal: done, first: 0 };
-        (self.proved, self.common.slices) = (self.issued, slices);
+        (self.cursor, self.common.slices) = (Cursor { done, goal: done, first: 0 }, slices);
     }
 
-    /// The units that every lane is known to have done.
+    /// The units that every lane will have done when all that is planned has run.
     pub fn done(&self) -> u32 {
-        self.proved.done
+        self.cursor.done
     }
 
-    /// The units that every lane will have done when all that is in flight has ended.
-    pub fn issued(&self) -> u32 {
-        self.issued.done
-    }
-
-    /// The mean number of units that the lanes are known to have done.
+    /// The mean over the lanes of the same.
     pub fn mean_done(&self) -> f64 {
-        let Cursor { done, goal, first } = self.proved;
+        let Cursor { done, goal, first } = self.cursor;
         f64::from(done) + f64::from(first) / f64::from(self.common.runs) * f64::from(goal - done)
     }
 
-    pub fn is_busy(&self) -> bool {
-        !self.in_flight.is_empty()
-    }
-
-    /// Counts the dispatches that have been proved, and makes those again that have not.
-    pub fn collect(&mut self, gpu: &Gpu) -> Result<()> {
-        while let Some(mut flight) = self.in_flight.pop_front() {
-            match flight.submission.outcome(gpu)? {
-                None => {}
-                Some(outcome) if outcome.proved && !outcome.unfinished => {
-                    let seconds = flight.seconds + estimate(outcome.took, flight.budget);
-                    // The short remainder of a pass says little about how much would fit.
-                    let ends_pass = flight.after.first == 0;
-                    let scale =
-                        if ends_pass { (flight.fitting / flight.units).max(1.0) } else { 1.0 };
-                    self.pace = Some((flight.units * scale, seconds.max(1e-5) * scale));
-                    self.proved = flight.after;
-                    continue;
-                }
-                Some(outcome) => {
-                    if outcome.proved {
-                        flight.cuts_left =
-                            flight.cuts_left.checked_sub(1).ok_or(Error::LoopsCut)?;
-                    } else {
-                        flight.retries.allow_another()?;
-                    }
-                    flight.seconds += estimate(outcome.took, flight.budget);
-                    flight.submission = self.submit(gpu, flight.dispatch, flight.runs);
-                }
-            }
-            self.in_flight.push_front(flight);
-            break;
-        }
-        Ok(())
-    }
-
-    /// Submits one dispatch towards `limit` units in each lane, if there is room and need for one.
-    /// All that is in flight takes about `budget`.
-    pub fn issue(&mut self, gpu: &Gpu, budget: Duration, limit: u32) -> bool {
-        // A software driver takes no work until its last has ended, and the window must not wait.
-        let room = if gpu.is_paced() { 1 } else { IN_FLIGHT };
-        if self.in_flight.len() >= room || self.issued.done >= limit {
-            return false;
-        }
-        let budget = (budget / room as u32).min(LONGEST_DISPATCH).as_secs_f64();
-        let scaled = |(units, took): (f64, f64)| units * (budget / took).min(MOST_GROWTH);
-        let fitting = self.pace.map_or(FIRST_UNITS, scaled);
-        let run_units = fitting / f64::from(RUN_LANES);
-        let Cursor { done, mut goal, first } = self.issued;
-        if first == 0 {
-            // Long passes keep the lanes busier, but the first ones should be quick to show.
+    /// Adds the dispatches that fit, towards `limit` units in each lane. Says whether any did.
+    pub fn plan(&mut self, plan: &mut Plan, limit: u32) -> bool {
+        let before = plan.tasks.len();
+        while self.cursor.done < limit
+            && let Some(units) = plan.room(&self.cost)
+        {
+            let run_units = units * f64::from(self.common.slices) / f64::from(RUN_LANES);
             let whole_passes = run_units / f64::from(self.common.runs);
-            let long = ((PASS_DISPATCHES * whole_passes) as u32).max(8);
-            let length = done.saturating_mul(2).clamp(1, long).max(whole_passes as u32);
-            goal = done.saturating_add(length.min(self.longest_pass)).min(limit);
+            let Cursor { done, mut goal, first } = self.cursor;
+            if first == 0 {
+                // The rest of a plan that is mostly spent is no place to begin a long pass.
+                if whole_passes < 1.0 && 2.0 * plan.spent > plan.allowed && !plan.is_idle() {
+                    break;
+                }
+                goal = done.saturating_add(self.pass_length(whole_passes)).min(limit);
+            }
+            let (length, left) = (goal - done, self.common.runs - first);
+            let fitting = (run_units / f64::from(length)) as u32;
+            if fitting < left.min(2) && !plan.is_idle() {
+                break;
+            }
+            let runs = fitting.max(2).min(left);
+            self.cursor = match runs == left {
+                true => Cursor { done: goal, goal, first: 0 },
+                false => Cursor { done, goal, first: first + runs },
+            };
+            let units =
+                f64::from(runs * RUN_LANES) * f64::from(length) / f64::from(self.common.slices);
+            plan.add(Task {
+                step: self.step(Dispatch { first, goal, ..self.common }, runs),
+                role: Role::Sampling(length),
+                work: Some((self.cost.clone(), units)),
+            });
         }
-        let (length, left) = (goal - done, self.common.runs - first);
-        let runs = ((run_units / f64::from(length)) as u32).max(2).min(left);
-        self.issued = match runs == left {
-            true => Cursor { done: goal, goal, first: 0 },
-            false => Cursor { done, goal, first: first + runs },
+        plan.tasks.len() > before
+    }
+
+    /// In a long pass a lane whose path ends starts its next, and does not wait for its neighbours.
+    /// But the first passes should be quick to show, and each dispatch must still fill the device.
+    fn pass_length(&self, whole_passes: f64) -> u32 {
+        let (spread, least) = match self.few_lanes {
+            true => (PASS_DISPATCHES, 8),
+            false => ((self.common.runs * RUN_LANES / FULL_DEVICE).clamp(1, PASS_DISPATCHES), 1),
         };
-        let dispatch = Dispatch { first, goal, ..self.common };
-        self.in_flight.push_back(Flight {
-            submission: self.submit(gpu, dispatch, runs),
-            dispatch,
-            runs,
-            after: self.issued,
-            units: f64::from(runs) * f64::from(RUN_LANES) * f64::from(length),
-            fitting,
-            budget,
-            seconds: 0.0,
-            cuts_left: length,
-            retries: Retries::default(),
-        });
-        true
+        let long = ((f64::from(spread) * whole_passes) as u32).max(least);
+        let length = self.cursor.done.saturating_mul(2).clamp(1, long);
+        length.max(whole_passes as u32).min(self.longest_pass)
     }
 
-    fn submit(&self, gpu: &Gpu, dispatch: Dispatch, runs: u32) -> Submission {
-        gpu.write(&self.buffer, &[dispatch]);
-        let mut launch = self.launch.clone();
+    fn step(&self, dispatch: Dispatch, runs: u32) -> Step {
+        let (buffer, mut launch) = (self.buffer.clone(), self.launch.clone());
         launch.workgroups = [runs, RUN];
-        gpu.submit(|batch| batch.dispatch(&launch))
-    }
-}
-
-/// A dispatch's seconds, from the least and the most that it can have taken.
-///
-/// A caller that polls once a frame finds every short dispatch ended, and the most is then a whole
-/// frame. Believing that would shrink dispatches to nothing, so they grow until one is seen to be
-/// still running, unless polls are so far apart that they could grow too long.
-fn estimate([least, most]: [Duration; 2], budget: f64) -> f64 {
-    let hoped = if most <= LONGEST_DISPATCH { budget / 1.5 } else { budget };
-    least.as_secs_f64().max(most.as_secs_f64().min(hoped))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn rare_polls_neither_starve_dispatches_nor_let_them_grow_without_end() {
-        let seconds = |least, most| estimate([least, most].map(Duration::from_millis), 0.008);
-        assert_eq!((seconds(20, 20), seconds(2, 2)), (0.020, 0.002));
-        assert!(seconds(0, 16) < 0.008);
-        assert_eq!(seconds(0, 1000), 0.008);
+        Box::new(move |batch| {
+            batch.write(&buffer, &dispatch);
+            batch.dispatch(&launch);
+        })
     }
 }

@@ -1,112 +1,285 @@
-//! An integrator with its guides and its film: all that one choice of settings traces.
+//! An integrator with its guides and its filters, and the submissions that they have in flight.
+//!
+//! It outlives a move of the camera: [`Tracer::restart`] only has the next submission begin by
+//! clearing the counts. That submission holds the samples, the guides and the filters together, so
+//! the new view's picture is there without the host hearing from the device.
 
+use std::collections::VecDeque;
 use std::time::Duration;
 
 use super::accumulate::PixelIntegrator;
+use super::filters::Filters;
+use super::flights::{Flights, News};
 use super::metropolis::MltIntegrator;
-use super::{Context, Guides, Integrator};
-use crate::gpu::{Backlog, Result, Step};
-use crate::render::denoise::{Denoiser, Noisy};
-use crate::render::film::Film;
+use super::plan::{Plan, Role, Task};
+use super::{Context, Costs, Guides, Integrator, LONGEST_FLIGHT, Mark};
+use crate::gpu::{Backlog, Error, Gpu, Pending, Result, Step};
 use crate::render::history::History;
-use crate::render::{Mode, Settings};
+use crate::render::shaders::Variant;
+use crate::render::{Mode, Progress, Settings};
 
-pub struct Tracer {
-    pub integrator: Box<dyn Integrator>,
-    /// There once the settings have needed them.
-    guides: Option<Guides>,
-    film: Film,
+/// How much work a turn gives the device.
+#[derive(Clone, Copy, Debug)]
+pub struct Pace {
+    /// The time of all that is in flight.
+    pub budget: Duration,
+    /// A view's first sample is taken in one submission if that needs no longer than this.
+    pub patience: Duration,
+    /// No pixel gets more samples than this.
+    pub spp: u32,
 }
 
-/// Chains visit pixels by their light, so they cannot tell how much of one is covered.
-fn needs_guides(settings: &Settings) -> bool {
-    settings.finish.denoise
-        || settings.has_history()
-        || (settings.mode == Mode::Mlt && settings.transparent)
+pub struct Tracer {
+    /// What it was built for.
+    key: (Mode, [u32; 2], Variant),
+    integrator: Box<dyn Integrator>,
+    /// There once the settings have needed them.
+    guides: Option<Guides>,
+    filters: Option<Filters>,
+    costs: Costs,
+    /// Each with the samples that the guides then have.
+    flights: Flights<(Mark, u32)>,
+    proved: (Mark, u32),
+    /// What the next submission has to begin with.
+    upkeep: Vec<Step>,
+    /// The tasks of a picture that are still to be submitted.
+    picture: VecDeque<Task>,
+    /// A submission has failed, so the last picture may lack a part.
+    spoilt: bool,
+}
+
+fn key(context: &Context) -> (Mode, [u32; 2], Variant) {
+    let Context { settings, stage, .. } = *context;
+    (settings.mode.on(&stage.scene), settings.region().size, context.variant(""))
+}
+
+pub(super) fn needs_guides(settings: &Settings) -> bool {
+    settings.finish.denoise || settings.has_history() || settings.upsampled_size().is_some()
 }
 
 impl Tracer {
     /// With no samples.
-    pub fn new(context: &Context, backlog: &mut Backlog) -> Result<Self> {
-        let integrator: Box<dyn Integrator> = match context.settings.mode.on(&context.stage.scene) {
+    pub fn new(context: &Context, costs: &Costs, backlog: &mut Backlog) -> Result<Self> {
+        let key = key(context);
+        let integrator: Box<dyn Integrator> = match key.0 {
             Mode::Mlt if context.settings.metropolis.perturbation > 0.0 => {
-                Box::new(MltIntegrator::new(context)?)
+                Box::new(MltIntegrator::new(context, costs)?)
             }
-            mode => Box::new(PixelIntegrator::new(context, mode == Mode::Ray)?),
+            mode => Box::new(PixelIntegrator::new(context, mode == Mode::Ray, costs)?),
         };
-        backlog.add(vec![integrator.schedule().warm_up()]);
-        let film = Film::new(context.gpu, context.settings.region().size);
-        Ok(Self { integrator, guides: None, film })
+        backlog.add(integrator.warm_up());
+        let (proved, costs) = ((integrator.mark(), 0), costs.clone());
+        let (guides, filters, flights, upkeep, picture, spoilt) = Default::default();
+        Ok(Self {
+            key,
+            integrator,
+            guides,
+            filters,
+            costs,
+            flights,
+            proved,
+            upkeep,
+            picture,
+            spoilt,
+        })
     }
 
-    pub fn provide_guides(&mut self, context: &Context, backlog: &mut Backlog) -> Result<()> {
+    /// Whether it can trace these settings, given that they show its light from some view.
+    pub fn suits(&self, context: &Context) -> bool {
+        self.key == key(context)
+    }
+
+    /// Whether [`Self::prepare`] has nothing to make.
+    pub fn is_prepared(&self, settings: &Settings, history: &History) -> bool {
+        self.filters.as_ref().is_some_and(|filters| filters.suit(settings, history))
+    }
+
+    /// Makes the guides and the filters that the settings need.
+    pub fn prepare(
+        &mut self,
+        context: &Context,
+        history: &mut History,
+        backlog: &mut Backlog,
+    ) -> Result<()> {
         if self.guides.is_none() && needs_guides(context.settings) {
-            let guides = self.guides.insert(Guides::new(context)?);
+            let guides = self.guides.insert(Guides::new(context, &[], &self.costs.guides)?);
             backlog.add(vec![guides.schedule.warm_up()]);
         }
+        if !self.is_prepared(context.settings, history) {
+            (self.filters, self.picture) = Default::default();
+            let guides = self.guides.as_ref().filter(|_| needs_guides(context.settings));
+            let integrator = &*self.integrator;
+            self.filters = Some(Filters::new(context, integrator, guides, history, &self.costs)?);
+        }
         Ok(())
+    }
+
+    /// Forgets the samples. It makes nothing, and keeps what it has learnt of their cost.
+    pub fn restart(&mut self) {
+        self.upkeep = vec![self.integrator.restart()];
+        self.upkeep.extend(self.guides.as_mut().map(Guides::restart));
+        self.flights.abandon();
+        (self.proved, self.picture) = ((self.integrator.mark(), 0), VecDeque::new());
     }
 
     pub fn is_busy(&self) -> bool {
-        self.integrator.is_busy() || self.guides.as_ref().is_some_and(|g| g.schedule.is_busy())
+        self.flights.is_busy() || !self.picture.is_empty()
     }
 
-    /// See [`crate::render::Renderer::advance`].
-    pub fn advance(
-        &mut self,
-        context: &Context,
-        backlog: &mut Backlog,
-        budget: Duration,
-        spp: u32,
-    ) -> Result<()> {
-        let gpu = context.gpu;
-        self.integrator.collect(context)?;
-        let reached = self.integrator.progress().spp;
-        self.guides.iter_mut().try_for_each(|guides| guides.schedule.collect(gpu))?;
-        let guides = self.guides.as_mut().filter(|_| needs_guides(context.settings));
-        if let Some(Guides { schedule, .. }) = guides {
-            // A picture waits for guides with as many samples as it has, so they keep one ahead.
-            let wanted = (reached + u32::from(reached < spp)).min(Guides::SAMPLES);
-            let picture_waits = backlog.has_steps() && schedule.done() < reached.min(wanted);
-            if picture_waits || (backlog.is_empty() && reached < spp) {
-                while schedule.issue(gpu, budget, wanted) {}
-                if picture_waits || schedule.issued() < wanted {
-                    return Ok(());
+    /// Whether any of this view's samples have been submitted.
+    pub fn is_begun(&self) -> bool {
+        self.integrator.mark().progress.samples > 0
+    }
+
+    /// What has been proved.
+    pub fn progress(&self) -> Progress {
+        self.proved.0.progress
+    }
+
+    /// Learns what has become of the work in flight. Says whether a picture may have been spoilt.
+    pub fn collect(&mut self, gpu: &Gpu) -> Result<bool> {
+        loop {
+            match self.flights.collect(gpu) {
+                Ok(None) => return Ok(std::mem::take(&mut self.spoilt)),
+                Ok(Some(News::Proved(mark))) => self.proved = mark,
+                Ok(Some(News::Repeated { dropped })) => {
+                    // A view's first submissions rely on each other, and hold nothing to lose.
+                    if dropped && self.progress().samples == 0 {
+                        self.restart();
+                    }
+                    self.spoilt = true;
                 }
+                Err(Error::LoopsCut) if self.integrator.shorten_units() => {
+                    self.restart();
+                    self.spoilt = true;
+                }
+                Err(cause) => return Err(cause),
             }
         }
-        backlog.submit(gpu);
-        // On a paced queue, samples would only hold up the picture that is being made.
-        let may_sample = if gpu.is_paced() { backlog.is_empty() } else { !backlog.has_steps() };
-        // No receipt shows that a sample was traced through a structure that was never built.
-        let may_sample = may_sample && !backlog.has_lasting();
-        while may_sample && self.integrator.issue(context, budget, spp) {}
-        Ok(())
     }
 
-    /// A float texture, and the steps that put the picture so far into it.
-    pub fn resolve(
-        &self,
+    /// Whether the guides are proved to have the samples that a picture needs.
+    pub fn has_guides(&self, settings: &Settings) -> bool {
+        !needs_guides(settings) || self.proved.1 >= self.guide_goal()
+    }
+
+    fn guide_goal(&self) -> u32 {
+        self.integrator.mark().progress.spp.min(Guides::SAMPLES)
+    }
+
+    /// Makes one submission, if there is room and need for one, and says whether it has.
+    ///
+    /// Once every pixel has a sample planned, `ending` is told how many. The steps that it returns
+    /// make a picture, which [`Self::is_picturing`] until the last of them has been submitted.
+    pub fn submit(
+        &mut self,
         context: &Context,
-        history: &mut History,
-        denoiser: &mut Denoiser,
-    ) -> Result<(wgpu::Texture, Vec<Step>)> {
-        let Context { gpu, settings, .. } = *context;
-        let guides = self.guides.as_ref().filter(|_| needs_guides(settings));
-        let coverage = guides.filter(|_| settings.transparent).map(|guides| &guides.albedo);
-        let mut steps = self.integrator.resolve(context, &self.film, coverage)?;
-        let Film { color, variance } = self.film.clone();
-        let Some(guides) = guides else { return Ok((color, steps)) };
-        let (albedo, geometry) = (guides.albedo.clone(), guides.geometry.clone());
-        let spp = self.integrator.progress().spp;
-        let (noisy, passes) =
-            history.blend(context, Noisy { color, variance, albedo, geometry, spp })?;
-        steps.extend(passes);
-        if !settings.finish.denoise {
-            return Ok((noisy.color, steps));
+        pace: Pace,
+        ending: Option<&mut dyn FnMut(&Self, u32) -> Vec<Task>>,
+    ) -> bool {
+        let (gpu, is_first) = (context.gpu, !self.is_begun());
+        // The last view's samples must not hold up a new view's first picture.
+        let extra = usize::from(is_first && !self.flights.is_busy() && !gpu.is_paced());
+        if self.flights.len() >= gpu.queue_depth() + extra {
+            return false;
         }
-        let (clean, passes) = denoiser.run(gpu, &noisy)?;
-        steps.extend(passes);
-        Ok((clean, steps))
+        let share = pace.budget / gpu.queue_depth().min(2) as u32;
+        let allowed = share.min(LONGEST_FLIGHT).as_secs_f64();
+        let longest = if is_first { allowed.max(pace.patience.as_secs_f64()) } else { allowed };
+        let mut plan = Plan::new(longest, !self.flights.is_busy());
+        self.upkeep.drain(..).for_each(|step| plan.add_upkeep(step));
+        if self.picture.is_empty() {
+            if is_first {
+                self.plan_samples(context.settings, &mut plan, pace.spp.min(1), pace.spp);
+            }
+            let filters = self.filters.as_ref().filter(|_| ending.is_some());
+            plan.allowed = allowed - filters.map_or(0.0, Filters::seconds).min(allowed / 2.0);
+            self.plan_samples(context.settings, &mut plan, pace.spp, pace.spp);
+            let spp = self.integrator.mark().progress.spp;
+            let guides = self.guides.as_ref().filter(|_| needs_guides(context.settings));
+            let is_guided = guides.is_none_or(|guides| guides.schedule.done() >= self.guide_goal());
+            if let Some(ending) = ending.filter(|_| spp > 0 && is_guided) {
+                self.picture = ending(self, spp).into();
+            }
+        }
+        // On a paced queue a picture goes in pieces, between which the window can paint.
+        let fits =
+            |plan: &Plan, task: &Task| task.seconds().is_some_and(|s| plan.spent + s <= longest);
+        while let Some(task) =
+            self.picture.pop_front_if(|task| !gpu.is_paced() || plan.is_idle() || fits(&plan, task))
+        {
+            plan.add(task);
+        }
+        if plan.tasks.is_empty() {
+            return false;
+        }
+        let guides = self.guides.as_ref().map_or(0, |guides| guides.schedule.done());
+        self.flights.submit(gpu, plan.tasks, (self.integrator.mark(), guides));
+        true
+    }
+
+    /// The guides follow the samples, and catch up before any more of those are taken.
+    fn plan_samples(&mut self, settings: &Settings, plan: &mut Plan, spp: u32, goal: u32) {
+        let reached = self.guide_goal();
+        let guides = self.guides.as_mut().filter(|_| needs_guides(settings));
+        let Some(Guides { schedule, .. }) = guides.filter(|g| g.schedule.done() < Guides::SAMPLES)
+        else {
+            return self.integrator.plan(plan, spp, goal);
+        };
+        schedule.plan(plan, reached);
+        if schedule.done() >= reached {
+            let [sample, guide] = [&self.costs.samples, &self.costs.guides].map(|c| c.seconds(1.0));
+            let share = sample.zip(guide).map_or(0.0, |(sample, guide)| guide / (sample + guide));
+            let kept = share * (plan.allowed - plan.spent).max(0.0);
+            plan.allowed -= kept;
+            self.integrator.plan(plan, spp, goal);
+            // A little more, so that rounding never leaves the picture without its guides.
+            plan.allowed += 1.1 * kept;
+            schedule.plan(plan, self.integrator.mark().progress.spp.min(Guides::SAMPLES));
+        }
+    }
+
+    /// Whether a part of the last picture is still to be submitted.
+    pub fn is_picturing(&self) -> bool {
+        !self.picture.is_empty()
+    }
+
+    /// Gives up the picture that is being submitted.
+    pub fn drop_picture(&mut self) {
+        self.picture.clear();
+    }
+
+    /// The texture that the filters end in. The picture is its top left corner.
+    pub fn linear(&self) -> &wgpu::Texture {
+        &self.filters.as_ref().expect("it is prepared").output
+    }
+
+    /// The tasks that put the picture so far into [`Self::linear`], and then take steps `after`.
+    pub fn filter(&self, context: &Context, history: &mut History, after: Vec<Step>) -> Vec<Task> {
+        let filters = self.filters.as_ref().expect("it is prepared");
+        let before = self.integrator.before_resolve().map(|step| Task {
+            step,
+            role: Role::Picture,
+            work: None,
+        });
+        let pixels = context.settings.developed_size().map(f64::from).iter().product();
+        let work = Some((self.costs.filters.clone(), pixels));
+        let after =
+            after.into_iter().map(|step| Task { step, role: Role::Picture, work: work.clone() });
+        let spp = self.integrator.mark().progress.spp;
+        before.into_iter().chain(filters.tasks(context, history, spp)).chain(after).collect()
+    }
+
+    /// The counters and the words of the state that has been proved. Some lanes may be further on.
+    pub fn save(&self, backlog: &mut Backlog) -> Pending<(Vec<u32>, Vec<u32>)> {
+        let counters = self.proved.0.counters.clone();
+        self.integrator.save(&self.proved.0, backlog).map(|words| (counters, words))
+    }
+
+    /// It must be new. False if the state is not of this integrator.
+    pub fn restore(&mut self, gpu: &Gpu, counters: &[u32], words: &[u32]) -> bool {
+        let fits = self.integrator.restore(gpu, counters, words);
+        self.proved.0 = self.integrator.mark();
+        fits
     }
 }

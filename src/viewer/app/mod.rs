@@ -203,7 +203,7 @@ impl App {
     /// The view as it is shown, with nothing outlined.
     fn shown_view(&self, document: &Document) -> Settings {
         let mut settings = document.view(self.picture_size());
-        if settings.mode == Mode::Path && document.scene.voxels.is_none() {
+        if matches!(settings.mode, Mode::Path | Mode::Mlt) {
             settings.finish.history = HISTORY.min(self.limit());
         }
         settings

@@ -4,6 +4,7 @@
 mod input;
 
 use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::error::Error;
 use std::rc::Rc;
 
@@ -76,8 +77,8 @@ pub struct Viewer {
     /// What the page was last told to show.
     told: Value,
     has_painted: bool,
-    /// The last paint, until the device has made it.
-    painting: Option<gpu::Submission>,
+    /// The paints that the device is not yet known to have made.
+    paintings: VecDeque<gpu::Submission>,
 }
 
 impl Viewer {
@@ -109,7 +110,7 @@ impl Viewer {
             due: Some(Instant::now()),
             told: Value::Null,
             has_painted: false,
-            painting: None,
+            paintings: VecDeque::new(),
         })
     }
 }
@@ -219,39 +220,38 @@ impl Viewer {
             self.app.advance_without_device();
             return self.replace_device();
         };
-        match self.work_on(&gpu) {
-            Ok(false) => return Ok(()),
-            Ok(true) => {}
-            Err(cause) => {
-                platform::log(&cause.to_string());
-                self.painting = None;
-                self.app.lose_device(&cause);
-                self.interface.forget_picture();
-                self.painter.lose_device(cause)?;
-            }
+        if let Err(cause) = self.work_on(&gpu) {
+            platform::log(&cause.to_string());
+            self.paintings.clear();
+            self.app.lose_device(&cause);
+            self.interface.forget_picture();
+            self.painter.lose_device(cause)?;
+            self.due = Some(Instant::now());
         }
-        self.due = Some(Instant::now());
         Ok(())
     }
 
-    /// Says whether there is anything new to show.
-    fn work_on(&mut self, gpu: &Gpu) -> gpu::Result<bool> {
-        gpu.poll()?;
+    /// The frame comes first, so that one paint shows both the input and its picture.
+    fn work_on(&mut self, gpu: &Gpu) -> gpu::Result<()> {
+        if self.app.advance(gpu)? {
+            self.due = Some(Instant::now());
+            self.pass_if_due();
+        }
         // A browser takes paints as fast as they come, and a slow device would fall behind.
-        if let Some(painting) = &mut self.painting
-            && painting.outcome(gpu)?.is_some()
+        while let Some(oldest) = self.paintings.front_mut()
+            && oldest.outcome(gpu)?.is_some()
         {
-            self.painting = None;
+            self.paintings.pop_front();
         }
         let SurfaceState { owes_paint, screen, .. } = *self.surface.state.borrow();
-        if owes_paint && !screen.hidden && self.painting.is_none() {
+        if owes_paint && !screen.hidden && self.paintings.len() < gpu.queue_depth() {
             self.surface.state.borrow_mut().owes_paint = false;
             if self.painter.paint()? && !std::mem::replace(&mut self.has_painted, true) {
                 platform::tell(json!({ "type": "started" }));
             }
-            self.painting = Some(gpu.submit(|_| {}));
+            self.paintings.push_back(gpu.submit(|_| {}));
         }
-        self.app.advance(gpu)
+        Ok(())
     }
 
     fn replace_device(&mut self) -> Result<(), Box<dyn Error>> {

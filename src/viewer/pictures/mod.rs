@@ -3,6 +3,7 @@
 //! One renderer rasterizes and one traces. Each turn of the event loop advances both. Whatever is
 //! slow on the host is done while the renderer is lent to another thread.
 
+mod frames;
 mod motion;
 pub mod pace;
 mod preview;
@@ -58,7 +59,7 @@ enum Change {
 pub enum Quality {
     Draft,
     Raster,
-    /// One small sample and the history, while the view moves.
+    /// Traced while the view moves: smaller, or by other samples than the order's own.
     Moving,
     Traced,
 }
@@ -88,6 +89,7 @@ pub struct Pictures {
     restarted: u64,
     shown: Option<Shown>,
     failure: Option<String>,
+    is_compiling: bool,
     /// Whether later orders want their pictures on the host too.
     pub read_back: bool,
 }
@@ -105,18 +107,9 @@ impl Change {
 }
 
 impl Shown {
-    fn new(order: &Order, quality: Quality, developed: Developed, spp: u32) -> Self {
+    fn new(order: &Order, quality: Quality, Developed { texture, spp }: Developed) -> Self {
         let Settings { size, camera, .. } = order.settings;
-        let pixels = developed.pixels.map(|pixels| Arc::new(for_screen(&pixels)));
-        Self {
-            serial: order.serial,
-            quality,
-            texture: developed.texture,
-            pixels,
-            size,
-            camera,
-            spp,
-        }
+        Self { serial: order.serial, quality, texture, pixels: None, size, camera, spp }
     }
 }
 
@@ -132,6 +125,7 @@ impl Pictures {
             restarted: 0,
             shown: None,
             failure: None,
+            is_compiling: false,
             read_back: false,
         }
     }
@@ -149,7 +143,7 @@ impl Pictures {
         let change = Change::since(last, scene, &settings);
         // Another scene or mode has shaders to compile first.
         if last.is_none_or(|last| last.settings.mode != settings.mode) {
-            self.tracing.forget_pace();
+            self.tracing.forecast = None;
         }
         self.serial += 1;
         if change != Change::Finish {
@@ -168,7 +162,7 @@ impl Pictures {
         }
         let (preview, traced) = if order.settings.is_raster() {
             (Some(order), None)
-        } else if self.traced().is_some() || (self.tracing.is_quick && !order.paused) {
+        } else if self.traced().is_some() {
             (None, Some(order))
         } else {
             let mut stand_in = order.clone();
@@ -236,9 +230,9 @@ impl Pictures {
         }
         if asked != Some(Quality::Traced) {
             let yielding = gpu.is_paced() && (asked.is_some() || self.preview.is_drawing());
-            let was_compiling = self.is_compiling();
             let outcome = self.tracing.advance(gpu, &self.tasks, yielding);
-            news |= self.is_compiling() != was_compiling;
+            let is_compiling = self.tracing.is_compiling();
+            news |= std::mem::replace(&mut self.is_compiling, is_compiling) != is_compiling;
             if outcome.is_err() {
                 self.tracing = Tracing::default();
             }
@@ -292,7 +286,7 @@ impl Pictures {
 
     /// Whether the tracer is in a long wait for its tree and its kernels.
     pub fn is_compiling(&self) -> bool {
-        self.tracing.is_compiling
+        self.is_compiling
     }
 
     pub fn shown(&self) -> Option<&Shown> {

@@ -2,16 +2,27 @@
 
 use std::time::Duration;
 
+use crate::gpu::Gpu;
+
 /// The pause between two turns while the device has work.
 pub const TURN: Duration = Duration::from_millis(1);
-/// The work that is kept in flight: a paint, or a new view, waits behind it.
+/// The work that a query or a paced queue keeps in flight: a paint, or a new view, waits behind it.
 pub const BUDGET: Duration = Duration::from_millis(16);
+/// A GPU has two frames in flight, each of which leaves a 60 Hz display time to paint.
+const GPU_BUDGET: Duration = Duration::from_millis(24);
+/// After this long without a change, a drag has paused, and quick work may go on.
+pub const PAUSE: Duration = Duration::from_millis(50);
 /// The view counts as still after this long without a change. Slow work waits for that.
 pub const STILL: Duration = Duration::from_millis(200);
 /// A picture that takes no longer than this can follow a drag.
 pub const SMOOTH: Duration = Duration::from_millis(33);
 /// A wait that is longer than this is explained in the status bar.
 pub const NOTICED: Duration = Duration::from_millis(250);
+
+/// The work that a tracer keeps in flight.
+pub fn budget(gpu: &Gpu) -> Duration {
+    if gpu.is_paced() { BUDGET } else { GPU_BUDGET }
+}
 
 /// The pause between traced pictures. It grows with their `age`, as they change less and less,
 /// and keeps the `cost` of showing them to a fifth of the time.

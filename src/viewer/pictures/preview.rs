@@ -1,15 +1,17 @@
 //! The rasterizer's pictures. Where they are slow, a small draft comes first, and the full picture
 //! when the view has come to rest.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use web_time::Instant;
 
+use super::frames::Frames;
 use super::pace::{self, Draft};
 use super::slot::Slot;
 use super::{Change, Order, Quality, Shown};
-use crate::gpu::{Gpu, Pending, Result};
-use crate::render::{Developed, Settings};
+use crate::gpu::{Gpu, Result, Submission};
+use crate::render::{Pace, Settings};
 use crate::viewer::tasks::Tasks;
 
 #[derive(Default)]
@@ -20,6 +22,8 @@ pub struct Preview {
     /// The last order of which a picture was made, and whether that was the full one.
     drawn: Option<(Order, Quality)>,
     attempt: Option<Attempt>,
+    /// The pictures that the device has yet to finish.
+    timings: VecDeque<Timing>,
     draft: Draft,
     /// A full picture cannot keep up with a drag.
     pub is_slow: bool,
@@ -30,8 +34,20 @@ struct Attempt {
     order: Order,
     quality: Quality,
     settings: Settings,
-    /// With the time at which it was asked for, if all of it had still to be drawn.
-    picture: Option<(Pending<Developed>, Option<Instant>)>,
+    frames: Frames,
+    /// When it was begun, and whether all of it had still to be drawn.
+    begun: Option<(Instant, bool)>,
+    /// It has been shown, and waits only for its proof.
+    is_shown: bool,
+}
+
+/// Measures a picture by an empty submission that follows it.
+struct Timing {
+    marker: Submission,
+    begun: Instant,
+    quality: Quality,
+    /// The pictures that were in the queue, itself included.
+    queued: u32,
 }
 
 impl Preview {
@@ -50,18 +66,19 @@ impl Preview {
 
     /// Begins its picture again, since the renderer is put to another use or has gone.
     pub fn interrupt(&mut self) {
-        let attempt = self.attempt.take();
+        let attempt = self.attempt.take().filter(|attempt| !attempt.is_shown);
         self.wanted = self.wanted.take().or(attempt.map(|attempt| attempt.order));
     }
 
     pub fn is_drawing(&self) -> bool {
-        self.attempt.is_some()
+        self.attempt.as_ref().is_some_and(|attempt| !attempt.is_shown)
     }
 
     /// When it next has something to do.
     pub fn due(&self) -> Option<Instant> {
         match (&self.attempt, &self.wanted) {
             (Some(_), _) => Some(Instant::now()),
+            _ if !self.timings.is_empty() => Some(Instant::now()),
             (None, wanted) => wanted.as_ref().map(|order| self.next_for(order).1),
         }
     }
@@ -81,30 +98,50 @@ impl Preview {
     }
 
     pub fn advance(&mut self, gpu: &Gpu, tasks: &Tasks) -> Result<Option<Shown>> {
-        if self.attempt.is_none() {
-            self.attempt = self.begin();
+        self.learn(gpu)?;
+        if !self.is_drawing() && self.timings.len() < gpu.queue_depth() {
+            self.attempt = self.begin().or(self.attempt.take());
         }
         let Some(attempt) = &mut self.attempt else { return Ok(None) };
-        let Attempt { order, settings, picture, .. } = attempt;
+        let Attempt { order, quality, settings, frames, begun, is_shown } = attempt;
         let Some(renderer) = self.slot.prepared((gpu, tasks), &order.scene, settings)? else {
             return Ok(None);
         };
-        if picture.is_none() {
-            let fresh = renderer.progress().spp == 0;
-            *picture = Some((renderer.develop(order.read_back)?, fresh.then(Instant::now)));
+        let (begun, is_fresh) =
+            *begun.get_or_insert((Instant::now(), renderer.progress().spp == 0));
+        let pace = Pace { budget: pace::BUDGET, patience: pace::BUDGET, spp: 1 };
+        let shown = frames.next(renderer, order, *quality, pace, true)?;
+        if shown.is_some() && !std::mem::replace(is_shown, true) {
+            self.drawn = Some((order.clone(), *quality));
+            if is_fresh {
+                let (quality, queued) = (*quality, self.timings.len() as u32 + 1);
+                self.timings.push_back(Timing {
+                    marker: gpu.submit(|_| {}),
+                    begun,
+                    quality,
+                    queued,
+                });
+            }
         }
-        renderer.advance(pace::BUDGET, 0)?;
-        let Some((pending, asked)) = picture else { return Ok(None) };
-        let Some(developed) = pending.try_take() else { return Ok(None) };
+        if renderer.is_shown() && !frames.is_reading() {
+            self.attempt = None;
+        }
+        Ok(shown)
+    }
 
-        match (asked.map(|asked| asked.elapsed()), attempt.quality) {
-            (Some(cost), Quality::Draft) => self.draft.learn(cost),
-            (Some(cost), _) => self.is_slow = cost > pace::SMOOTH,
-            (None, _) => {}
+    /// Adapts to the time that the finished pictures took. A browser's late answer is no part of it.
+    fn learn(&mut self, gpu: &Gpu) -> Result<()> {
+        while let Some(Timing { marker, begun, quality, queued }) = self.timings.front_mut()
+            && marker.outcome(gpu)?.is_some()
+        {
+            let cost = begun.elapsed().saturating_sub(gpu.lag()) / *queued;
+            match quality {
+                Quality::Draft => self.draft.learn(cost),
+                _ => self.is_slow = cost > pace::SMOOTH,
+            }
+            self.timings.pop_front();
         }
-        let shown = Shown::new(order, attempt.quality, developed, 1);
-        self.drawn = self.attempt.take().map(|attempt| (attempt.order, attempt.quality));
-        Ok(Some(shown))
+        Ok(())
     }
 
     fn begin(&mut self) -> Option<Attempt> {
@@ -116,6 +153,13 @@ impl Preview {
             _ => self.wanted = None,
         }
         self.drawn.take_if(|(last, _)| !Arc::ptr_eq(&last.scene, &order.scene));
-        Some(Attempt { order, quality, settings, picture: None })
+        Some(Attempt {
+            order,
+            quality,
+            settings,
+            frames: Frames::default(),
+            begun: None,
+            is_shown: false,
+        })
     }
 }

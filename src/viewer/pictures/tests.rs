@@ -3,6 +3,7 @@ use std::time::Duration;
 
 use super::*;
 use crate::formats;
+use crate::render::Forecast;
 use crate::viewer::app::{Event, Tone};
 use crate::viewer::tasks::{self, Inbox};
 
@@ -100,13 +101,13 @@ fn a_slow_preview_is_drafted_but_a_draft_never_counts_as_the_picture() {
 }
 
 #[test]
-fn a_moving_view_stays_path_traced_where_that_is_quick_and_ends_as_the_plain_picture() {
+fn a_moving_view_stays_traced_where_that_is_quick_and_ends_as_the_plain_picture() {
     let mut bench = Bench::new(Mode::Path);
     (bench.settings.finish.history, bench.pictures.read_back) = (3, true);
     // Neither the time that the pictures take nor that of their shaders may decide the test.
-    let mut first_after_a_move = |whole_cost| {
-        bench.pictures.tracing.forget_pace();
-        bench.pictures.tracing.motion.learn_from_whole(whole_cost);
+    let mut first_after_a_move = |whole_cost: Duration| {
+        let each = whole_cost.as_secs_f64() / (32.0 * 24.0);
+        bench.pictures.tracing.forecast = Some(Forecast::assuming(each));
         bench.settings.camera.eye.x += 0.05;
         bench.request(false);
         let stood_in = bench.pictures.preview.due().is_some();
@@ -115,14 +116,36 @@ fn a_moving_view_stays_path_traced_where_that_is_quick_and_ends_as_the_plain_pic
         bench.wait_until(|pictures| pictures.due().is_none());
         first.filter(|_| !stood_in)
     };
-    assert_eq!(first_after_a_move(pace::SMOOTH * 20), None);
-    assert_eq!(first_after_a_move(pace::SMOOTH * 3), Some((Quality::Moving, 16)));
+    assert_eq!(first_after_a_move(pace::SMOOTH * 100), None);
+    assert_eq!(first_after_a_move(pace::SMOOTH * 12), Some((Quality::Moving, 8)));
+    assert_eq!(first_after_a_move(pace::SMOOTH.mul_f32(1.2)), Some((Quality::Moving, 32)));
 
     bench.settings.finish.history = 0;
     let mut plain = Renderer::new(Gpu::shared(), bench.scene.clone(), bench.settings.clone());
     plain.step(Duration::MAX, 3).unwrap();
     let plain = for_screen(&plain.fetch(Renderer::display).unwrap());
     assert!(bench.pictures.settled().unwrap().pixels.as_deref() == Some(&plain));
+}
+
+#[test]
+fn the_turn_after_a_move_shows_its_traced_picture_in_every_traced_mode() {
+    for mode in [Mode::Ray, Mode::Path, Mode::Mlt] {
+        let mut bench = Bench::new(mode);
+        (bench.settings.finish.history, bench.settings.finish.denoise) = (3, true);
+        // The first move in Metropolis compiles path mode's kernel.
+        for is_warm in [false, false, true] {
+            bench.pictures.tracing.forecast = Some(Forecast::assuming(1e-9));
+            bench.settings.camera.eye.x += 0.05;
+            bench.request(false);
+            bench.pictures.advance(Gpu::shared()).unwrap();
+            let shown = bench.pictures.shown().filter(|_| !bench.pictures.is_behind());
+            assert!(
+                !is_warm || shown.is_some_and(|own| own.quality >= Quality::Moving),
+                "{mode:?}"
+            );
+            bench.wait_until(|pictures| pictures.due().is_none());
+        }
+    }
 }
 
 #[test]

@@ -1,158 +1,186 @@
-//! The tracer's pictures, which come less and less often as they converge.
+//! The tracer's pictures: one for each view while the camera moves, and then less and less often as
+//! they converge.
 
 use web_time::Instant;
 
-use super::motion::{self, Motion};
+use super::frames::Frames;
+use super::motion::Motion;
 use super::slot::Slot;
 use super::{Order, Quality, Shown, pace};
-use crate::gpu::{Gpu, Pending, Result};
-use crate::render::{Developed, Settings};
+use crate::gpu::{Gpu, Result};
+use crate::render::{Forecast, Pace, Renderer, Settings};
 use crate::viewer::tasks::Tasks;
 
 #[derive(Default)]
 pub struct Tracing {
     pub slot: Slot,
-    work: Option<Work>,
-    /// The latest order, while a quick tracer finishes the first picture of the one before.
-    next: Option<Work>,
-    /// It keeps up with a drag, and needs no stand-in.
-    pub is_quick: bool,
-    /// How path tracing with a history does so.
-    pub motion: Motion,
+    state: State,
+    frames: Frames,
+    /// What the renderer has learnt of this scene's cost in this mode. It stays here while the
+    /// renderer is away.
+    pub forecast: Option<Forecast>,
+    motion: Motion,
     /// Since when the renderer has been away, building its tree and compiling its kernels.
     away: Option<Instant>,
-    /// It has been away for long enough that the user should hear why.
-    pub is_compiling: bool,
 }
 
-/// An order, and how far it has come.
-struct Work {
-    order: Order,
-    /// Those of a picture that follows the view. The order's own come once that is still.
-    moving: Option<Settings>,
-    /// When the renderer was ready for it.
-    begun: Option<Instant>,
-    /// The samples a pixel of its last picture, and when the next is due.
-    shown: Option<(u32, Instant)>,
-    /// With its samples a pixel, and the time at which it was asked for.
-    picture: Option<(Pending<Developed>, u32, Instant)>,
-    /// It began with no samples.
-    fresh: bool,
+#[derive(Default)]
+enum State {
+    #[default]
+    Resting,
+    /// It makes one picture of a moving view.
+    Following {
+        view: Box<MovingView>,
+        /// The latest view. A picture that was dropped for each later one would never be finished.
+        next: Option<Box<MovingView>>,
+    },
+    /// From the order's start on, it adds samples to a view that is still.
+    Refining {
+        order: Box<Order>,
+        /// When the renderer was ready for it, and when its next picture is due.
+        times: Option<(Instant, Instant)>,
+    },
 }
 
-impl Work {
-    fn new(order: Order) -> Self {
-        Self { order, moving: None, begun: None, shown: None, picture: None, fresh: false }
+/// An order, and the settings that keep up with it.
+type MovingView = (Order, Settings);
+
+impl State {
+    fn refining(order: Order) -> Self {
+        Self::Refining { order: Box::new(order), times: None }
     }
 }
 
 impl Tracing {
     /// `None` rests.
     pub fn assign(&mut self, order: Option<Order>) {
-        if order.is_none() {
-            (self.away, self.is_compiling) = (None, false);
-        }
-        let about_to_show = self.is_quick && self.work.as_ref().is_some_and(|w| w.shown.is_none());
-        if about_to_show && order.is_some() {
-            self.next = order.map(Work::new);
-        } else {
-            (self.work, self.next) = (order.map(Work::new), None);
-        }
+        self.away = self.away.filter(|_| order.is_some());
+        (self.state, self.frames) =
+            (order.map_or(State::Resting, State::refining), Frames::default());
     }
 
-    /// Takes the order if path tracing can keep up with it, and says whether it has.
+    /// Takes the order if tracing can keep up with it, and says whether it has.
     pub fn follow(&mut self, order: &Order) -> bool {
-        let Order { settings, serial, paused, .. } = order;
-        let size = self.motion.size(settings.size).filter(|_| settings.has_history() && !paused);
-        let Some(size) = size else { return false };
+        let is_able = !(order.paused || order.settings.is_raster() || self.is_compiling());
+        let Some(forecast) = self.forecast.as_ref().filter(|_| is_able) else { return false };
+        let choice = self.motion.choose(&order.settings, |own| forecast.first_picture_seconds(own));
+        let Some(mut settings) = choice else { return false };
         // With one seed, every frame would add the same noise to the history.
-        let seed = settings.seed.wrapping_add(*serial);
-        let moving = Some(Settings { size, seed, ..settings.clone() });
-        let work = Some(Work { moving, ..Work::new(order.clone()) });
-        // A picture that is dropped for each later view would never be finished.
-        match self.work.as_ref().is_some_and(|work| work.moving.is_some()) {
-            true => self.next = work,
-            false => (self.work, self.next) = (work, None),
+        if settings.has_history() {
+            settings.seed = settings.seed.wrapping_add(order.serial);
+        }
+        let view = Box::new((order.clone(), settings));
+        match &mut self.state {
+            State::Following { next, .. } => *next = Some(view),
+            _ => {
+                (self.state, self.frames) =
+                    (State::Following { view, next: None }, Frames::default())
+            }
         }
         true
     }
 
-    /// It counts as slow until a picture shows otherwise.
-    pub fn forget_pace(&mut self) {
-        (self.is_quick, self.motion) = Default::default();
-    }
-
     /// Begins its picture again, since the renderer is put to another use or has gone.
     pub fn interrupt(&mut self) {
-        self.work = self.next.take().or(self.work.take()).map(|work| Work::new(work.order));
+        let order = match std::mem::take(&mut self.state) {
+            State::Resting => None,
+            State::Following { view, next } => Some(next.unwrap_or(view).0),
+            State::Refining { order, .. } => Some(*order),
+        };
+        self.assign(order);
+    }
+
+    /// Whether the renderer has been away for long enough that the user should hear why.
+    pub fn is_compiling(&self) -> bool {
+        self.away.is_some_and(|since| since.elapsed() > pace::NOTICED)
     }
 
     /// When it next has something to do.
     pub fn due(&self) -> Option<Instant> {
-        self.work.as_ref().map(|work| work.order.start)
+        match &self.state {
+            State::Resting => None,
+            State::Following { view, .. } => Some(view.0.start),
+            State::Refining { order, .. } => Some(order.start),
+        }
     }
 
-    /// With `yielding`, it adds no samples.
+    /// With `yielding`, a view that is still gets no work.
     pub fn advance(&mut self, gpu: &Gpu, tasks: &Tasks, yielding: bool) -> Result<Option<Shown>> {
         let now = Instant::now();
-        let Some(work) = self.work.as_mut().filter(|work| work.order.start <= now) else {
+        let (order, settings) = match &self.state {
+            State::Following { view, .. } => (&view.0, &view.1),
+            State::Refining { order, .. } if order.start <= now => (&**order, &order.settings),
+            _ => return Ok(None),
+        };
+        let Some(renderer) = self.slot.prepared((gpu, tasks), &order.scene, settings)? else {
+            self.away.get_or_insert(now);
             return Ok(None);
         };
-        let Order { scene, settings, limit, paused, read_back, .. } = &work.order;
-        let (settings, limit, quality) = match &work.moving {
-            Some(moving) => (moving, 1, Quality::Moving),
-            None => (settings, *limit, Quality::Traced),
+        (self.away, self.forecast) = (None, Some(renderer.forecast()));
+        let (shown, next) = match &mut self.state {
+            State::Following { view, next } => follow(renderer, &mut self.frames, view, next)?,
+            State::Refining { order, times } => refine(
+                renderer,
+                &mut self.frames,
+                order,
+                times.get_or_insert((now, now)),
+                yielding,
+            )?,
+            State::Resting => (None, None),
         };
-        let Some(renderer) = self.slot.prepared((gpu, tasks), scene, settings)? else {
-            self.is_compiling = now - *self.away.get_or_insert(now) > pace::NOTICED;
-            if self.is_compiling {
-                self.motion = Motion::default();
-            }
-            return Ok(None);
-        };
-        (self.away, self.is_compiling) = (None, false);
-        if work.begun.is_none() {
-            (work.begun, work.fresh) = (Some(now), renderer.progress().spp == 0);
-        }
-        let age = now - work.begun.unwrap_or(now);
-        let spp = renderer.advance(pace::BUDGET, 0)?.spp;
-        let done = (*paused || spp >= limit) && !renderer.is_busy();
-        let wanted = work.shown.is_none_or(|(last, due)| spp > last && (done || now >= due));
-        if spp > 0 && wanted && work.picture.is_none() {
-            work.picture = Some((renderer.develop(*read_back)?, spp, now));
-        }
-        renderer.advance(pace::BUDGET, if *paused || yielding { 0 } else { limit })?;
-
-        let arrived =
-            work.picture.as_mut().and_then(|(p, spp, at)| Some((p.try_take()?, *spp, *at)));
-        let shown = arrived.map(|(developed, spp, asked)| {
-            if std::mem::take(&mut work.fresh) {
-                match (quality, work.order.settings.has_history()) {
-                    (Quality::Moving, _) => self.motion.learn(age),
-                    (_, true) => self.motion.learn_from_whole(age),
-                    (_, false) => {}
-                }
-                self.is_quick = age <= pace::SMOOTH && !work.order.settings.has_history();
-            }
-            work.shown = Some((spp, now + pace::refresh(age, now - asked)));
-            work.picture = None;
-            Shown::new(&work.order, quality, developed, spp)
-        });
-        if quality == Quality::Moving {
-            if age > motion::HOPELESS {
-                self.motion = Motion::default();
-            }
-            if shown.is_some() {
-                let still = Order { start: work.order.start + pace::STILL, ..work.order.clone() };
-                self.work = self.next.take().or(Some(Work::new(still)));
-            }
-            return Ok(shown);
-        }
-        self.is_quick &= !(work.fresh && age > 4 * pace::SMOOTH);
-        let ended = done && work.picture.is_none() && shown.is_none();
-        if ended || (self.next.is_some() && (shown.is_some() || !self.is_quick)) {
-            self.work = self.next.take();
+        if let Some(next) = next {
+            (self.state, self.frames) = (next, Frames::default());
         }
         Ok(shown)
     }
+}
+
+/// A picture, if there is a new one, and the state to go on to, if this one has ended.
+type Turn = Result<(Option<Shown>, Option<State>)>;
+
+fn follow(
+    renderer: &mut Renderer,
+    frames: &mut Frames,
+    (order, settings): &MovingView,
+    next: &mut Option<Box<MovingView>>,
+) -> Turn {
+    let is_paced = renderer.gpu().is_paced();
+    let pace = Pace {
+        budget: pace::budget(renderer.gpu()),
+        patience: 3 * pace::SMOOTH,
+        spp: if is_paced { 1 } else { order.limit },
+    };
+    let quality = if *settings == order.settings { Quality::Traced } else { Quality::Moving };
+    let shown = frames.next(renderer, order, quality, pace, true)?;
+    let after = shown.as_ref().map(|_| match next.take() {
+        Some(view) => State::Following { view, next: None },
+        None => {
+            let is_quick = settings.size == order.settings.size && !is_paced;
+            let start = order.start + if is_quick { pace::PAUSE } else { pace::STILL };
+            State::refining(Order { start, ..order.clone() })
+        }
+    });
+    Ok((shown, after))
+}
+
+fn refine(
+    renderer: &mut Renderer,
+    frames: &mut Frames,
+    order: &Order,
+    (begun, due): &mut (Instant, Instant),
+    yielding: bool,
+) -> Turn {
+    let (now, budget) = (Instant::now(), pace::budget(renderer.gpu()));
+    let spp = if order.paused || yielding { 0 } else { order.limit };
+    let is_done = order.paused || renderer.progress().spp >= order.limit;
+    let show = !yielding && (is_done || now >= *due);
+    let pace = Pace { budget, patience: budget, spp };
+    let shown = frames.next(renderer, order, Quality::Traced, pace, show)?;
+    if shown.is_some() {
+        let cost = renderer.forecast().filter_seconds(&order.settings).unwrap_or(0.0);
+        *due = now + pace::refresh(now - *begun, std::time::Duration::from_secs_f64(cost));
+    }
+    let has_nothing = renderer.progress().spp == 0 && !renderer.is_busy();
+    let ended = is_done && (has_nothing || renderer.is_shown()) && !frames.is_reading();
+    Ok((shown, ended.then_some(State::Resting)))
 }

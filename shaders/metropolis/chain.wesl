@@ -5,20 +5,20 @@
 // when a proposal needs it. Only used groups are ever mutated or stored.
 
 import package::chain_size::CHAIN_GROUPS;
+import package::host::Chain;
+import package::lane::{SLOTS, own_slot};
+import package::metropolis::state::{point_index, points};
 import package::sampler::{fractions, hash4};
 
-// Two points, one after the other: the current one and the proposal, in either order.
-var<private> chain_points: array<vec4u, 2u * CHAIN_GROUPS>;
-// Where the current point starts.
-var<private> current_at: u32;
-// A bit for each group that the current path used, and that the proposal has used so far.
-var<private> current_groups: u32;
-var<private> proposed_groups: u32;
-var<private> current_anchor: Anchor;
-var<private> proposed_anchor: Anchor;
+// Each lane's chain, while a dispatch works on it.
+@if(scarce_registers) var<workgroup> working: array<Chain, SLOTS>;
+@if(!scarce_registers) var<private> working: array<Chain, SLOTS>;
+
+var<private> chain_id: u32;
 var<private> mutation: Mutation;
-var<private> replaced_group: u32;
-var<private> replacement: vec4f;
+// A bit for each group that the proposal has used so far.
+var<private> proposed_groups: u32;
+var<private> proposed_anchor: Anchor;
 
 struct Mutation {
     // With a group's number, it seeds that group's change.
@@ -50,43 +50,51 @@ fn proposed(group: u32) -> vec4u {
     let noise = hash4(vec4u(mutation.key, group));
     var numbers = noise;
     if group < CHAIN_GROUPS {
-        let width = vec4f(select(vec2f(mutation.step), mutation.film_step, group == 0u), vec2f(mutation.step));
-        let step = bitcast<vec4u>(vec4i((fractions(noise) - 0.5) * width * 4294967296.0));
-        let known = ((current_groups >> group) & 1u) != 0u;
-        numbers = select(numbers, chain_points[current_at + group] + step, known && !mutation.large);
+        let place = working[own_slot].place;
+        if !mutation.large && ((working[own_slot].groups >> group) & 1u) != 0u {
+            let width = vec4f(select(vec2f(mutation.step), mutation.film_step, group == 0u), vec2f(mutation.step));
+            let step = bitcast<vec4u>(vec4i((fractions(noise) - 0.5) * width * 4294967296.0));
+            numbers = points[point_index(chain_id, place, group)] + step;
+        }
         numbers = select(numbers, vec4u(mutation.film, numbers.zw), group == 0u && mutation.placed);
-        chain_points[CHAIN_GROUPS - current_at + group] = numbers;
+        points[point_index(chain_id, 1u - place, group)] = numbers;
         proposed_groups |= 1u << group;
     }
     return numbers;
 }
 
-// The store waits until the proposal is accepted: made at every bounce, it is slow.
+// Puts other numbers in the place of a group that has been proposed.
 fn replace_proposed(group: u32, numbers: vec4f) {
-    replaced_group = group;
-    replacement = numbers;
+    if group < CHAIN_GROUPS {
+        points[point_index(chain_id, 1u - working[own_slot].place, group)] = vec4u(numbers * 16777216.0) << vec4u(8u);
+    }
+}
+
+fn current_anchor() -> Anchor {
+    let chain = &working[own_slot];
+    return Anchor((*chain).anchor, (*chain).anchor_density, (*chain).anchor_depth, false);
 }
 
 // The factor on the chance of acceptance that makes up for a mutation that is not symmetric.
 fn proposal_ratio() -> f32 {
-    let anchored = vec2f(current_anchor.density, proposed_anchor.density) > vec2f(0.0);
-    let kept = all(anchored) && !proposed_anchor.missed && proposed_anchor.depth == current_anchor.depth;
-    let jacobian = proposed_anchor.density / max(current_anchor.density, 1e-36);
+    let current = current_anchor();
+    let anchored = vec2f(current.density, proposed_anchor.density) > vec2f(0.0);
+    let kept = all(anchored) && !proposed_anchor.missed && proposed_anchor.depth == current.depth;
+    let jacobian = proposed_anchor.density / max(current.density, 1e-36);
     return select(1.0, select(0.0, jacobian, kept), mutation.reconnects && any(anchored));
-}
-
-fn accept_proposal() {
-    current_at = CHAIN_GROUPS - current_at;
-    if replaced_group < CHAIN_GROUPS {
-        chain_points[current_at + replaced_group] = vec4u(replacement * 16777216.0) << vec4u(8u);
-    }
-    current_groups = proposed_groups;
-    current_anchor = proposed_anchor;
 }
 
 fn begin_proposal(chosen: Mutation) {
     mutation = chosen;
     proposed_groups = 0u;
-    replaced_group = CHAIN_GROUPS;
     proposed_anchor = Anchor();
+}
+
+fn accept_proposal() {
+    let chain = &working[own_slot];
+    (*chain).place = 1u - (*chain).place;
+    (*chain).groups = proposed_groups;
+    (*chain).anchor = proposed_anchor.point;
+    (*chain).anchor_density = proposed_anchor.density;
+    (*chain).anchor_depth = proposed_anchor.depth;
 }
