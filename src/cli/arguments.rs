@@ -136,6 +136,9 @@ pub struct Doctor {
     /// Test only the adapters with this in their names
     #[arg(long, value_name = "NAME")]
     pub adapter: Option<String>,
+    /// Measure one adapter's speed instead, in about a minute
+    #[arg(long)]
+    pub bench: bool,
     /// Print JSON
     #[arg(long)]
     pub json: bool,

@@ -1,5 +1,6 @@
 //! `scenelens doctor`
 
+mod bench;
 mod cases;
 
 use std::env::consts::{ARCH, OS};
@@ -46,6 +47,9 @@ struct TestReport {
 }
 
 pub fn run(arguments: &Doctor) -> Result {
+    if arguments.bench {
+        return bench::run(arguments);
+    }
     // Each line is printed at once, so that a report which a driver cuts short still says where.
     let print = |line: String| if arguments.json { Ok(()) } else { terminal::answer(line) };
     print(format!("scenelens {VERSION} on {OS} {ARCH}"))?;
@@ -71,13 +75,17 @@ pub fn run(arguments: &Doctor) -> Result {
     print("\nEvery test passed.".into())
 }
 
+fn driver(info: &wgpu::AdapterInfo) -> String {
+    format!("{} {}", info.driver, info.driver_info).trim().to_owned()
+}
+
 fn examine(adapter: wgpu::Adapter, print: &dyn Fn(String) -> Result) -> Result<AdapterReport> {
     let (info, limits) = (adapter.get_info(), adapter.limits());
     let mut report = AdapterReport {
         name: info.name.clone(),
         backend: info.backend.to_string(),
         kind: format!("{:?}", info.device_type),
-        driver: format!("{} {}", info.driver, info.driver_info).trim().to_owned(),
+        driver: driver(&info),
         max_texture_side: limits.max_texture_dimension_2d,
         max_buffer_bytes: limits.max_storage_buffer_binding_size,
         capabilities: Default::default(),

@@ -1,0 +1,186 @@
+//! The measurements of one scene. Each drives a renderer as a command or a window does.
+
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use glam::DQuat;
+use serde::Serialize;
+
+use super::scenes::Subject;
+use crate::gpu::{Gpu, Result};
+use crate::render::{LONGEST_FLIGHT, Mode, Pace, Picture, Renderer, Settings, WORKGROUP_LANES};
+use crate::scene::Scene;
+
+/// The time of each timed render.
+const RENDER: Duration = Duration::from_millis(500);
+/// The most moves of the camera that are timed, and the time after which no other is begun.
+const MOVES: usize = 15;
+const MOVING: Duration = Duration::from_millis(400);
+/// One sample, as soon as can be.
+const ONE_SAMPLE: Pace =
+    Pace { budget: LONGEST_FLIGHT, patience: LONGEST_FLIGHT.saturating_mul(4), spp: 1 };
+
+#[derive(Serialize)]
+pub struct SceneReport {
+    pub scene: &'static str,
+    /// From the start of reading to path mode's first denoised picture, with compiling.
+    pub first_picture_seconds: f64,
+    pub path: Rate,
+    /// From a move of the camera to its denoised picture.
+    pub path_frame: Frame,
+    /// `None` for a voxel scene, which has no ray mode.
+    pub ray_frame: Option<Frame>,
+    pub mlt: Option<Metropolis>,
+}
+
+#[derive(Serialize)]
+pub struct Rate {
+    pub samples_per_second: f64,
+    /// The share of the time that was in kernels; `None` without timestamps.
+    pub kernel_share: Option<f64>,
+    /// In the largest dispatch.
+    pub lanes: u32,
+}
+
+/// The median time, and the most of each count, over the moves.
+#[derive(Serialize)]
+pub struct Frame {
+    pub milliseconds: f64,
+    pub kernel_milliseconds: Option<f64>,
+    /// The turns of the caller's loop until the picture was proved.
+    pub turns: u32,
+    pub submissions: u64,
+    pub allocations: u64,
+}
+
+#[derive(Serialize)]
+pub struct Metropolis {
+    #[serde(flatten)]
+    pub rate: Rate,
+    /// Its samples a second, and its error in equal time, over path mode's.
+    pub rate_ratio: f64,
+    pub error_ratio: f64,
+}
+
+pub fn measure(gpu: &Gpu, subject: &Subject, size: [u32; 2]) -> Result<SceneReport> {
+    let (load, began) = (subject.loader(), Instant::now());
+    let scene: Arc<Scene> = load()?.into();
+    let mut path = Settings { mode: Mode::Path, ..Settings::at_size(&scene, Some(size)) };
+    // The bias of stratification is no noise, and would not show in the error.
+    path.metropolis.stratification = 0.0;
+    let mut denoised = path.clone();
+    denoised.finish.denoise = true;
+    let mut renderer = Renderer::new(gpu, Arc::clone(&scene), denoised);
+    show(&mut renderer)?;
+    let first_picture_seconds = began.elapsed().as_secs_f64();
+    let path_frame = orbit(&mut renderer)?;
+
+    let runs = if subject.metropolis { 2 } else { 1 };
+    let (path_rate, path_error) = race(&mut renderer, &path, runs)?;
+    let mlt = subject.metropolis.then(|| -> Result<_> {
+        let (rate, error) =
+            race(&mut renderer, &Settings { mode: Mode::Mlt, ..path.clone() }, runs)?;
+        let rate_ratio = rate.samples_per_second / path_rate.samples_per_second;
+        Ok(Metropolis { rate, rate_ratio, error_ratio: error / path_error })
+    });
+    let mlt = mlt.transpose()?;
+    let ray_frame = scene.voxels.is_none().then(|| {
+        renderer.configure(Settings { mode: Mode::Ray, ..path });
+        show(&mut renderer).and_then(|_| orbit(&mut renderer))
+    });
+    let (scene, ray_frame) = (subject.name, ray_frame.transpose()?);
+    Ok(SceneReport { scene, first_picture_seconds, path: path_rate, path_frame, ray_frame, mlt })
+}
+
+/// Takes turns until a picture of one sample has been proved, and returns their number.
+fn show(renderer: &mut Renderer) -> Result<u32> {
+    for turns in 1.. {
+        renderer.frame(ONE_SAMPLE, true)?;
+        if renderer.is_shown() {
+            return Ok(turns);
+        }
+        while renderer.gpu().is_busy() {
+            renderer.gpu().wait()?;
+        }
+    }
+    unreachable!("every turn adds to the picture")
+}
+
+/// Turns the camera about its target, a little at a time.
+fn orbit(renderer: &mut Renderer) -> Result<Frame> {
+    let gpu = renderer.gpu().clone();
+    let turn = DQuat::from_axis_angle(renderer.scene().conventions.up, 0.002);
+    let (mut times, mut kernels, mut most) = (Vec::new(), Vec::new(), (0, 0, 0));
+    let start = Instant::now();
+    while times.len() < MOVES && start.elapsed() < MOVING {
+        let mut settings = renderer.settings().clone();
+        let camera = &mut settings.camera;
+        camera.eye = camera.target + turn * (camera.eye - camera.target);
+        gpu.take_counts();
+        let (began, clock) = (Instant::now(), gpu.start_clock());
+        renderer.configure(settings);
+        let turns = show(renderer)?;
+        times.push(began.elapsed());
+        kernels.extend(clock());
+        let counts = gpu.take_counts();
+        most = (most.0.max(turns), most.1.max(counts.submissions), most.2.max(counts.allocations));
+    }
+    let median = |mut all: Vec<Duration>| {
+        all.sort();
+        all.get(all.len() / 2).map(|time| 1e3 * time.as_secs_f64())
+    };
+    let (turns, submissions, allocations) = most;
+    let milliseconds = median(times).unwrap_or_default();
+    Ok(Frame {
+        milliseconds,
+        kernel_milliseconds: median(kernels),
+        turns,
+        submissions,
+        allocations,
+    })
+}
+
+/// Renders for a fixed time with so many seeds. Returns the last rate and, from two seeds, the error
+/// times the seconds that it took.
+fn race(renderer: &mut Renderer, settings: &Settings, seeds: u64) -> Result<(Rate, f64)> {
+    let gpu = renderer.gpu().clone();
+    // Some drivers compile a shader only when it first runs.
+    renderer.configure(Settings { seed: u64::MAX, ..settings.clone() });
+    renderer.step(Duration::MAX, 1)?;
+    let (mut pictures, mut seconds) = (Vec::new(), 0.0);
+    let mut rate = Rate { samples_per_second: 0.0, kernel_share: None, lanes: 0 };
+    for seed in 0..seeds {
+        renderer.configure(Settings { seed, ..settings.clone() });
+        gpu.take_counts();
+        let (began, clock) = (Instant::now(), gpu.start_clock());
+        renderer.step(RENDER, crate::render::job::MAX_SPP)?;
+        let samples = renderer.step(Duration::MAX, 1)?.samples;
+        let took = began.elapsed().as_secs_f64();
+        rate = Rate {
+            samples_per_second: samples as f64 / took,
+            kernel_share: clock().map(|kernels| kernels.as_secs_f64() / took),
+            lanes: WORKGROUP_LANES * gpu.take_counts().most_workgroups,
+        };
+        seconds += took / seeds as f64;
+        if seeds > 1 {
+            pictures.push(renderer.fetch(Renderer::picture)?);
+        }
+    }
+    Ok((rate, pictures.first_chunk().map_or(f64::NAN, |[a, b]| relative_error(a, b) * seconds)))
+}
+
+/// The mean of (a - truth)² / (truth² + 0.01) with values clamped at 4, as two independent pictures
+/// tell it: half of their squared difference is one's variance.
+fn relative_error(a: &Picture, b: &Picture) -> f64 {
+    let channels = |picture: &Picture| -> Vec<f64> {
+        picture
+            .pixels
+            .iter()
+            .flat_map(|pixel| &pixel[..3])
+            .map(|&v| f64::from(v.min(4.0)))
+            .collect()
+    };
+    let (a, b) = (channels(a), channels(b));
+    let each = a.iter().zip(&b).map(|(a, b)| 0.5 * (a - b).powi(2) / (a * b + 0.01));
+    each.sum::<f64>() / a.len() as f64
+}
