@@ -50,8 +50,6 @@ enum Phase {
 /// Why the samples are read back.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Reason {
-    /// To go on from, should the device be lost.
-    Safety,
     /// To write an unfinished EXR.
     Refresh,
     /// The piece is finished.
@@ -70,6 +68,8 @@ pub struct Run {
     /// For each piece, how far it had come when it was last read back, and its state then.
     reached: Vec<Progress>,
     states: Vec<Option<Checkpoint>>,
+    /// A state to go on from, should the device be lost. Sampling goes on while it is on its way.
+    safeguard: Option<(Progress, Pending<Checkpoint>)>,
     /// `None` unless the output is an EXR.
     destination: Option<Destination>,
     resumable: bool,
@@ -82,7 +82,7 @@ pub struct Run {
     /// When the first piece, and the one in hand, got their first samples to do.
     started: Option<Instant>,
     began: Option<Instant>,
-    /// When the last samples before a read-back had ended.
+    /// When the last read-back was begun.
     paused: Instant,
     next_safety: Instant,
     next_refresh: Instant,
@@ -116,6 +116,7 @@ impl Run {
             reached: vec![Progress::default(); pieces.len()],
             states: vec![None; pieces.len()],
             pieces,
+            safeguard: None,
             destination,
             resumable: kind == FileKind::Exr && job.identity.is_some(),
             goal: job.goal(None),
@@ -200,6 +201,7 @@ impl Run {
     /// Goes on as far as it can without waiting, and keeps about `budget` of work in flight.
     pub fn advance(&mut self, budget: Duration) -> Result<Turn, Error> {
         loop {
+            self.collect_safeguard();
             let next = match (&mut self.phase, &mut self.renderer) {
                 (Phase::Done, _) => return Ok(Turn::Done(self.report())),
                 (Phase::Preparing | Phase::Writing(_), _) | (_, None) => return Ok(Turn::Host),
@@ -226,16 +228,27 @@ impl Run {
             false => (budget.min(left), self.goal),
         };
         let progress = renderer.advance(budget, goal)?;
+        if progress.spp >= goal {
+            return Ok(Some(Phase::Draining(Reason::End)));
+        }
+        if self.resumable && (self.index > 0 || progress.spp > 0) && now >= self.next_refresh {
+            return Ok(Some(Phase::Draining(Reason::Refresh)));
+        }
         let has_news = progress.spp > self.reached[self.index].spp;
-        let has_samples = self.index > 0 || progress.spp > 0;
-        let reason = match () {
-            () if progress.spp >= goal => Some(Reason::End),
-            () if self.resumable && has_samples && now >= self.next_refresh => {
-                Some(Reason::Refresh)
-            }
-            () => (has_news && now >= self.next_safety).then_some(Reason::Safety),
-        };
-        Ok(reason.map(Phase::Draining))
+        if has_news && now >= self.next_safety && self.safeguard.is_none() {
+            (self.safeguard, self.paused) = (Some((progress, renderer.checkpoint()?)), now);
+            renderer.advance(budget, goal)?;
+        }
+        Ok(None)
+    }
+
+    /// Keeps the safeguard, if it has come.
+    fn collect_safeguard(&mut self) {
+        let Some((progress, pending)) = &mut self.safeguard else { return };
+        if let (progress, Some(state)) = (*progress, pending.try_take()) {
+            self.safeguard = None;
+            self.record(progress, Some(state));
+        }
     }
 
     /// What follows a phase that waits for the renderer to be idle.
@@ -243,9 +256,9 @@ impl Run {
         let (now, renderer) = (Instant::now(), self.renderer.as_mut().expect("it is prepared"));
         match std::mem::replace(&mut self.phase, Phase::Preparing) {
             Phase::Draining(reason) => {
-                self.paused = now;
+                (self.paused, self.safeguard) = (now, None);
                 let piece = &self.pieces[self.index];
-                let shows = reason != Reason::Safety && renderer.progress().samples > 0;
+                let shows = renderer.progress().samples > 0;
                 let pixels = shows.then(|| self.canvas.part(renderer, piece)).transpose()?;
                 let keeps = self.resumable || reason != Reason::End;
                 let keeps = keeps && !self.job.settings.is_raster();
@@ -263,12 +276,7 @@ impl Run {
                     self.meter(&picture);
                 }
                 self.record(progress, state.and_then(|mut state| state.try_take()));
-                // Twice as seldom each time, since a device that has lasted is likely to.
-                let lasted = self.began.filter(|_| self.losses == 0).map(|began| now - began);
-                self.next_safety =
-                    self.next_saving(lasted.unwrap_or_default().min(self.job.refresh));
                 Ok(match reason {
-                    Reason::Safety => Phase::Sampling,
                     Reason::End if self.index + 1 < self.pieces.len() => {
                         (self.index, self.began) = (self.index + 1, None);
                         Phase::Preparing
@@ -306,11 +314,16 @@ impl Run {
             self.barren_losses = 0;
         }
         (self.reached[self.index], self.states[self.index]) = (progress, state);
+        // Twice as seldom each time, since a device that has lasted is likely to.
+        let lasted = self.began.filter(|_| self.losses == 0).map(|began| began.elapsed());
+        self.next_safety = self.next_saving(lasted.unwrap_or_default().min(self.job.refresh));
     }
 
     /// Lets go of a device that has failed. The next work is done on a new one, from the samples
     /// that were last read back.
     pub fn detach(&mut self) -> Option<Renderer> {
+        self.collect_safeguard();
+        self.safeguard = None;
         if !matches!(self.phase, Phase::Writing(Reason::End) | Phase::Done) {
             self.phase = Phase::Preparing;
         }
