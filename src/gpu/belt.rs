@@ -235,7 +235,7 @@ impl Submission {
         let receipt: Receipt = bytemuck::pod_read_unaligned(receipt);
         let proved = receipt.ticket == self.ticket && receipt.workgroups.0 == self.workgroups;
         let clock = gpu.shared.clock.as_ref().filter(|_| proved);
-        let timestamps = clock.and_then(|clock| clock.read(stamps, self.dispatches, took[1]));
+        let timestamps = clock.and_then(|clock| clock.read(stamps, self.dispatches, took));
         Ok(Some(Outcome { proved, unfinished: receipt.unfinished.0 != 0, took, timestamps, data }))
     }
 }

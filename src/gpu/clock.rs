@@ -9,6 +9,8 @@ use super::{Gpu, lock};
 
 /// A submission with more is not timed.
 const MOST_DISPATCHES: u32 = 64;
+/// What a submission may take besides its dispatches.
+const SLACK: Duration = Duration::from_millis(2);
 /// A beginning and an end for each.
 pub const STAMP_BYTES: u64 = (2 * MOST_DISPATCHES * wgpu::QUERY_SIZE) as u64;
 
@@ -58,9 +60,14 @@ impl Clock {
         })
     }
 
-    /// Each dispatch's time. Some drivers write zeros or stale stamps, so they are believed only if
-    /// their sum is within the `most` that the host's clock allows.
-    pub fn read(&self, stamps: &[u8], dispatches: u32, most: Duration) -> Option<Vec<Duration>> {
+    /// Each dispatch's time. Some drivers write zeros, and lavapipe writes its stamps late once it has
+    /// drawn. So they are believed only if their sum is near what the host's clock allows.
+    pub fn read(
+        &self,
+        stamps: &[u8],
+        dispatches: u32,
+        [least, most]: [Duration; 2],
+    ) -> Option<Vec<Duration>> {
         let stamps: Vec<[u64; 2]> = bytemuck::pod_collect_to_vec(stamps);
         let time = |[begin, end]: &[u64; 2]| {
             let ticks = end.checked_sub(*begin)?;
@@ -69,10 +76,9 @@ impl Clock {
         let times =
             stamps.get(..dispatches as usize)?.iter().map(time).collect::<Option<Vec<_>>>()?;
         let sum: Duration = times.iter().sum();
-        (!sum.is_zero() && sum <= 2 * most + Duration::from_millis(1)).then(|| {
-            *lock(&self.total) += sum;
-            times
-        })
+        let plausible = (least * 3 / 4).saturating_sub(SLACK)..=2 * most + SLACK;
+        *lock(&self.total) += sum.min(*plausible.end());
+        (!sum.is_zero() && plausible.contains(&sum)).then_some(times)
     }
 }
 
