@@ -25,6 +25,8 @@ struct Account {
     squares: f32,
     seed: u32,
     pixel: vec2u,
+    // The pixel filter's, for the sample in hand.
+    @if(pixel_filter) weight: f32,
 }
 
 @if(scarce_registers) var<workgroup> accounts: array<Account, SLOTS>;
@@ -45,23 +47,32 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
     }
     // Samples are added one by one in order, so the sums do not depend on how work is divided.
     let account = &accounts[own_slot];
-    *account = Account(sums[index_of(pixel)], tally.squares, pixel_seed(pixel), pixel);
+    (*account).sum = sums[index_of(pixel)];
+    (*account).squares = tally.squares;
+    (*account).seed = pixel_seed(pixel);
+    (*account).pixel = pixel;
     @if(voxels || whitted || interleaved) var path: Path;
     // Bound: the goal, since every path ends within its greatest depth, or its fuel.
     loop {
         @if(voxels || whitted || interleaved) {
             if !path.alive {
-                path = path_start(film_at(vec2f((*account).pixel) + begin_unit((*account).seed, done)));
+                path = path_start(begin_unit(done));
             }
             path_step(&path);
         }
-        @if(!voxels && !whitted && !interleaved) let path = trace_path(film_at(vec2f((*account).pixel) + begin_unit((*account).seed, done)));
+        @if(!voxels && !whitted && !interleaved) let path = trace_path(begin_unit(done));
         if loops_are_whole() && !path.alive {
             var color = finite_or_black(path.radiance);
             @if(metropolis) {
                 color -= hard_part(color, finite_or_black(path.direct));
             }
-            (*account).sum += vec4f(color, path.alpha);
+            var alpha = path.alpha;
+            @if(pixel_filter) {
+                color *= (*account).weight;
+                // The weights are 1 only on average. Weighing what shows through keeps opaque pixels opaque.
+                alpha = 1.0 - (*account).weight * (1.0 - alpha);
+            }
+            (*account).sum += vec4f(color, alpha);
             (*account).squares += luminance(color) * luminance(color);
             done++;
         }
@@ -80,14 +91,17 @@ fn index_of(pixel: vec2u) -> u32 {
     return pixel.y * frame.tile_size.x + pixel.x;
 }
 
-// Returns the unit's place in its pixel.
-fn begin_unit(seed: u32, number: u32) -> vec2f {
+// Returns the unit's place on the film.
+fn begin_unit(number: u32) -> vec2f {
+    var sample = number;
     @if(whitted) {
-        let sample = number / dispatch.slices;
+        sample = number / dispatch.slices;
         light_slice = number - sample * dispatch.slices;
-        return begin_pixel_sample(seed, sample).place;
     }
-    @else {
-        return begin_pixel_sample(seed, number).place;
+    let account = &accounts[own_slot];
+    let drawn = begin_pixel_sample((*account).seed, sample);
+    @if(pixel_filter) {
+        (*account).weight = drawn.weight;
     }
+    return film_at(vec2f((*account).pixel) + drawn.place);
 }

@@ -32,15 +32,19 @@ fn main(@builtin(global_invocation_id) id: vec3u, @builtin(local_invocation_inde
         // Samples that were inherited from an older release hold their own hard light, and no alpha.
         let own = f32(tally.units - min(tally.units, parameters.inherited_passes));
         let scale = census.splat_scale * select(1.0, own / count, parameters.inherited_passes > 0u);
-        let hard = scale * vec3f(wide(3u * index), wide(3u * index + 1u), wide(3u * index + 2u));
+        // The chains leave out the size of the pixel filter's weight, which is the same for all samples.
+        let hard = scale * frame.filter_gain * frame.filter_gain * vec3f(wide(3u * index), wide(3u * index + 1u), wide(3u * index + 2u));
         color = vec4f(color.rgb + hard, select(1.0, sums[index].a / max(own, 1.0), own > 0.0));
-        variance += census.variance_scale * luminance(hard);
+        variance += census.variance_scale * abs(luminance(hard));
     }
     textureStore(color_out, pixel, vec4f(color.rgb, saturate(color.a)));
     textureStore(variance_out, pixel, vec4f(variance));
 }
 
+// A sum of 64 bits, in two's complement.
 fn wide(index: u32) -> f32 {
-    let words = splats[index];
-    return f32(words.x) + 4294967296.0 * f32(words.y);
+    let is_negative = splats[index].y >= 0x80000000u;
+    let words = select(splats[index], ~splats[index], is_negative);
+    let size = f32(words.x) + 4294967296.0 * f32(words.y);
+    return select(size, -1.0 - size, is_negative);
 }

@@ -12,6 +12,7 @@ import package::metropolis::chain::{
 };
 import package::metropolis::split::hard_part;
 import package::metropolis::state::{chains, parameters, seeds};
+import package::pixel::sample_filter;
 import package::receipt::{mark_unfinished, sign_receipt};
 import package::sampler::{fractions, hash4};
 @if(quotas) import package::metropolis::quota::{count_demand, obey_quota};
@@ -22,6 +23,8 @@ import package::sampler::{fractions, hash4};
 const RECONNECTING = 0.6;
 const REGENERATE = 1u;
 const NOT_RATIONED = 0xffffffffu;
+// This bit of a pixel's index says that the sample lies in a negative lobe of the pixel filter.
+const NEGATIVE = 0x80000000u;
 
 // For each pixel and channel, the low word and the high word.
 @group(0) @binding(24) var<storage, read_write> splats: array<atomic<u32>>;
@@ -51,9 +54,14 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
     loop {
         if !path.alive {
             proposal = begin_mutation();
-            let place = fractions(proposed(0u)).xy * vec2f(frame.tile_size);
+            var place = fractions(proposed(0u)).xy * vec2f(frame.tile_size);
             let pixel = min(vec2u(place), frame.tile_size - 1u);
             proposal.pixel = pixel.y * frame.tile_size.x + pixel.x;
+            @if(pixel_filter) {
+                let filtered = sample_filter(saturate(place - vec2f(pixel)));
+                place = vec2f(pixel) + filtered.place;
+                proposal.pixel |= select(0u, NEGATIVE, filtered.weight < 0.0);
+            }
             path = path_start(film_at(place));
         }
         var steps = 0u;
@@ -182,13 +190,21 @@ fn splat(pixel: u32, color: vec3f, weight: f32) {
     let dither = fractions(vec4u(mutation.film.x * 0x9e3779b9u)).x * 0.999;
     let amount = vec3u(color / max(largest(color), 1e-30) * (weight * f32(SPLAT_UNIT)) + dither);
     if any(amount != vec3u(0u)) {
-        let at = 6u * pixel;
-        let before = vec3u(atomicAdd(&splats[at], amount.r), atomicAdd(&splats[at + 2u], amount.g), atomicAdd(&splats[at + 4u], amount.b));
-        let carries = vec3u(before + amount < amount);
-        if any(carries != vec3u(0u)) {
-            atomicAdd(&splats[at + 1u], carries.r);
-            atomicAdd(&splats[at + 3u], carries.g);
-            atomicAdd(&splats[at + 5u], carries.b);
+        // The two words of the amount, in two's complement.
+        var low = amount;
+        var high = vec3u(0u);
+        @if(pixel_filter)
+        if pixel >= NEGATIVE {
+            low = vec3u(0u) - amount;
+            high = vec3u(0u) - vec3u(amount != vec3u(0u));
+        }
+        let at = 6u * (pixel & ~NEGATIVE);
+        let before = vec3u(atomicAdd(&splats[at], low.r), atomicAdd(&splats[at + 2u], low.g), atomicAdd(&splats[at + 4u], low.b));
+        high += vec3u(before + low < low);
+        if any(high != vec3u(0u)) {
+            atomicAdd(&splats[at + 1u], high.r);
+            atomicAdd(&splats[at + 3u], high.g);
+            atomicAdd(&splats[at + 5u], high.b);
         }
     }
 }

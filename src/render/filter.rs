@@ -20,13 +20,10 @@ pub struct FilterTable {
 }
 
 impl FilterTable {
-    /// Unless it may be `signed`, the filter's negative lobes are left out.
-    pub fn new(filter: PixelFilter, signed: bool) -> Self {
+    pub fn new(filter: PixelFilter) -> Self {
         let bin_width = filter.radius() / BINS as f32;
-        let weights: [f32; BINS] = std::array::from_fn(|bin| {
-            let weight = filter.profile((bin as f32 + 0.5) * bin_width);
-            if signed { weight } else { weight.max(0.0) }
-        });
+        let weights: [f32; BINS] =
+            std::array::from_fn(|bin| filter.profile((bin as f32 + 0.5) * bin_width));
         let total: f32 = weights.iter().map(|weight| weight.abs()).sum();
         let mut before = 0.0;
         let starts = weights.map(|weight| {

@@ -284,8 +284,7 @@ impl Stage {
         let gathering = scene.conventions.gathering;
         let panorama = camera.traced_panorama();
         let (film_kind, parallel_film) = film_kind(panorama.map(|own| own.film));
-        // A Markov chain can only add light to a pixel.
-        let filter = FilterTable::new(scene.recipe.pixel_filter, false);
+        let filter = FilterTable::new(scene.recipe.pixel_filter);
         Frame {
             filter_starts: filter.starts,
             filter_slopes: filter.slopes,

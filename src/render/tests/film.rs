@@ -51,3 +51,27 @@ fn the_lens_blurs_what_is_out_of_focus_once_it_is_switched_on() {
     assert_grey(mean(true, None), 1.0, 0.0);
     assert_grey(mean(false, Some(10.0)), 1.0, 0.0);
 }
+
+/// A white sheet under an even sky covers the picture's right half. A pixel to the left of its edge
+/// gets the integral of the filter's tail, from half a pixel out or from one and a half.
+#[test]
+fn a_pixel_filter_spreads_an_edge_by_its_profile() {
+    let tails =
+        [("tent", [0.125, 0.0]), ("gaussian", [0.1587, 0.0013]), ("catmullrom", [0.0807, -0.013])];
+    for (mode, (filter, expected)) in
+        [Mode::Path, Mode::Mlt].into_iter().flat_map(|mode| tails.map(|tail| (mode, tail)))
+    {
+        let text = format!(
+            "<scene version='3.0.0'><integrator type='path'><boolean name='hide_emitters' value='true'/></integrator>
+            <sensor type='perspective'><film type='hdrfilm'><rfilter type='{filter}'/></film></sensor><emitter type='constant'/>
+            <shape type='rectangle'><transform name='to_world'><translate x='1'/><scale value='9'/></transform>
+            <bsdf type='diffuse'><rgb name='reflectance' value='1'/></bsdf></shape></scene>"
+        );
+        let picture =
+            Shot::new(&text, mode).seen_from([0.0, 0.0, 5.0], [0.0; 3], 20.0).picture(1024);
+        for (column, expected) in [(7, expected[0]), (6, expected[1]), (12, 1.0)] {
+            let found = colors(&picture).skip(column).step_by(16).sum::<Vec3>() / 16.0;
+            assert_grey(found, expected, 0.004 + 0.04 * expected.abs());
+        }
+    }
+}
