@@ -127,6 +127,18 @@ impl Light {
         }
     }
 
+    /// Keeps the `most` brightest, with the light of all.
+    pub fn keep_brightest(lights: &mut Vec<Self>, most: usize) {
+        let power = |light: &Self| light.color.as_dvec3().element_sum();
+        if lights.len() > most {
+            let before: f64 = lights.iter().map(power).sum();
+            lights.sort_by(|a, b| power(b).total_cmp(&power(a)));
+            lights.truncate(most);
+            let gain = (before / lights.iter().map(power).sum::<f64>()) as f32;
+            lights.iter_mut().for_each(|light| light.color *= gain);
+        }
+    }
+
     /// What a user would call it: one of [`Self::KINDS`].
     pub fn kind(&self) -> &'static str {
         match self.shape {

@@ -20,7 +20,7 @@ const MAP_WIDTHS: [u32; 2] = [512, 8192];
 
 impl Reader<'_> {
     /// The shapes and the up axis must be known.
-    pub fn emitters(&mut self, scene: Plugin, is_hidden: bool) -> Result<()> {
+    pub fn emitters(&mut self, scene: Plugin) -> Result<()> {
         let size = extent::of_scene(&self.builder).diagonal();
         let bulb = Some(1e-5 * size).filter(|bulb| bulb.is_normal()).unwrap_or(1e-5);
         for emitter in scene.children("emitter") {
@@ -42,8 +42,7 @@ impl Reader<'_> {
                     );
                 }
                 "constant" | "envmap" => {
-                    self.builder.environment = self.environment(emitter, !is_hidden)?;
-                    self.builder.sets_ambient |= self.builder.environment.is_some();
+                    self.builder.environment = self.environment(emitter, !self.hides_emitters)?;
                 }
                 "area" => {
                     self.warn(emitter.place(), "an `area` emitter outside any shape is left out")

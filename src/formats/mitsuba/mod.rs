@@ -14,6 +14,7 @@ mod sensors;
 mod serialized;
 mod shapes;
 mod spectra;
+mod stand_ins;
 #[cfg(test)]
 mod tests;
 mod textures;
@@ -67,6 +68,8 @@ struct Reader<'a> {
     grids: media::GridCache,
     /// Whether the integrator is one that takes account of media.
     is_volumetric: bool,
+    /// Whether it hides the emitters from the camera.
+    hides_emitters: bool,
 }
 
 fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
@@ -81,6 +84,7 @@ fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
         meshes: Default::default(),
         grids: Default::default(),
         is_volumetric: false,
+        hides_emitters: false,
     };
     reader.scene(document.scene())?;
     for (place, message) in document.unread() {
@@ -91,25 +95,24 @@ fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
 
 impl<'a> Reader<'a> {
     fn scene(&mut self, scene: Plugin<'a>) -> Result<()> {
-        let mut hides_emitters = false;
         self.builder.recipe.path_depth = Some(DEEPEST);
         if let Some(integrator) = scene.child("integrator") {
-            hides_emitters = self.integrator(integrator)?;
+            self.integrator(integrator)?;
         }
         for shape in scene.children("shape").filter(|shape| shape.kind() != "shapegroup") {
             let node = self.shape(shape)?;
             self.builder.top.extend(node);
         }
         self.sensors(scene)?;
-        self.emitters(scene, hides_emitters)?;
+        self.emitters(scene)?;
+        stand_ins::add(&mut self.builder);
         self.builder.background = Some(Vec3::ZERO);
         self.builder.conventions.curve = DisplayCurve::Gamma(100);
         self.builder.recipe.global_illumination = true;
         Ok(())
     }
 
-    /// Takes the integrator's depth, and returns whether it hides the environment from the camera.
-    fn integrator(&mut self, integrator: Plugin) -> Result<bool> {
+    fn integrator(&mut self, integrator: Plugin) -> Result<()> {
         // Some integrators only add outputs to the one that they hold.
         if let Some(inner) = integrator.child("integrator") {
             let message =
@@ -130,7 +133,8 @@ impl<'a> Reader<'a> {
         self.builder.recipe.path_depth = Some(depth);
         // Its other properties only change the noise.
         integrator.pass_over();
-        integrator.flag("hide_emitters", false)
+        self.hides_emitters = integrator.flag("hide_emitters", false)?;
+        Ok(())
     }
 
     /// Each wording is given once for a file.

@@ -131,12 +131,18 @@ impl<'a> Reader<'a> {
             );
             closures.truncate(Closure::MOST);
         }
+        // No shadow ray of Mitsuba's crosses glass, except a thin sheet in `volpath`.
+        material.casts_full_shadows = closures.iter().any(|closure| match closure.lobe {
+            Lobe::Sheet { .. } => !self.is_volumetric,
+            ref other => matches!(other, Lobe::Dielectric { .. }),
+        });
         match emitter {
             Some(area) if area.kind() == "area" => {
                 area.ignore("sampling_weight");
                 material.emission =
                     self.constant(area, "radiance", Vec3::ONE, Quantity::Radiance)?;
                 material.emitter = EmitterKind::OneSided;
+                material.in_picture = !self.hides_emitters;
             }
             Some(other) => self.unsupported(other, "the shape gives no light"),
             None => {}

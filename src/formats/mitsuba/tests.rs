@@ -472,3 +472,16 @@ fn an_environment_map_starts_at_minus_z_and_turns_with_its_transform() {
     assert!(toward_x("<rotate y='1' angle='90'/>").abs_diff_eq(Vec3::new(3.5, 0.75, 0.0), 0.02));
     assert!(attempt("mitsuba", &text("<emitter type='envmap'/>")).is_err());
 }
+
+#[test]
+fn the_preview_gets_the_light_of_the_sky_and_of_each_lamp() {
+    let scene = scene(
+        "<emitter type='constant'><rgb name='radiance' value='0.3'/></emitter>
+        <shape type='rectangle'><emitter type='area'><rgb name='radiance' value='5'/></emitter></shape>",
+    );
+    assert!(scene.look.ambient.abs_diff_eq(Vec3::splat(0.3), 2e-3));
+    // A square of side 2 has an intensity of 4 times its radiance.
+    let [light] = &scene.look.lights[..] else { panic!("not one light") };
+    assert!(light.stands_in && (light.color.x * std::f32::consts::PI - 20.0).abs() < 1e-4);
+    assert_near(light.cone.unwrap().axis.normalize(), [0.0, 0.0, 1.0]);
+}

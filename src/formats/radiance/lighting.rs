@@ -165,7 +165,7 @@ impl Reader<'_> {
             _ => {
                 survey.stand_ins.push(Light { stands_in: true, ..light });
                 if survey.stand_ins.len() >= 16 * MOST_STAND_INS {
-                    thin_out(&mut survey.stand_ins, 8 * MOST_STAND_INS);
+                    Light::keep_brightest(&mut survey.stand_ins, 8 * MOST_STAND_INS);
                 }
             }
         }
@@ -173,18 +173,6 @@ impl Reader<'_> {
         survey.shining += surface.normal().unwrap_or_default() * flux.element_sum();
         limits::LIGHTS.check(self.builder.lights.len()).map_err(|limit| at.error(limit))?;
         Ok(drawn)
-    }
-}
-
-/// Keeps the brightest, with the light of all.
-fn thin_out(lights: &mut Vec<Light>, most: usize) {
-    let total = |lights: &[Light]| lights.iter().map(|light| mean(light.color)).sum::<f64>();
-    if lights.len() > most {
-        let before = total(lights);
-        lights.sort_by(|a, b| mean(b.color).total_cmp(&mean(a.color)));
-        lights.truncate(most);
-        let gain = (before / total(lights)) as f32;
-        lights.iter_mut().for_each(|light| light.color *= gain);
     }
 }
 
@@ -272,7 +260,7 @@ pub fn finish(reader: Reader, source: &Source, options: &Options) -> Builder {
     let sunlight = suns.map(|sun| sun.color.as_dvec3()).sum::<DVec3>();
     let (ambient, typical) = survey.estimate(indoors, skylight, sunlight);
     let is_lit = typical > 0.0 || options.ambient.is_some_and(|ambient| ambient != Vec3::ZERO);
-    thin_out(&mut survey.stand_ins, MOST_STAND_INS);
+    Light::keep_brightest(&mut survey.stand_ins, MOST_STAND_INS);
     builder.lights.append(&mut survey.stand_ins);
     builder.ambient = options.ambient.unwrap_or(ambient.as_vec3());
     builder.sets_ambient = is_lit;
