@@ -1,17 +1,31 @@
-//! The functions that `functions.inc` declares by number. They follow the manual's descriptions
-//! and the published equations of the classical surfaces, with the signs that POV-Ray's values show.
+//! The functions that `functions.inc` declares by number. `docs/formats/pov.md` says where each kind
+//! comes from.
 
 mod algebraic;
 mod solids;
 
 use glam::DVec3;
 
+use super::function::{Body, Function, Source};
 use crate::formats::pov::looks::{noise, noise_contrast};
 
 /// It takes the point, and then its parameters.
 pub type Formula = Box<dyn Fn(DVec3, &[f64]) -> f64>;
 
 pub const NOISE: u32 = 76;
+const COMMA: u32 = 9;
+const HELICAL_TORUS: u32 = 24;
+const FAR_OUTSIDE: f64 = 1e6;
+
+/// The warning for using a function whose shape neither the manual nor any publication defines.
+pub fn omission(function: &Function) -> Option<String> {
+    let name = match function.body {
+        Body::Native(_, Source::Internal(COMMA)) => "f_comma",
+        Body::Native(_, Source::Internal(HELICAL_TORUS)) => "f_helical_torus",
+        _ => return None,
+    };
+    Some(format!("the shape of `{name}` is left out, as no equation for it is published"))
+}
 
 /// How many parameters it takes, its cost, and the function. `generator` is the scene's noise.
 pub fn internal(number: u32, generator: f64) -> Option<(usize, u64, Formula)> {
@@ -22,11 +36,13 @@ pub fn internal(number: u32, generator: f64) -> Option<(usize, u64, Formula)> {
         29 => (6, 300, Box::new(heterogeneous)),
         58 => (6, 300, Box::new(ridge)),
         59 => (6, 300, Box::new(ridged)),
-        _ => {
-            let solid = || solids::solid(number).map(|(count, run)| (count, Box::new(run) as _));
-            let (count, run) = algebraic::surface(number).or_else(solid)?;
-            (count, 12, run)
-        }
+        // The scene may declare these, and `omission` warns where it uses them. Nothing is inside.
+        COMMA => (1, 1, Box::new(|_, _| FAR_OUTSIDE)),
+        HELICAL_TORUS => (10, 1, Box::new(|_, _| FAR_OUTSIDE)),
+        _ => match solids::solid(number) {
+            Some((count, run)) => (count, 12, Box::new(run)),
+            None => algebraic::surface(number)?,
+        },
     })
 }
 

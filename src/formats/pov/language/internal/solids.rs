@@ -1,4 +1,4 @@
-//! Solids whose functions are distances or sums of fields.
+//! Solids whose functions are distances or sums of fields, as POV-Ray's manual describes them.
 
 use std::f64::consts::{PI, TAU};
 
@@ -21,7 +21,6 @@ pub fn solid(number: u32) -> Option<(usize, Solid)> {
             let field = |p: DVec3| (-k[1] * p.length_squared()).exp();
             k[3] - k[2] * (field(p) + field(p - DVec3::X * k[0]))
         }),
-        9 => (1, comma),
         // The union, the sum and the intersection of three ellipsoids, and spikes.
         10 => (4, |p, k| k[3] - k[2] * ellipsoids(p, k).max_element()),
         19 => (4, |p, k| k[3] - k[2] * ellipsoids(p, k).element_sum()),
@@ -30,7 +29,6 @@ pub fn solid(number: u32) -> Option<(usize, Solid)> {
             k[2] * (ellipsoids(p, k).element_sum() - k[4] * (-k[3] * p.length_squared()).exp())
         }),
         17 => (3, |p, k| (p * DVec3::from_slice(k)).length()),
-        24 => (10, helical_torus),
         25 => (7, |p, k| {
             let (count, rate) = (k[0], k[1]);
             let pitch = TAU / (rate * count);
@@ -112,15 +110,7 @@ fn ellipsoids(p: DVec3, k: &[f64]) -> DVec3 {
 }
 
 fn quartic(y: f64, k: &[f64]) -> f64 {
-    k[..5].iter().rev().fold(0.0, |sum, term| sum * y + term).max(-5.0)
-}
-
-/// A ball, and half a ring that thins to nothing.
-fn comma(p: DVec3, k: &[f64]) -> f64 {
-    let head = k[0] / 2.0;
-    let ring = DVec2::new((p.xz() + DVec2::X * head / 2.0).length() - 1.5 * head, p.y).length();
-    let tail = ring - head * (p.xz().to_angle() / 2.0).cos();
-    (p.distance(DVec3::X * head) - head).min(tail.max(-p.z))
+    k[..5].iter().rev().fold(0.0, |sum, term| sum * y + term)
 }
 
 /// The distance from the centre of the nearest hexagon, in the measure that makes it a circle.
@@ -145,15 +135,4 @@ fn weave(p: DVec3, k: &[f64]) -> f64 {
     };
     let spacing = DVec2::from_slice(k);
     threads(p, spacing, k[3]).min(threads(p.zyx(), spacing.yx(), -k[3]))
-}
-
-/// A grooved winding round a torus, the torus itself, and a column on its axis.
-fn helical_torus(p: DVec3, k: &[f64]) -> f64 {
-    let [major, loops, twist, depth, level, minor, fatness] = std::array::from_fn(|i| k[i]);
-    let (section, round) = (DVec2::new(p.y, p.xz().length() - major), p.zx().to_angle());
-    let along = wrapped(loops * round + twist * section.to_angle() + PI, TAU) * fatness.sqrt();
-    let above = section.length() - minor;
-    let turn = k[7] * if above < 0.0 { PI } else { 0.0 } + k[8] * along.atan2(above.abs());
-    let distance = above.hypot(along).min(section.length() + minor);
-    (distance - depth * (turn + k[9] * round).cos()).min(p.xz().length() + major - minor) - level
 }
