@@ -1,10 +1,12 @@
 //! How much a scene may ask for. `docs/limits.md` lists the same figures for users.
 
 mod cancel;
+mod work;
 
 use thiserror::Error;
 
 pub use self::cancel::{Cancel, checkpoint};
+pub use self::work::Work;
 
 /// A ceiling on one resource.
 #[derive(Clone, Copy, Debug)]
@@ -50,9 +52,9 @@ pub const NESTING: Limit = Limit::new(256, "levels of nesting");
 pub const OBJECT_NESTING: Limit = Limit::new(64, "levels of nesting of Rayshade objects");
 pub const EXPRESSION_DEPTH: Limit = Limit::new(100, "levels of nesting in an expression");
 pub const INCLUDE_DEPTH: Limit = Limit::new(32, "levels of included files");
-pub const MACRO_EXPANSION: Limit = Limit::new(8_000_000, "words made by macro expansion");
-pub const EXPANDED_BYTES: Limit = Limit::new(640 << 20, "bytes read by Radiance's commands");
-pub const FORMULA_STEPS: Limit = Limit::new(300_000_000, "steps in Radiance's formulas");
+const STEPS: Limit = Limit::new(100_000_000, "steps of work in loops, macros and commands");
+const MEMORY: Limit = Limit::new(1_500_000_000, "bytes made by loops, macros and commands");
+pub const FORMULA_STEPS: Limit = Limit::new(150_000_000, "steps in Radiance's formulas");
 pub const ACCESSED_ITEMS: Limit = Limit::new(100_000_000, "items read from glTF's buffers");
 pub const MITSUBA_NESTING: Limit = Limit::new(64, "levels of plugins within plugins");
 pub const MITSUBA_PARTS: Limit = Limit::new(1024, "plugins in one BSDF or medium");
@@ -67,7 +69,6 @@ pub const EXPORTED_SHAPES: Limit = Limit::new(12_000_000, "shapes and triangles 
 pub const EXPORTED_NODES: Limit = Limit::new(1_000_000, "instances in a glTF export");
 pub const PRIMITIVES: Limit = Limit::new(16_000_000, "traced primitives after sharing instances");
 pub const TESSELLATION: Limit = Limit::new(1_000_000, "facets in one generated shape");
-pub const BLOB_SAMPLES: Limit = Limit::new(1_000_000_000, "samples of blobs' fields");
 /// Cutting a jagged polygon into triangles takes time quadratic in its corners.
 pub const CORNERS: Limit = Limit::new(100_000, "corners in one polygon");
 pub const COORDINATE: Limit = Limit::new(1_000_000_000_000_000, "units from the origin");
@@ -82,8 +83,7 @@ pub const IMAGE_PIXELS: Limit = Limit::new(128 << 20, "pixels in a picture");
 pub const VOXEL_TERMS: Limit = Limit::new(32_768, "variables and operators in a voxel scene");
 pub const VOXEL_ANALYSIS: Limit = Limit::new(2_000_000, "steps to analyse a voxel scene's shaders");
 pub const VOXEL_OPERATIONS: Limit = Limit::new(8192, "operations in a camera and its materials");
-pub const VOXEL_WORK: Limit = Limit::new(3_000_000_000, "steps to fill a voxel scene's volumes");
-pub const POV_STEPS: Limit = Limit::new(200_000_000, "steps to run a POV-Ray scene");
+pub const VOXEL_WORK: Limit = Limit::new(1_000_000_000, "steps to fill a voxel scene's volumes");
 pub const POV_TOKENS: Limit = Limit::new(60_000_000, "tokens in a POV-Ray scene's files");
 pub const POV_NESTING: Limit = Limit::new(160, "levels of brackets in a POV-Ray scene");
 pub const POV_CALLS: Limit = Limit::new(1000, "macros running within each other");

@@ -111,7 +111,6 @@ impl Builder {
             line_radius: 0.0,
             voxels: self.voxels.map(Arc::new),
         };
-        limits::SHAPES.check(scene.shape_count())?;
         [scene.bounds, scene.extent] = scene.bounds_and_extent(root, &DAffine3::IDENTITY);
         let diagonal = scene.bounds.diagonal();
         scene.line_radius = if diagonal > 0.0 { diagonal / 400.0 } else { 0.05 };

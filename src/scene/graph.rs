@@ -59,10 +59,7 @@ impl Scene {
 
     /// The number of shapes, once for each instance.
     pub fn shape_count(&self) -> u64 {
-        self.totals(|shape| match shape {
-            Shape::Mesh(mesh) => mesh.packed.len().max(1) as u64,
-            _ => 1,
-        })[self.root]
+        self.totals(Shape::count)[self.root]
     }
 
     /// Calls `visit` for `node` and each instance below it, depth first, with the transform from

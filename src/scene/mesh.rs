@@ -119,6 +119,14 @@ impl Mesh {
         self.materials.extend(more.materials);
     }
 
+    /// About how much memory its triangles, positions, normals and texture coordinates take.
+    pub fn bytes(&self) -> usize {
+        let vertices = size_of_val(&self.positions[..]) + size_of_val(&self.normals[..]);
+        let lists = vertices + size_of_val(&self.uvs[..]) + size_of_val(&self.triangles[..]);
+        // A list that has grown by doubling is two thirds full on average.
+        size_of::<Self>() + lists * 3 / 2
+    }
+
     pub fn corners(&self, triangle: [u32; 3]) -> [DVec3; 3] {
         triangle.map(|i| self.positions[i as usize])
     }

@@ -41,6 +41,14 @@ pub enum Shape {
 }
 
 impl Shape {
+    /// How many of the file's shapes it stands for. Polygons may have been packed into one mesh.
+    pub fn count(&self) -> u64 {
+        match self {
+            Self::Mesh(mesh) => mesh.packed.len().max(1) as u64,
+            _ => 1,
+        }
+    }
+
     /// A sphere and its transform.
     pub fn sphere(center: DVec3, radius: f64) -> (Self, DAffine3) {
         let scale = DMat3::from_diagonal(DVec3::splat(radius));

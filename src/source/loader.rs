@@ -48,6 +48,8 @@ pub struct Loader {
     pub store: Files,
     /// The points on which the dialects differ that the scene uses, each with its first use.
     pub disagreements: Vec<(Disagreement, Location)>,
+    /// What the scene's loops, macros and commands have cost so far.
+    pub work: limits::Work,
     /// Indices into `files`, by the path with its links resolved.
     identities: HashMap<PathBuf, u32>,
     search: Search,

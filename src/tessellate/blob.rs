@@ -124,6 +124,13 @@ impl Blob {
         self.bounds
     }
 
+    /// The memory that its grid takes.
+    pub fn bytes(&self) -> usize {
+        // An allocation takes at least 32 bytes.
+        let list = |list: &Vec<u32>| size_of_val(list) + (4 * list.capacity()).next_multiple_of(32);
+        self.near.iter().map(list).sum()
+    }
+
     /// How many components are summed at an average point.
     pub fn crowding(&self) -> usize {
         self.near.iter().map(Vec::len).sum::<usize>() / self.near.len()

@@ -208,6 +208,7 @@ impl Reader<'_> {
     /// The node of an instanced file. It is read again only if a name that it inherits has
     /// changed its meaning.
     fn part(&mut self, file: u32, from: &Source, offset: usize) -> Result<NodeId> {
+        const REOPENING_STEPS: u64 = 1000;
         let refuse = |limit| from.at(offset, limit);
         if let Some(start) = self.chain.iter().position(|&open| open == file) {
             let cycle = self.chain[start..].iter().chain([&file]);
@@ -227,6 +228,11 @@ impl Reader<'_> {
         }
         limits::INCLUDE_DEPTH.check(self.chain.len()).map_err(refuse)?;
         let source = self.loader.reopen(file).map_err(|unread| from.at(offset, unread))?;
+        if self.parts.contains_key(&file) {
+            // Each byte of a list of shapes makes about ten.
+            self.loader.work.allocate(10 * source.bytes.len()).map_err(refuse)?;
+            self.loader.work.spend(REOPENING_STEPS).map_err(refuse)?;
+        }
         self.polygons.close();
         let (nodes, inherited) = self.file(&source)?;
         self.polygons.close();

@@ -11,7 +11,7 @@ use crate::source::{Diagnostic, Dialect, Disagreement, Loader, Result, Source};
 pub type FileId = usize;
 
 /// An offset into a file's text.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Spot {
     pub file: FileId,
     pub offset: usize,
@@ -100,6 +100,16 @@ impl<'a> Files<'a> {
     pub fn warn_once(&mut self, spot: Spot, message: impl Display) {
         let (loader, source) = self.loader_and(spot.file);
         loader.warn_once(source, spot.offset, message);
+    }
+
+    /// Counts work that macros can multiply.
+    pub fn spend(&self, spot: Spot, steps: u64) -> Result<()> {
+        self.loader.work.spend(steps).map_err(|exceeded| self.error(spot, exceeded))
+    }
+
+    /// Counts memory that macros can multiply.
+    pub fn allocate(&self, spot: Spot, bytes: usize) -> Result<()> {
+        self.loader.work.allocate(bytes).map_err(|exceeded| self.error(spot, exceeded))
     }
 
     pub fn check(&self, spot: Spot, limit: Limit, count: usize) -> Result<()> {

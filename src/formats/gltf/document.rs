@@ -133,6 +133,9 @@ impl<'a> Document<'a> {
                 .buffers
                 .push(bytes.map_err(|cause| document.about(("buffers", index), cause))?);
         }
+        // Vertices take more room in the scene than in a buffer, but only so much more.
+        loader.work.note_new_words(document.buffers.iter().map(|buffer| buffer.len() / 32).sum());
+        loader.work.release_surplus();
         Ok(document)
     }
 

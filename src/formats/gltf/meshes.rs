@@ -30,6 +30,12 @@ impl<'a> Reader<'a> {
         limits::ACCESSED_ITEMS.check(self.work).map_err(|limit| self.document.about(part, limit))
     }
 
+    /// Counts the memory of a primitive's vertices and corners before it is taken.
+    fn allocate(&self, vertices: usize, corners: usize, part: Part) -> Result<()> {
+        let bytes = vertices.saturating_mul(80).saturating_add(corners.saturating_mul(12));
+        self.loader.work.allocate(bytes).map_err(|limit| self.document.about(part, limit))
+    }
+
     pub fn accessor(
         &mut self,
         index: Index<gltf_json::Accessor>,
@@ -185,9 +191,11 @@ impl<'a> Reader<'a> {
     ) -> Result<(Vec<usize>, Vec<u32>)> {
         let Some(indices) = of.indices.map(|index| self.accessor(index, part)).transpose()? else {
             self.spend(vertices, part)?;
+            self.allocate(vertices, vertices, part)?;
             return Ok(((0..vertices).collect(), (0..vertices as u32).collect()));
         };
         self.spend(indices.count, part)?;
+        self.allocate(vertices.min(indices.count), indices.count, part)?;
         let (mut used, mut known) = (Vec::new(), HashMap::new());
         let corners = (0..indices.count).map(|i| {
             let vertex = indices.number(i, 0) as usize;

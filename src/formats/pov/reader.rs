@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::language::{Machine, Seen, Value};
 use super::looks::Role;
 use super::settings::Settings;
-use super::shapes::Stock;
-use crate::limits;
+use super::shapes::{Members, Stock};
+use crate::limits::Work;
 use crate::scene::Builder;
 use crate::source::{Loader, Result, Source};
 
@@ -22,13 +22,14 @@ pub struct Reader<'a> {
 pub fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
     let (machine, settings, shapes, scene) = Default::default();
     let mut reader = Reader { loader, machine, settings, shapes, scene };
+    let is_tested = cfg!(any(test, fuzzing));
+    reader.machine.work = if is_tested { Work::impatient() } else { reader.loader.work.clone() };
     reader.read_options(source.text());
     reader.begin(source)?;
-    let mut objects = Vec::new();
+    let mut objects = Members::default();
     loop {
         if let Some(object) = reader.object()? {
-            objects.push(object);
-            reader.within(limits::NODES.check(objects.len()))?;
+            reader.within(objects.push(object))?;
             continue;
         }
         let token = reader.take()?;
@@ -40,8 +41,9 @@ pub fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
         }
     }
     reader.apply_settings();
-    reader.aim_camera(&objects);
-    reader.assemble(&mut objects)?;
+    reader.aim_camera(&objects.all);
+    reader.machine.work.release_surplus();
+    reader.assemble(&mut objects.all)?;
     // A file with no camera and no light is most likely a model, and is framed like one.
     reader.scene.frame_bounds = reader.settings.camera.is_none() && reader.scene.lights.is_empty();
     Ok(reader.scene)

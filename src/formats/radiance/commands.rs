@@ -7,10 +7,13 @@ use super::generators::{self, Generator};
 use super::reader::{Place, Reader};
 use super::sky;
 use super::syntax::{self, Arguments, Pipeline, Primitive, unknown_option};
-use crate::limits::{self, Limit};
+use crate::limits::{self, Limit, Work};
 use crate::source::{Diagnostic, Result, Source};
 
 const COPIES: Limit = Limit::new(1_000_000, "copies made by one xform");
+
+/// The work of making a sky, which is sampled to find its mean.
+const SKY_STEPS: u64 = 3000;
 
 /// What `xform` does to one copy of its input.
 #[derive(Clone, Debug, Default)]
@@ -63,16 +66,20 @@ pub fn is_known(line: &str) -> bool {
 
 /// The copies that a list of transform options asks for. It stops at any other word.
 pub fn transforms(arguments: &mut Arguments) -> Result<Vec<DAffine3>, String> {
+    counted_transforms(arguments, &Work::default())
+}
+
+/// As [`transforms`], adding the products that it takes to `work`.
+pub fn counted_transforms(arguments: &mut Arguments, work: &Work) -> Result<Vec<DAffine3>, String> {
     // The options since the last `-a` or `-i` make one step, of which these powers are wanted.
     let (mut copies, mut step, mut powers) = (vec![DAffine3::IDENTITY], DAffine3::IDENTITY, 1..2);
-    // A line must not be able to ask for a million products with every few bytes.
-    let mut products = 0_usize;
     loop {
         let option = arguments.peek().filter(|word| word.starts_with('-'));
         if matches!(option, None | Some("-a" | "-i")) {
             let count = copies.len().saturating_mul(powers.len());
-            products = products.saturating_add(count).saturating_add(powers.start);
-            COPIES.check(count.max(products / 4)).map_err(|limit| limit.to_string())?;
+            COPIES.check(count).map_err(|limit| limit.to_string())?;
+            let products = count.saturating_add(powers.start);
+            work.spend(products as u64).map_err(|limit| limit.to_string())?;
             let all = std::iter::successors(Some(DAffine3::IDENTITY), |last| Some(step * *last));
             let wanted = all.skip(powers.start).take(powers.len().min(count));
             copies = wanted.flat_map(|power| copies.iter().map(move |c| power * *c)).collect();
@@ -103,6 +110,7 @@ pub fn transforms(arguments: &mut Arguments) -> Result<Vec<DAffine3>, String> {
 
 impl Reader<'_> {
     pub fn command(&mut self, line: &str, at: Place, outer: &Placement) -> Result<()> {
+        self.spend_steps(line.len() as u64, at)?;
         let outcome = syntax::pipelines(line).map_err(Failure::from).and_then(|all| {
             all.iter().try_for_each(|pipeline: &Pipeline| self.pipeline(pipeline, at, outer))
         });
@@ -130,10 +138,12 @@ impl Reader<'_> {
             return Err("it has no input".to_owned().into());
         };
         limits::INCLUDE_DEPTH.check(earlier.len()).map_err(|limit| at.error(limit))?;
+        self.spend_steps(last.iter().map(|word| 2 + word.len() as u64 / 2).sum(), at)?;
         let (name, mut arguments) = (program(&last[0]), Arguments(&last[1..]));
         match name {
             "xform" | "cat" => self.xform(arguments.0, earlier, at, outer),
             "gensky" => {
+                self.spend_steps(SKY_STEPS, at)?;
                 let made = sky::gensky(&mut arguments)?;
                 made.into_iter().try_for_each(|mut primitive: Primitive| {
                     primitive.offset = at.offset;
@@ -180,7 +190,7 @@ impl Reader<'_> {
                 _ => {}
             }
         }
-        let copies = transforms(&mut arguments)?;
+        let copies = counted_transforms(&mut arguments, &self.loader.work)?;
         let mut files: Vec<std::rc::Rc<Source>> = Vec::new();
         for name in arguments.0 {
             files.extend(self.open(name, at)?);
@@ -208,14 +218,21 @@ impl Reader<'_> {
         let (modifier, name) = (arguments.word("a material")?, arguments.word("a name")?);
         let mut calculator = Calculator::default();
         calculator.steps = self.formula_steps;
+        let work = self.loader.work.clone();
+        let before = work.left();
         let open = &mut |file: &str| self.text_of(file, at);
-        let mut generator = Generator { arguments, calculator, open, warning: None };
+        let mut generator = Generator { arguments, calculator, work: &work, open, warning: None };
         let made = generator.run(program).map_err(|cause| match cause.starts_with(limits::OVER) {
             true => cause,
             false => format!("{program}: {cause}"),
         });
         let (steps, warning) = (generator.calculator.steps, generator.warning);
+        // A step of a formula takes about half as long as one of the loader's.
+        self.spend_steps(40 + (steps - self.formula_steps) / 2, at)?;
         self.formula_steps = steps;
+        if self.generators_run.insert((at.source.file, at.offset)) {
+            work.refund_since(before);
+        }
         if let Some(warning) = warning {
             self.warn(at, warning);
         }

@@ -7,7 +7,7 @@ use glam::{DVec2, DVec3};
 use super::calc::{Calculator, Formula, formula};
 use super::geometry::{Surface, area_vector};
 use super::syntax::{Arguments, unknown_option};
-use crate::limits;
+use crate::limits::{self, Work};
 use crate::scene::Mesh;
 use crate::source::parse_number;
 
@@ -21,6 +21,7 @@ pub struct Generator<'a> {
     /// Those after the material and the name.
     pub arguments: Arguments<'a>,
     pub calculator: Calculator,
+    pub work: &'a Work,
     /// The text of the file of this name.
     pub open: &'a mut dyn FnMut(&str) -> Result<String>,
     /// What was approximated.
@@ -54,7 +55,9 @@ impl Generator<'_> {
         }
         let radius = radius.min(size.abs().min_element() / 2.0).max(0.0);
         let smooth = round && (smooth || steps.is_none());
-        let mut mesh = rounded_box(size.abs(), radius, if round { steps.unwrap_or(8) } else { 1 });
+        let steps = if round { steps.unwrap_or(8) } else { 1 };
+        self.afford((steps as usize + 1).pow(2))?;
+        let mut mesh = rounded_box(size.abs(), radius, steps);
         mesh.positions.iter_mut().for_each(|point| *point += size.min(DVec3::ZERO));
         mesh.normals.retain(|_| smooth);
         let mut surface = Surface::Mesh(Box::new(mesh));
@@ -86,6 +89,7 @@ impl Generator<'_> {
             }
         }
         limits::CORNERS.check(base.len()).map_err(|limit| limit.to_string())?;
+        self.afford(base.len())?;
         let mut mesh = Mesh::default();
         if ends {
             mesh.add_polygon(&base);
@@ -102,7 +106,7 @@ impl Generator<'_> {
         const SMOOTH_SEGMENTS: usize = 48;
         let (profile, smooth) = self.curve(["z(t)", "r(t)"])?;
         if smooth {
-            let mut grid = Grid::new([SMOOTH_SEGMENTS, profile.len() - 1])?;
+            let mut grid = self.grid([SMOOTH_SEGMENTS, profile.len() - 1])?;
             for [z, r] in profile {
                 let turn = |i| DVec2::from_angle(TAU * i as f64 / SMOOTH_SEGMENTS as f64);
                 grid.points.extend((0..=SMOOTH_SEGMENTS).map(|i| Some((r * turn(i)).extend(z))));
@@ -142,7 +146,8 @@ impl Generator<'_> {
         let [x, y, z] = self.words(["x(s,t)", "y(s,t)", "z(s,t)"])?;
         let counts = self.words(["the steps in s", "the steps in t"])?;
         let switches = self.options()?;
-        let mut grid = Grid::new([self.count(&counts[0])?, self.count(&counts[1])?])?;
+        let steps = [self.count(&counts[0])?, self.count(&counts[1])?];
+        let mut grid = self.grid(steps)?;
         let of_both = |text: &str| formula(text, &["s", "t"]);
         let might_be_file = !z.contains(['(', '*', '+', ' ']) && parse_number(&z).is_err();
         let is_formula = matches!(&*z, "s" | "t") || !might_be_file;
@@ -192,7 +197,7 @@ impl Generator<'_> {
             };
             section = (0..=steps as u32).map(on_arc).collect();
         }
-        Grid::new([slats, section.len()])?;
+        self.grid([slats, section.len()])?;
         let mut mesh = Mesh::default();
         for slat in 0..slats {
             let level = height * (slat as f64 + 0.5) / slats as f64;
@@ -208,6 +213,19 @@ impl Generator<'_> {
             }
         }
         Ok(vec![Surface::Mesh(Box::new(mesh))])
+    }
+
+    /// Counts the work of making this many facets, even if they turn out to have no area.
+    fn afford(&self, facets: usize) -> Result<()> {
+        const FACET_STEPS: u64 = 40;
+        let within = limits::TESSELLATION.check(facets);
+        within
+            .and_then(|()| self.work.spend(FACET_STEPS * facets as u64))
+            .map_err(|e| e.to_string())
+    }
+
+    fn grid(&self, steps: [usize; 2]) -> Result<Grid> {
+        self.afford(steps[0].saturating_mul(steps[1])).map(|()| Grid { steps, points: Vec::new() })
     }
 
     fn words<const N: usize>(&mut self, what: [&str; N]) -> Result<[String; N]> {
@@ -243,6 +261,7 @@ impl Generator<'_> {
         let (texts, [steps]) = (self.words(what)?, self.words(["the number of steps"])?);
         let smooth = self.options()?.contains('s');
         let steps = self.count(&steps)?;
+        self.afford(steps / 4)?;
         let mut points = vec![[0.0; N]; steps + 1];
         for (axis, text) in texts.iter().enumerate() {
             let formula = formula(text, &["t"])?;
@@ -304,12 +323,6 @@ struct Grid {
 }
 
 impl Grid {
-    fn new(steps: [usize; 2]) -> Result<Self> {
-        let facets = steps[0].saturating_mul(steps[1]);
-        limits::TESSELLATION.check(facets).map_err(|limit| limit.to_string())?;
-        Ok(Self { steps, points: Vec::new() })
-    }
-
     fn mesh(&self, smooth: bool) -> Mesh {
         let [m, n] = self.steps;
         let filler = self.points.iter().flatten().next().copied().unwrap_or_default();

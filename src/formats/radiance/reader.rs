@@ -1,13 +1,13 @@
 //! From primitives to nodes.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::rc::Rc;
 use std::sync::Arc;
 
 use glam::{DAffine3, DVec3};
 
-use super::commands::{Placement, transforms};
+use super::commands::{Placement, counted_transforms};
 use super::geometry::Surface;
 use super::lighting::Survey;
 use super::materials::{Modifier, Role};
@@ -15,11 +15,13 @@ use super::syntax::{self, Arguments, Primitive, Statement, Statements};
 use super::{mesh, octree};
 use crate::formats::polygons::{Placed, Polygons};
 use crate::limits;
-use crate::scene::{Builder, Content, Location, MaterialId, Node, NodeId, Shape};
+use crate::scene::{Builder, Content, Location, MaterialId, Mesh, Node, NodeId, Shape};
 use crate::source::{Diagnostic, Loader, Result, Source, suggestion};
 
-/// Making one copy takes about as long as reading this many bytes.
-const COPY_COST: u64 = 128;
+/// The steps that making one copy of a file takes, besides reading it.
+const COPY_STEPS: u64 = 16;
+/// The bytes of a file that are read in one step.
+const BYTES_PER_STEP: u64 = 5;
 
 /// Where a statement stands.
 #[derive(Clone, Copy)]
@@ -46,12 +48,15 @@ pub struct Reader<'a> {
     /// The latest definition of each name.
     pub modifiers: HashMap<String, Rc<Modifier>>,
     pub formula_steps: u64,
+    /// The file and the offset of each command that has run a generator.
+    pub generators_run: HashSet<(u32, usize)>,
     /// The materials that were made for each name. A file that is read again adds none.
     made: HashMap<String, Vec<MaterialId>>,
     polygons: Polygons,
     files: HashMap<u32, Rc<Source>>,
     depth: usize,
-    spent: u64,
+    /// The files that have been read as scenes.
+    read: HashSet<u32>,
 }
 
 impl<'a> Reader<'a> {
@@ -62,11 +67,12 @@ impl<'a> Reader<'a> {
             survey: Survey::default(),
             modifiers: HashMap::new(),
             formula_steps: 0,
+            generators_run: HashSet::new(),
             made: HashMap::new(),
             polygons: Polygons::default(),
             files: HashMap::new(),
             depth: 0,
-            spent: 0,
+            read: HashSet::new(),
         }
     }
 
@@ -75,10 +81,17 @@ impl<'a> Reader<'a> {
         self.loader.warn_once(at.source, at.offset, message);
     }
 
-    /// Counts work that commands can multiply.
+    /// Counts the work of reading this many bytes, which commands can multiply.
     pub fn spend(&mut self, bytes: usize, at: Place) -> Result<()> {
-        self.spent += COPY_COST + bytes as u64;
-        limits::EXPANDED_BYTES.check(self.spent).map_err(|limit| at.error(limit))
+        self.spend_steps(COPY_STEPS + bytes as u64 / BYTES_PER_STEP, at)
+    }
+
+    pub fn spend_steps(&self, steps: u64, at: Place) -> Result<()> {
+        self.loader.work.spend(steps).map_err(|limit| at.error(limit))
+    }
+
+    fn allocate(&self, bytes: usize, at: Place) -> Result<()> {
+        self.loader.work.allocate(bytes).map_err(|limit| at.error(limit))
     }
 
     fn cached(&mut self, file: u32) -> Result<Rc<Source>> {
@@ -138,6 +151,7 @@ impl<'a> Reader<'a> {
         self.polygons.close();
         let members = std::mem::replace(&mut self.builder.top, outer);
         if !members.is_empty() {
+            self.allocate(size_of::<Node>() + name.len() + 64, at)?;
             let (content, location) = (Content::Group(members), at.location());
             let group =
                 Node { name: name.into(), location, transform: DAffine3::IDENTITY, content };
@@ -148,13 +162,20 @@ impl<'a> Reader<'a> {
     }
 
     pub fn include(&mut self, file: &Source, at: Place, placement: &Placement) -> Result<()> {
-        self.spend(file.bytes.len(), at)?;
+        self.spend(if self.read.contains(&file.file) { file.bytes.len() } else { 0 }, at)?;
         self.nested(at, |reader| reader.scene(file, placement))
     }
 
     pub fn scene(&mut self, source: &Source, placement: &Placement) -> Result<()> {
         let mut statements = Statements::new(source);
+        let is_new = self.read.insert(source.file);
         while let Some(statement) = statements.read()? {
+            if is_new {
+                self.loader.work.note_new_words(match &statement {
+                    Statement::Primitive(primitive) => 6 + primitive.reals.len(),
+                    Statement::Command(line, _) => line.split_whitespace().count(),
+                });
+            }
             match statement {
                 Statement::Primitive(primitive) => self.primitive(&primitive, source, placement)?,
                 Statement::Command(line, offset) => {
@@ -191,7 +212,8 @@ impl<'a> Reader<'a> {
         let is_mesh = p.kind == "mesh";
         let what = if is_mesh { "a compiled mesh" } else { "an octree" };
         let name = arguments.word(what).map_err(|cause| at.error(cause))?;
-        let copies = transforms(&mut arguments).map_err(|cause| at.error(cause))?;
+        let copies = counted_transforms(&mut arguments, &self.loader.work)
+            .map_err(|cause| at.error(cause))?;
         let Some(file) = self.open(name, at)? else { return Ok(()) };
         self.spend(file.bytes.len() + self.modifiers.len() * 16, at)?;
         let read = if is_mesh { mesh::read } else { octree::read };
@@ -238,6 +260,12 @@ impl<'a> Reader<'a> {
         at: Place,
         placement: &Placement,
     ) -> Result<()> {
+        match &surface {
+            Surface::Polygon(corners) => self.allocate(2 * size_of_val(&corners[..]), at)?,
+            Surface::Mesh(mesh) => self.allocate(mesh.bytes(), at)?,
+            _ => {}
+        }
+        self.spend_steps(8, at)?;
         let modifier = placement.modifier.as_deref().unwrap_or(modifier);
         let Some(paint) = self.paint(modifier, at) else { return Ok(()) };
         surface.place(&placement.transform, placement.invert);
@@ -258,12 +286,23 @@ impl<'a> Reader<'a> {
         material.name = modifier.trim_end().to_owned();
         let made = self.made.entry(material.name.clone()).or_default();
         let recent = made.iter().rev().take(16).find(|&&id| self.builder.materials[id] == material);
-        let material = recent.copied().unwrap_or_else(|| {
-            made.push(self.builder.material(material));
-            made[made.len() - 1]
-        });
+        let material = match recent {
+            Some(&known) => known,
+            None => {
+                let bytes = 2 * size_of_val(&material) + material.name.len();
+                self.loader.work.allocate(bytes).map_err(|limit| at.error(limit))?;
+                made.push(self.builder.material(material));
+                made[made.len() - 1]
+            }
+        };
         let node = self.node(surface, material, at).map_err(|limit| at.error(limit))?;
         if let Some(node) = node {
+            let is_mesh =
+                matches!(self.builder.nodes[node].content, Content::Shape(Shape::Mesh(_), _));
+            self.allocate(
+                size_of::<Node>() + name.len() + usize::from(is_mesh) * size_of::<Mesh>(),
+                at,
+            )?;
             self.builder.nodes[node].name = name.to_owned();
             self.builder.top.push(node);
         }

@@ -73,6 +73,8 @@ impl Unfolding<'_, '_> {
         let files = self.reader.input.files();
         files.check(object.spot, limits::NODES, self.visits)?;
         files.check(object.spot, limits::TEXTURE_CHAIN, self.layers.len())?;
+        files.allocate(object.spot, size_of::<Node>())?;
+        files.spend(object.spot, 4 + 8 * self.layers.len() as u64)?;
         let location = files.location(object.spot);
         let (world, mut transform) = (around.world * object.transform, object.transform);
         let inner =

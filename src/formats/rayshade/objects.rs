@@ -101,6 +101,8 @@ impl Reader<'_> {
             }
         };
         let (transform, textures) = (self.input.transforms()?, self.textures()?);
+        let bytes = size_of::<Object>() + textures.capacity() * size_of::<Layer>();
+        self.input.files().allocate(spot, bytes)?;
         let parts = match &body {
             Body::Primitive(_) => &[],
             Body::Aggregate(_, members) => &members[..],

@@ -1,6 +1,5 @@
 //! The primitives: their numbers, and their own u and v.
 
-use std::cell::Cell;
 use std::f64::consts::{FRAC_PI_2, PI};
 use std::sync::Arc;
 
@@ -53,6 +52,8 @@ impl Reader<'_> {
         if kind == "heightfield" {
             let (surface, name) = self.surface_and_name("a file name")?;
             let file = self.input.files().open(&name.text, name.spot)?;
+            let words = self.input.files().source(file).bytes.len() / 4;
+            self.input.files().spend(spot, words as u64)?;
             let mesh = height_field(&self.input.files().source(file).bytes);
             let mesh = mesh.map_err(|problem| self.input.error(name.spot, problem))?;
             return Ok((surface, Primitive::of_mesh(self.kept(mesh, spot)?, DAffine3::IDENTITY)));
@@ -80,6 +81,7 @@ impl Reader<'_> {
             self.input.files().warn(spot, "this object has no area and is left out");
         }
         self.polygons.count(mesh.triangles.len()).map_err(|over| self.input.error(spot, over))?;
+        self.input.files().allocate(spot, mesh.bytes())?;
         Ok(Arc::new(mesh))
     }
 
@@ -91,13 +93,14 @@ impl Reader<'_> {
             balls.push(Component::new([input.point()?; 2], radius, strength, &DAffine3::IDENTITY));
             input.files().check(spot, limits::NUMBERS, 5 * balls.len())?;
         }
-        let samples = Cell::new(self.field_samples);
-        let mesh = Blob::new(balls, threshold).mesh(BLOB_CELLS, |more| {
-            samples.set(samples.get().saturating_add(more));
-            limits::BLOB_SAMPLES.check(samples.get()).is_ok()
-        });
-        self.field_samples = samples.get();
-        input.files().check(spot, limits::BLOB_SAMPLES, self.field_samples)?;
+        let work = input.files().loader.work.clone();
+        let before = work.left();
+        let mesh = Blob::new(balls, threshold)
+            .mesh(BLOB_CELLS, |terms| work.spend(2 + terms as u64).is_ok());
+        work.spend(10 * mesh.triangles.len() as u64).map_err(|limit| input.error(spot, limit))?;
+        if self.blobs.insert(spot) {
+            work.refund_since(before);
+        }
         Ok(mesh)
     }
 }

@@ -1,6 +1,6 @@
 //! The file's items.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use glam::Vec3;
@@ -31,8 +31,8 @@ pub struct Reader<'a> {
     pub texture_materials: Vec<SurfaceId>,
     /// It only counts the triangles.
     pub polygons: Polygons,
-    /// How often the field of a blob's ball has been sampled.
-    pub field_samples: usize,
+    /// Where the blobs so far were written.
+    pub blobs: HashSet<Spot>,
     /// The atmosphere's index of refraction.
     pub air: f32,
     view: View,
@@ -63,6 +63,7 @@ pub fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
     if reader.builder.lights.is_empty() {
         reader.builder.lights.push(lights::default_light());
     }
+    reader.input.files().loader.work.release_surplus();
     instances::unfold(&mut reader, &world)?;
     Ok(reader.builder)
 }
@@ -86,7 +87,7 @@ impl<'a> Reader<'a> {
             objects: HashMap::new(),
             texture_materials: Vec::new(),
             polygons: Polygons::default(),
-            field_samples: 0,
+            blobs: HashSet::new(),
             air: 1.0,
             view: View::default(),
             start_time: 0.0,

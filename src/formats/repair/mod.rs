@@ -10,7 +10,7 @@ pub use look::camera;
 
 use super::extent;
 use crate::limits::{self, Exceeded};
-use crate::scene::{Builder, Location};
+use crate::scene::{Builder, Content, Location};
 use crate::source::{Loader, Result, Source, printable};
 
 /// The farthest that anything may lie from the origin. Squares of it still fit an `f32`.
@@ -26,6 +26,7 @@ pub fn scene(builder: &mut Builder, loader: &mut Loader, source: &Source) -> Res
     let outcome = check_sizes(builder, texels)
         .map_err(|limit| (Location::default(), limit))
         .and_then(|()| check_nesting(builder))
+        .and_then(|()| check_instancing(builder))
         .and_then(|()| geometry::mend(builder, &mut warn))
         .and_then(|()| check_reach(builder));
     if let Err((location, limit)) = outcome {
@@ -59,6 +60,31 @@ fn check_nesting(builder: &Builder) -> Result<(), Refusal> {
         depths.push(depth);
     }
     Ok(())
+}
+
+/// Instances take no room until they are drawn, so they are counted only here.
+fn check_instancing(builder: &Builder) -> Result<(), Refusal> {
+    let mut counts: Vec<u64> = Vec::with_capacity(builder.nodes.len());
+    for node in &builder.nodes {
+        let own = match &node.content {
+            Content::Shape(shape, _) => shape.count(),
+            _ => 0,
+        };
+        counts.push(
+            node.children().iter().map(|&child| counts[child]).fold(own, u64::saturating_add),
+        );
+    }
+    builder
+        .top
+        .iter()
+        .try_fold(0_u64, |before, &node| {
+            let total = before.saturating_add(counts[node]);
+            limits::SHAPES
+                .check(total)
+                .map(|()| total)
+                .map_err(|limit| (builder.nodes[node].location, limit))
+        })
+        .map(drop)
 }
 
 fn check_reach(builder: &Builder) -> Result<(), Refusal> {

@@ -225,6 +225,6 @@ fn the_manual_lists_every_limit() {
     let manual = include_str!("../../../docs/limits.md").replace(',', "");
     for definition in include_str!("../../limits.rs").split("Limit::new(").skip(1) {
         let what = definition.split('"').nth(1).unwrap();
-        assert!(manual.contains(what), "{what}");
+        assert!(manual.contains(&what.replace(',', "")), "{what}");
     }
 }

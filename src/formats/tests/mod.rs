@@ -4,6 +4,7 @@ mod files;
 mod limits;
 mod mutations;
 mod odd;
+mod runaway;
 mod variants;
 
 use std::fs;

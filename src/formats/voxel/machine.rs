@@ -14,6 +14,9 @@ const CALL_STEPS: usize = 8;
 /// An instruction for a wide machine takes about as long as this many for a single lane.
 const WIDE_COST: usize = 12;
 
+/// A built-in function, such as the sine, takes about as long as this many instructions.
+const BUILTIN_COST: u64 = 6;
+
 /// A bit for each lane.
 pub type Lanes = u64;
 
@@ -49,6 +52,8 @@ pub struct Machine<'a, const N: usize> {
     pub last_called: [usize; 256],
     /// All the instructions so far, each counted once for all its lanes.
     pub steps: usize,
+    /// The built-in functions that have been worked out lane by lane.
+    builtins: u64,
 }
 
 /// The lanes of a set, in order.
@@ -76,6 +81,7 @@ impl<'a, const N: usize> Machine<'a, N> {
             inherited: [0; VARIABLES],
             last_called: [0; 256],
             steps: 0,
+            builtins: 0,
         }
     }
 
@@ -97,7 +103,7 @@ impl<'a, const N: usize> Machine<'a, N> {
 
     /// All the instructions so far, as those of a single lane that would take as long.
     pub fn work(&self) -> u64 {
-        (self.steps * N.min(WIDE_COST)) as u64
+        (self.steps * N.min(WIDE_COST)) as u64 + self.builtins * BUILTIN_COST
     }
 
     pub fn get(&self, name: u8) -> &[f64; N] {
@@ -213,6 +219,7 @@ impl<'a, const N: usize> Machine<'a, N> {
         numbers: Option<Numbers>,
     ) -> Result<[f64; N], Fault> {
         let (program, condition) = (self.code.program, usize::from(CONDITION));
+        self.builtins += 1;
         let shared =
             is_uniform(&self.registers[left]).then(|| Builtin::of(self.registers[left][0]));
         if let Some(builtin) = shared
@@ -222,6 +229,7 @@ impl<'a, const N: usize> Machine<'a, N> {
         {
             return Ok([value; N]);
         }
+        self.builtins += u64::from(lanes.count_ones());
         let mut values = [0.0; N];
         for lane in each(lanes) {
             let builtin = shared.unwrap_or_else(|| Builtin::of(self.registers[left][lane]));

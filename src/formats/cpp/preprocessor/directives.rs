@@ -122,11 +122,12 @@ impl Preprocessor<'_> {
         if self.once.contains(&file) {
             return Ok(true);
         }
-        if !self.included.insert(file) {
+        let is_repeat = !self.included.insert(file);
+        if is_repeat {
             // A word and its space take about four bytes.
             self.count_made(spot, 1 + self.files.source(file).bytes.len() / 4)?;
         }
-        let frame = Frame { file, ..Frame::default() };
+        let frame = Frame { file, is_repeat, ..Frame::default() };
         self.includers.push(std::mem::replace(&mut self.frame, frame));
         Ok(true)
     }

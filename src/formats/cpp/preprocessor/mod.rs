@@ -32,6 +32,8 @@ pub struct Token {
 #[derive(Default)]
 struct Frame {
     file: FileId,
+    /// The file has been included before.
+    is_repeat: bool,
     lexer: Lexer,
     conditionals: Vec<Conditional>,
     /// For the output of an external preprocessor that marks its lines.
@@ -52,8 +54,6 @@ pub struct Preprocessor<'a> {
     expansions: Vec<Expansion>,
     /// How many lists of tokens are being expanded by themselves, one inside another.
     isolated: usize,
-    /// The words made so far, by macros and by including a file again.
-    made: usize,
 }
 
 impl<'a> Preprocessor<'a> {
@@ -69,7 +69,6 @@ impl<'a> Preprocessor<'a> {
             macros: HashMap::new(),
             expansions: Vec::new(),
             isolated: 0,
-            made: 0,
         };
         for define in &options.defines {
             let (name, value) = define.split_once('=').unwrap_or((define, "1"));
@@ -105,7 +104,10 @@ impl<'a> Preprocessor<'a> {
                 }
                 Kind::LineEnd => {}
                 _ if self.skipping() => {}
-                _ => return Ok(token),
+                _ => {
+                    self.files.loader.work.note_new_words(usize::from(!self.frame.is_repeat));
+                    return Ok(token);
+                }
             }
         }
     }
@@ -156,8 +158,9 @@ impl<'a> Preprocessor<'a> {
         self.frame.lexer.rest_of_line(self.files.source(self.frame.file).text())
     }
 
+    /// Counts words that a macro has made, or that are read again. Each may become part of an object.
     fn count_made(&mut self, spot: Spot, words: usize) -> Result<()> {
-        self.made = self.made.saturating_add(words);
-        self.files.check(spot, limits::MACRO_EXPANSION, self.made)
+        const WORD_STEPS: u64 = 12;
+        self.files.spend(spot, WORD_STEPS * words as u64)
     }
 }

@@ -149,7 +149,8 @@ impl Reader<'_> {
                 let Some(state) = self.machine.streams.get_mut(stream) else {
                     return Err(self.error("`rand` takes a stream that `seed` gave"));
                 };
-                // A linear congruential generator, whose constants its first two numbers show.
+                // A linear congruential generator, whose constants are the first numbers that
+                // POV-Ray prints for the seeds 0 and 1.
                 *state = state.wrapping_mul(1_812_433_253).wrapping_add(12_345);
                 f64::from(*state) / f64::from(u32::MAX)
             }
@@ -185,6 +186,7 @@ impl Reader<'_> {
         if word == "vturbulence" {
             let [lacunarity, gain, count] = self.floats()?.map(|n| n as f32);
             let octaves = Octaves { count: (count as u32).clamp(1, 10), gain, lacunarity };
+            self.spend(5 * u64::from(octaves.count))?;
             return Ok(vector_turbulence(self.vector()?, octaves).into());
         }
         let a = self.point()?;

@@ -2,6 +2,7 @@
 
 use std::rc::Rc;
 
+use super::function::Function;
 use super::lexer::{Directive, Kind, Links, NONE, Symbol};
 use super::stream::{Loop, Seen};
 use super::value::{Array, Macro, Numbers, Value};
@@ -108,6 +109,7 @@ impl Reader<'_> {
         while !self.skip_mark(b')') {
             names.push(self.name()?);
             self.skip_mark(b',');
+            self.spend(1)?;
         }
         Ok(names)
     }
@@ -149,7 +151,7 @@ impl Reader<'_> {
                 let depth = depth_of(&value) + path.len() as u32;
                 self.within(limits::NESTING.check(depth))?;
                 let copied = store(&mut slot.borrow_mut(), &path, value, depth);
-                self.spend(copied as u64)
+                self.allocate(copied * size_of::<Value>())
             }
             None => {
                 self.machine.assign(symbol, scope, value);
@@ -188,7 +190,7 @@ impl Reader<'_> {
         let value = match &token.seen {
             Seen::Word(word) => match &**word {
                 "array" => Some(self.array()?),
-                "function" => Some(Value::Function(self.function()?)),
+                "function" => Some(Value::Function(self.stored_function()?)),
                 "spline" => Some(Value::Spline(Rc::new(self.spline()?))),
                 "transform" => Some(Value::Transform(Rc::new(self.transform()?))),
                 word => self.declarable(word)?,
@@ -196,6 +198,16 @@ impl Reader<'_> {
             _ => None,
         };
         value.ok_or_else(|| self.unexpected(&token, "a value"))
+    }
+
+    /// What follows `function`, counted towards the limit on memory.
+    pub fn stored_function(&mut self) -> Result<Rc<Function>> {
+        const TERM_BYTES: usize = 128;
+        let before = self.machine.work.left();
+        let function = self.function()?;
+        // Each term is at least one token, and costs at least one unit.
+        let terms = before.saturating_sub(self.machine.work.left()).max(16).min(function.cost);
+        self.allocate(terms as usize * TERM_BYTES).map(|()| function)
     }
 
     fn array(&mut self) -> Result<Value> {
@@ -212,7 +224,7 @@ impl Reader<'_> {
             array.sizes.push(size);
         }
         self.within(limits::POV_ELEMENTS.check(count))?;
-        self.spend(8 * count as u64)?;
+        self.allocate(count * size_of::<Value>())?;
         if matches!(self.glance(false)?, Seen::Mark(b'{')) {
             self.initialiser(&array.sizes, &mut array.items)?;
         }
@@ -385,7 +397,7 @@ fn depth_of(value: &Value) -> u32 {
 /// Puts `value` at `path` in nested arrays. Returns how many elements had to be copied.
 fn store(target: &mut Value, path: &[usize], value: Value, depth: u32) -> usize {
     let Value::Array(array) = target else { return 0 };
-    let copied = if Rc::strong_count(array) > 1 { 8 * array.items.len() } else { 0 };
+    let copied = if Rc::strong_count(array) > 1 { array.items.len() } else { 0 };
     let array = Rc::make_mut(array);
     array.depth = array.depth.max(depth);
     match (array.items.get_mut(path[0]), &path[1..]) {

@@ -13,7 +13,7 @@ use crate::source::Result;
 
 const COLOR_VECTORS: [&str; 8] =
     ["rgb", "rgbf", "rgbt", "rgbft", "srgb", "srgbf", "srgbt", "srgbft"];
-/// The weights of red, green and blue in `.gray`.
+/// The weights of red, green and blue in `.gray`, as POV-Ray prints them for `<1, 0, 0>.gray` and so on.
 pub const GRAY: DVec3 = DVec3::new(0.297, 0.589, 0.114);
 
 pub type Operator = fn(f64, f64) -> f64;
@@ -141,7 +141,8 @@ impl Reader<'_> {
         let word = token.symbol.map(|symbol| self.machine.symbols.names[symbol as usize].clone());
         let index = match word.as_deref().unwrap_or_default() {
             "gray" | "grey" => return Ok([GRAY.x, GRAY.y, GRAY.z, 0.0, 0.0]),
-            "hf" => return Ok([0.996093, 0.996093 / 255.0, 0.0, 0.0, 0.0]),
+            // A height field's high and low bytes, with the weights that POV-Ray prints for them.
+            "hf" => return Ok([0.996093, 0.003906247, 0.0, 0.0, 0.0]),
             "x" | "u" => Some(0),
             "y" | "v" => Some(1),
             "z" => Some(2),
@@ -233,6 +234,9 @@ impl Reader<'_> {
     }
 
     pub fn color(&mut self) -> Result<Numbers> {
+        // A colour in a pigment or a map becomes a pattern of its own.
+        const PATTERN_BYTES: usize = 320;
+        self.allocate(PATTERN_BYTES)?;
         while self.one_of(&["color", "colour"])?.is_some() {}
         let color = if let Some(word) = self.one_of(&COLOR_VECTORS)? {
             let letters = word.trim_start_matches('s');

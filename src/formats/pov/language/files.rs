@@ -20,6 +20,9 @@ const STANDARD: &str = "arrays chars consts debug finish functions glass glass_o
     skies stage1 stars stdcam stdinc stoneold stones stones1 stones2 strings sunpos textures \
     transforms woodmaps woods";
 
+/// The work of looking up a file that is known already.
+const INCLUDE_STEPS: u64 = 16;
+
 #[derive(Default)]
 pub struct Library {
     /// Those of `-L`, then those of an installed POV-Ray.
@@ -96,7 +99,7 @@ impl Reader<'_> {
         if let Some(known) = self.machine.library.found.get(&(at.script, name.clone())) {
             return Ok(known.clone());
         }
-        self.within(limits::FILES.check(self.machine.library.found.len()))?;
+        self.within(limits::FILES.check(self.machine.library.found.len() + 1))?;
         let (main, here) = (self.machine.source(Place::default()), self.machine.source(at));
         let homes = [main, here].into_iter().filter_map(|source| source.path.parent());
         let folders = homes.chain(self.machine.library.folders.iter().map(PathBuf::as_path));
@@ -149,7 +152,11 @@ impl Reader<'_> {
             && let DataFile::Writing(text) = &*written.borrow()
         {
             self.spend(text.len() as u64)?;
-            return self.load(Source::new(file, (**name).into(), text.clone().into()));
+            let script = self.load(Source::new(file, (**name).into(), text.clone().into()))?;
+            // What the scene wrote itself can be repeated without end, and so earns it no steps.
+            let Script { lexemes, tokens_run, .. } = &*self.machine.scripts[script as usize];
+            tokens_run.set(u32::MAX);
+            return self.allocate(size_of_val(&lexemes[..]) + 3 * text.len()).map(|()| script);
         }
         let found = self.find(name)?;
         let path = found.clone().unwrap_or_else(|| (**name).into());
@@ -184,6 +191,7 @@ impl Reader<'_> {
         self.within(
             limits::INCLUDE_DEPTH.check(depth.saturating_sub(self.loader.options.defines.len())),
         )?;
+        self.spend(INCLUDE_STEPS + self.machine.frames.len() as u64 / 16)?;
         let script = self.script_named(&name)?;
         self.machine.enter(script, 0, None);
         Ok(())
@@ -200,6 +208,9 @@ impl Reader<'_> {
                 if mode == "write" {
                     written.remove(&name);
                 }
+                let count = written.len();
+                self.within(limits::FILES.check(count))?;
+                let written = &mut self.machine.library.written;
                 let empty = || Rc::new(RefCell::new(DataFile::Writing(String::new())));
                 written.entry(name).or_insert_with(empty).clone()
             }
@@ -236,7 +247,7 @@ impl Reader<'_> {
                 }
                 other => return Err(self.error(format!("{} cannot be written", other.noun()))),
             };
-            self.spend(piece.len() as u64 / 4)?;
+            self.spend(4 + piece.len() as u64 / 2)?;
             match &mut *file.borrow_mut() {
                 DataFile::Writing(text) => *text += &piece,
                 DataFile::Reading(..) => return Err(self.error("this file is open for reading")),

@@ -1,5 +1,6 @@
 //! A file as tokens, with each conditional and loop linked to its other parts.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
@@ -86,6 +87,8 @@ pub struct Script {
     pub lexemes: Vec<Lexeme>,
     /// Each with its escapes worked out, and as it is written.
     pub strings: Vec<[Rc<str>; 2]>,
+    /// The index after the furthest token that has run.
+    pub tokens_run: Cell<u32>,
 }
 
 impl Script {
@@ -146,7 +149,18 @@ impl Script {
             lexemes.push(Lexeme { kind, offset: start as u32 });
         }
         link(&mut lexemes, &source)?;
-        Ok(Self { source, lexemes, strings })
+        Ok(Self { source, lexemes, strings, tokens_run: Cell::new(0) })
+    }
+
+    /// The `#while`s whose bodies hold the token at `index`, the innermost first, by their offsets.
+    pub fn whiles_around(&self, index: u32) -> impl Iterator<Item = u32> {
+        let before = self.lexemes.iter().take(index as usize).rev();
+        before.filter_map(move |lexeme| match lexeme.kind {
+            Kind::Directive(Directive::While, links) if links.block + 1 >= index => {
+                Some(lexeme.offset)
+            }
+            _ => None,
+        })
     }
 
     pub fn directive(&self, index: u32) -> Option<(Directive, Links)> {

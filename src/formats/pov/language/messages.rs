@@ -45,9 +45,8 @@ impl Reader<'_> {
         let mut message = message.to_string();
         let mut calls = machine.frames.iter().rev().filter_map(|frame| frame.call);
         for (name, from) in calls.by_ref().take(CALLS_SHOWN) {
-            let file = machine.source(from).path.file_name().unwrap_or_default().display();
-            let (name, line) = (&machine.symbols.names[name as usize], machine.location(from).line);
-            message += &format!("; in `{name}`, called at {file}:{line}");
+            let name = &machine.symbols.names[name as usize];
+            message += &format!("; in `{name}`, called at {}", self.file_and_line(from));
         }
         if let more @ 1.. = calls.count() {
             message += &format!("; and {more} more calls");
@@ -55,8 +54,32 @@ impl Reader<'_> {
         machine.source(at).at(at.offset as usize, message)
     }
 
+    fn file_and_line(&self, at: Place) -> String {
+        let file = self.machine.source(at).path.file_name().unwrap_or_default().display();
+        format!("{file}:{}", self.machine.location(at).line)
+    }
+
+    /// The error for a limit. Its usual cause is a loop that never ends, so it names the `#while`s
+    /// that are running.
+    pub(super) fn refusal(&self, at: Place, limit: Exceeded) -> Diagnostic {
+        const LOOPS_SHOWN: usize = 3;
+        let loops = self.machine.frames.iter().rev().flat_map(|frame| {
+            let offsets = frame.script.whiles_around(frame.next);
+            offsets.map(|offset| self.file_and_line(Place { script: frame.number, offset }))
+        });
+        match Vec::from_iter(loops.take(LOOPS_SHOWN)).join(" or ") {
+            loops if loops.is_empty() => self.error_at(at, limit),
+            loops => self.error_at(at, format!("{limit}; the `#while` at {loops} may never end")),
+        }
+    }
+
     pub fn within(&self, checked: Result<(), Exceeded>) -> Result<()> {
-        checked.map_err(|limit| self.error(limit))
+        checked.map_err(|limit| self.refusal(self.machine.at, limit))
+    }
+
+    /// Counts memory that the scene takes, whether or not it keeps it.
+    pub fn allocate(&self, bytes: usize) -> Result<()> {
+        self.within(self.machine.work.allocate(bytes))
     }
 
     pub fn spend(&self, steps: u64) -> Result<()> {
@@ -69,10 +92,15 @@ impl Reader<'_> {
 
     /// Each message is given once in a scene.
     pub fn warn_at(&mut self, at: Place, message: impl Display) {
+        const REMEMBERED: usize = 10_000;
         let message = message.to_string();
+        // Past the limit, the next token is refused.
+        self.machine.work.spend(10 + message.len() as u64 / 8).ok();
         if !self.machine.warned.contains(&message) {
             self.loader.warn(self.machine.source(at), at.offset as usize, &message);
-            self.machine.warned.insert(message);
+            if self.machine.warned.len() < REMEMBERED {
+                self.machine.warned.insert(message);
+            }
         }
     }
 }

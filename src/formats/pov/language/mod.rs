@@ -21,5 +21,5 @@ pub use function::Function;
 #[cfg(test)]
 pub use internal::internal;
 pub use spline::{catmull_rom, hermite, parabola};
-pub use stream::{Machine, Place, Seen, Work};
+pub use stream::{Machine, Place, Seen};
 pub use value::{Numbers, Value};

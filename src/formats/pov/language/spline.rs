@@ -8,6 +8,9 @@ use crate::source::Result;
 
 const KINDS: [&str; 4] = ["linear_spline", "quadratic_spline", "cubic_spline", "natural_spline"];
 
+/// The work of storing and sorting one point, and of solving for its second derivative.
+const POINT_STEPS: u64 = 10;
+
 #[derive(Clone)]
 pub struct Spline {
     kind: &'static str,
@@ -124,7 +127,7 @@ impl Reader<'_> {
             })?;
             let empty = Spline { kind: KINDS[0], points: vec![], len: 2, bends: vec![] };
             let mut spline = named.unwrap_or(empty);
-            reader.spend(spline.points.len() as u64)?;
+            reader.spend(spline.points.len() as u64 * POINT_STEPS)?;
             while !reader.eat(b'}')? {
                 if let Some(kind) = reader.one_of(&KINDS)? {
                     spline.kind = kind;
@@ -133,6 +136,7 @@ impl Reader<'_> {
                 let ([t], value) = (reader.floats()?, reader.expression()?);
                 reader.comma()?;
                 spline.len = spline.len.max(value.len);
+                reader.spend(POINT_STEPS)?;
                 spline.points.push((t, value));
             }
             if spline.points.is_empty() {

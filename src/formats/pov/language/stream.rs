@@ -1,6 +1,6 @@
 //! The stream of tokens that the parsers see, and the scopes and calls behind it.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::collections::HashSet;
 use std::rc::Rc;
 
@@ -8,15 +8,13 @@ use super::files::Library;
 use super::lexer::{Directive, Kind, Script, Symbol, Symbols};
 use super::value::{Array, Macro, Slot, Value};
 use crate::formats::pov::reader::Reader;
-use crate::limits::{self, Exceeded, Limit};
+use crate::limits;
+pub(super) use crate::limits::Work;
 use crate::scene::Location;
 use crate::source::{Result, Source};
 
-/// Fuzzers write many endless loops, and need not wait for the whole limit.
-const STEPS: Limit = match cfg!(any(test, fuzzing)) {
-    true => Limit { most: limits::POV_STEPS.most / 100, ..limits::POV_STEPS },
-    false => limits::POV_STEPS,
-};
+/// About what a block such as `finish { }` stores, in bytes.
+const BLOCK_BYTES: usize = 320;
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
 pub struct Place {
@@ -60,22 +58,6 @@ pub struct Loop {
     pub counter: Slot,
     pub last: f64,
     pub step: f64,
-}
-
-/// The steps taken so far, shared with the functions that loop by themselves.
-#[derive(Clone, Default)]
-pub struct Work(Rc<Cell<u64>>);
-
-impl Work {
-    pub fn spend(&self, steps: u64) -> Result<(), Exceeded> {
-        let total = self.0.get().saturating_add(steps);
-        self.0.set(total);
-        STEPS.check(total)
-    }
-
-    pub fn left(&self) -> u64 {
-        STEPS.most.saturating_sub(self.0.get())
-    }
 }
 
 #[derive(Default)]
@@ -224,6 +206,10 @@ impl Reader<'_> {
             };
             frame.next += 1;
             let at = Place { script: frame.number, offset: lexeme.offset };
+            let is_new = frame.next > frame.script.tokens_run.get();
+            if is_new {
+                frame.script.tokens_run.set(frame.next);
+            }
             let (mut symbol, mut slot) = (None, None);
             let seen = match lexeme.kind {
                 Kind::Number(number) => Seen::Number(number),
@@ -250,11 +236,19 @@ impl Reader<'_> {
                             let unset = || self.error_at(at, "this element has no value yet");
                             Seen::Value(item.ok_or_else(unset)?)
                         }
+                        Some(Value::Function(function)) => {
+                            super::internal::omission(&function)
+                                .inspect(|say| self.warn_at(at, say));
+                            Seen::Value(Value::Function(function))
+                        }
                         Some(value) => Seen::Value(value),
                     }
                 }
             };
-            self.machine.work.spend(1).map_err(|limit| self.error_at(at, limit))?;
+            self.machine.work.spend(1).map_err(|limit| self.refusal(at, limit))?;
+            if is_new {
+                self.machine.work.note_new_words(1);
+            }
             self.machine.peeked = Some(Token { seen, at, symbol, slot });
         }
         Ok(())
@@ -321,6 +315,10 @@ impl Reader<'_> {
                 None => Rc::new(RefCell::new(self.value()?)),
             });
             self.comma()?;
+            // The values are counted only for the message.
+            if arguments.len() > called.parameters.len() {
+                self.allocate(2 * size_of::<Value>())?;
+            }
         }
         let (wanted, given) = (called.parameters.len(), arguments.len());
         if wanted != given {
@@ -393,6 +391,7 @@ impl Reader<'_> {
     /// Reads `{`, and then runs `body`, which reads the `}`.
     pub fn braced<T>(&mut self, body: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         self.expect(b'{')?;
+        self.allocate(BLOCK_BYTES)?;
         self.nested(body)
     }
 

@@ -52,11 +52,14 @@ impl Reader<'_> {
                 self.expect(b'(')?;
                 let text = self.nested(|reader| reader.string_function(word))?;
                 self.expect(b')')?;
+                // Formatting a number takes about a step for each digit.
+                let is_formatted = matches!(&**word, "str" | "vstr" | "datetime");
+                self.spend(8 + if is_formatted { 2 * text.len() as u64 } else { 0 })?;
                 text.into()
             }
             _ => return Err(self.unexpected(&token, "a string")),
         };
-        self.spend(text.len() as u64 / 4).map(|()| text)
+        self.spend(text.len() as u64 / 8).map(|()| text)
     }
 
     /// In a file's name, a backslash stands for itself.

@@ -18,7 +18,7 @@ impl Reader<'_> {
     pub fn transformation(&mut self, word: &str) -> Result<Option<DAffine3>> {
         let change = match word {
             "translate" => DAffine3::from_translation(self.vector()?),
-            "rotate" => DAffine3::from_mat3(rotation(self.vector()?)),
+            "rotate" => self.spend(2).and(self.vector()).map(rotation).map(DAffine3::from_mat3)?,
             // POV-Ray reads a scale of 0 as 1.
             "scale" => DAffine3::from_scale(self.vector()?.map(|s| if s == 0.0 { 1.0 } else { s })),
             "matrix" => {

@@ -25,10 +25,12 @@ impl Reader<'_> {
                 }
                 _ => parts.push(self.braced(|reader| reader.blob_component(word, &mut textures))?),
             }
-            self.spend(100)?;
+            self.spend(40)?;
+            self.allocate(2 * size_of::<Component>())?;
         }
         let (components, paints): (_, Vec<usize>) = parts.into_iter().unzip();
         let blob = Rc::new(Blob::new(components, threshold));
+        self.allocate(blob.bytes())?;
         let (summed, cost) = (blob.clone(), 4 + 8 * blob.crowding() as u64);
         let mut implicit = Implicit::new(cost, Some(blob.bounds()), move |p| summed.value(p));
         implicit.blob = Some(blob.clone());

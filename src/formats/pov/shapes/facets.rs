@@ -8,8 +8,8 @@ use std::sync::Arc;
 use glam::{DVec2, DVec3, Vec2};
 
 use super::probe::Crossing;
-use crate::formats::pov::language::Work;
 use crate::formats::pov::looks::Draft;
+use crate::limits::Work;
 use crate::scene::{Bounds, Mesh};
 
 /// In place of a texture's index: the object's own texture.
@@ -29,6 +29,9 @@ pub struct Facets {
 }
 
 impl Facets {
+    /// About what the smallest takes.
+    pub const BYTES: usize = size_of::<Self>() + 3 * size_of::<Mesh>();
+
     /// `corners` is empty, or has the textures at each triangle's corners.
     pub fn new(mesh: Mesh, textures: Vec<Rc<Draft>>, corners: &[[usize; 3]]) -> Self {
         let bounds = Bounds::of(mesh.positions.iter().copied().filter(|p| p.is_finite()));

@@ -7,9 +7,10 @@ use glam::{DAffine3, DMat3, DQuat, DVec3, DVec4, Vec4Swizzles};
 use super::facets::{self, Facets};
 use super::object::Form;
 use super::probe::Crossing;
-use crate::formats::pov::language::{Function, Work};
+use crate::formats::pov::language::Function;
 use crate::formats::pov::looks::Draft;
 use crate::formats::pov::reader::Reader;
+use crate::limits::Work;
 use crate::scene::{Bounds, Mesh, Quadric, Shape};
 use crate::source::Result;
 use crate::tessellate::blob::Blob;
@@ -150,7 +151,7 @@ impl Implicit {
         let bounds = self.container.unwrap_or_else(|| self.tightened(region, solid, work));
         // About this many values are needed, for each cell of one wall.
         let per_cell = 60 * (1 + self.cost / Function::SPEED);
-        let affordable = ((work.left() / 8 / per_cell) as f64).sqrt();
+        let affordable = ((work.left() / 4 / per_cell) as f64).sqrt();
         let resolution = resolution.min(affordable).max(12.0);
         let afford = |terms: usize| work.spend(1 + 8 * terms as u64 / Function::SPEED).is_ok();
         let mesh = match &self.blob {
@@ -262,6 +263,7 @@ impl Reader<'_> {
                 }
             }
         }
+        self.allocate(terms.capacity() * size_of_val(&terms[0]))?;
         self.expect(b'>').map(|()| polynomial(terms))
     }
 
@@ -278,7 +280,7 @@ impl Reader<'_> {
         if !self.eat_word("function")? {
             return self.expected("`function`");
         }
-        let function = self.function()?;
+        let function = self.stored_function()?;
         let (mut bounds, mut round) = (Bounds::around(DVec3::ZERO, DVec3::ONE), false);
         let (mut threshold, mut open) = (0.0, false);
         let words = [

@@ -14,5 +14,5 @@ mod probe;
 mod swept;
 mod text;
 
-pub use object::{Form, Object};
+pub use object::{Form, Members, Object};
 pub use parse::Stock;

@@ -9,6 +9,7 @@ use super::implicit::Implicit;
 use crate::formats::pov::language::Place;
 use crate::formats::pov::lights::Lamp;
 use crate::formats::pov::looks::{Draft, Dress};
+use crate::limits::{self, Exceeded};
 use crate::scene::{Bounds, Quadric, Shape};
 
 /// What stands for no end, in `min_extent` too.
@@ -66,11 +67,33 @@ pub struct Body {
     depth: u32,
     /// The objects in it, itself included.
     pub size: u64,
+    /// The lights among them.
+    pub lights: u64,
     /// It holds a light, and so cannot be instanced.
     pub is_rooted: bool,
     pub is_patterned: bool,
     /// Something in it is transparent.
     pub is_clear: bool,
+}
+
+/// The objects of a scene or a group, which meet the limits as they are gathered.
+#[derive(Default)]
+pub struct Members {
+    pub all: Vec<Object>,
+    lights: u64,
+    size: u64,
+}
+
+impl Members {
+    pub fn push(&mut self, object: Object) -> Result<(), Exceeded> {
+        self.lights = self.lights.saturating_add(object.body.lights);
+        self.size = self.size.saturating_add(object.body.size);
+        self.all.push(object);
+        limits::NODES.check(self.all.len())?;
+        limits::LIGHTS.check(self.lights)?;
+        // Up to half of the objects may be the groups that hold the others.
+        limits::SHAPES.check(self.size / 2)
+    }
 }
 
 impl Form {
@@ -176,6 +199,9 @@ fn polytope_bounds(bounds: Bounds, walls: &[DVec4]) -> Bounds {
 }
 
 impl Object {
+    /// What one takes that is no copy.
+    pub const BYTES: usize = size_of::<Self>() + size_of::<Body>();
+
     pub fn new(form: Form, at: Place) -> Self {
         let (bounds, walls) = form.reach();
         Self::bounded(form, bounds, walls, at)
@@ -203,6 +229,10 @@ impl Object {
             is_patterned: members.iter().any(|member| member.body.is_patterned)
                 || textures().any(|texture| !texture.is_uniform()),
             size: members.iter().map(|member| member.body.size).fold(1, u64::saturating_add),
+            lights: members
+                .iter()
+                .map(|member| member.body.lights)
+                .fold(matches!(form, Form::Lamp(_)).into(), u64::saturating_add),
             is_clear: members.iter().any(|member| member.body.is_clear)
                 || textures().any(Draft::is_clear),
             form,

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use glam::{DAffine3, DVec3};
 
 use super::facets::Facets;
-use super::object::{Form, Object};
+use super::object::{Body, Form, Members, Object};
 use super::text::Fonts;
 use crate::formats::pov::MIRROR;
 use crate::formats::pov::language::{Seen, Value};
@@ -24,6 +24,9 @@ const OBJECTS: [&str; 38] = [
     "height_field", "text", "isosurface", "parametric", "julia_fractal",
 ];
 
+/// A triangle's indices, and its share of the vertices of a smooth mesh.
+const TRIANGLE_BYTES: usize = 48;
+
 /// What the shapes of a scene share.
 #[derive(Default)]
 pub struct Stock {
@@ -40,11 +43,12 @@ impl Reader<'_> {
     pub(super) fn count_triangles(&mut self, count: usize) -> Result<()> {
         self.shapes.triangles += count;
         self.within(limits::TRIANGLES.check(self.shapes.triangles))?;
-        self.spend(count as u64)
+        self.allocate(count * TRIANGLE_BYTES)
     }
 
     pub(super) fn facets(&mut self, mesh: Mesh) -> Result<Rc<Facets>> {
         self.count_triangles(mesh.triangles.len())?;
+        self.allocate(Facets::BYTES + mesh.positions.len() * size_of::<DVec3>())?;
         Ok(Rc::new(Facets::new(mesh, Vec::new(), &[])))
     }
 
@@ -60,6 +64,7 @@ impl Reader<'_> {
             Seen::Value(Value::Object(object)) => {
                 let object = Object::clone(object);
                 let name = self.peeked_name();
+                self.allocate(size_of::<Object>())?;
                 Ok(Some(Object { name, at: self.take()?.at, ..object }))
             }
             Seen::Word(word) if is_object(word) => {
@@ -81,7 +86,7 @@ impl Reader<'_> {
             return Ok(None);
         }
         let at = self.machine.at;
-        self.spend(16)?;
+        self.spend(4)?;
         let object = self.braced(|reader| {
             let is_group = matches!(
                 word,
@@ -91,8 +96,12 @@ impl Reader<'_> {
             let object = match word {
                 _ if is_copy || word == "object" => reader.expect_object()?,
                 "light_source" => return reader.light_source(),
-                _ if is_group => Object::new(reader.group(word)?, at),
-                _ => Object::new(reader.form(word)?, at),
+                _ => {
+                    let form = if is_group { reader.group(word)? } else { reader.form(word)? };
+                    // With room for the walls of an endless body.
+                    reader.allocate(size_of::<Body>() + 64)?;
+                    Object::new(form, at)
+                }
             };
             match &object.body.form {
                 Form::Lamp(lamp) if word == "light_source" => {
@@ -105,13 +114,12 @@ impl Reader<'_> {
     }
 
     fn members(&mut self) -> Result<Vec<Object>> {
-        let mut members = Vec::new();
+        let mut members = Members::default();
         while let Some(member) = self.object()? {
-            members.push(member);
-            self.within(limits::NODES.check(members.len()))?;
+            self.within(members.push(member))?;
             while self.eat(b';')? {}
         }
-        Ok(members)
+        Ok(members.all)
     }
 
     fn group(&mut self, word: &str) -> Result<Form> {
@@ -276,7 +284,7 @@ impl Reader<'_> {
 
     /// Bounds matter only to an object that has no end of its own.
     fn limited(&mut self, mut object: Object, limit: &Object, clips: bool) -> Result<Object> {
-        self.spend(16)?;
+        self.allocate(3 * Object::BYTES)?;
         self.within(limits::POV_OBJECT_DEPTH.check(object.depth().max(limit.depth())))?;
         if !clips && (object.body.bounds.is_some() || limit.bounds().is_none()) {
             return Ok(object);

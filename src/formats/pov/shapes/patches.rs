@@ -114,7 +114,7 @@ impl Reader<'_> {
             if !self.eat_word("function")? {
                 return self.expected("`function`");
             }
-            functions.push(self.function()?);
+            functions.push(self.stored_function()?);
             self.comma()?;
         }
         let (low, high) = (self.point()?.truncate(), self.point()?.truncate());

@@ -3,7 +3,7 @@
 use glam::{DAffine3, DVec3, Vec3Swizzles};
 
 use super::object::{Form, Object};
-use crate::formats::pov::language::Work;
+use crate::limits::Work;
 use crate::scene::{Quadric, Shape};
 
 /// The distance along a ray, and the normal there, of any length.
@@ -147,7 +147,9 @@ impl Object {
     }
 
     fn crossings(&self, origin: DVec3, direction: DVec3, work: &Work) -> Vec<Crossing> {
-        if work.spend(2).is_err() {
+        // A torus's roots are found by bisection.
+        let is_torus = matches!(self.body.form, Form::Exact(Shape::Torus { .. }, _));
+        if work.spend(if is_torus { 100 } else { 5 }).is_err() {
             return Vec::new();
         }
         through(&self.transform, origin, direction, |o, d| match &self.body.form {

@@ -116,6 +116,7 @@ impl Assembly {
         material.ior = around.index.or(own.index).unwrap_or(1.0);
         let world = around.transform * own.transform * *place;
         let steps = &around.chain.as_ref().unwrap_or(&own.chain).steps;
+        files.spend(object.spot, 8 * steps.len() as u64)?;
         material.textures.extend(steps.iter().map(|&(pattern, space)| match pattern {
             Pattern::Checkers { .. } => Texture::Solid {
                 pattern,

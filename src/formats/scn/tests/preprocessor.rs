@@ -89,7 +89,7 @@ fn errors_point_at_the_users_own_line() {
 #[test]
 fn macro_expansion_is_limited() {
     let doubling: String = (0..40).map(|i| format!("#define M{} M{i} M{i}\n", i + 1)).collect();
-    assert_refused(&format!("#define M0\n{doubling}M40"), 42, "macro expansion");
+    assert_refused(&format!("#define M0\n{doubling}M40"), 42, "macros and commands");
     assert_refused(
         &format!("#define F(x) x\n{}1{}", "F(".repeat(300), ")".repeat(300)),
         2,
@@ -104,7 +104,7 @@ fn including_is_limited() {
     assert_says(&error, 1, "levels of included files");
     let long = format!("; {}", "x".repeat(100_000));
     let error = load_with(&again.repeat(400), &[("a.inc", &long)], &options()).err().unwrap();
-    assert!(error.message.contains("macro expansion"), "{error}");
+    assert!(error.message.contains("macros and commands"), "{error}");
 }
 
 #[cfg(unix)]

@@ -14,6 +14,9 @@ use crate::scene::{Bounds, Mesh, Shape};
 use crate::source::Result;
 use crate::tessellate;
 
+/// The work of halving a surface's faces until they are fine enough to clip.
+const CLIPPING_STEPS: u64 = 10_000;
+
 impl Assembler<'_, '_> {
     pub(super) fn meshed(
         &mut self,
@@ -40,6 +43,7 @@ impl Assembler<'_, '_> {
         let facets =
             Rc::new(implicit.facets(region, context.solid, resolution, &self.reader.machine.work));
         self.reader.count_triangles(facets.triangles())?;
+        self.reader.spend(8 * facets.triangles() as u64)?;
         self.meshes.insert(key, facets.clone());
         Ok(facets)
     }
@@ -114,6 +118,8 @@ impl Assembler<'_, '_> {
             };
             return self.combined(&[shown, ghost], true, context);
         };
+        // Cutting takes longer than testing the points, and may leave no triangle to count.
+        self.reader.spend(CLIPPING_STEPS + 8 * surface.triangles() as u64)?;
         let work = self.reader.machine.work.clone();
         let keep = |p| clip.contains(object.transform.transform_point3(p), &work);
         let finest = surface.bounds.diagonal() / 24.0;

@@ -128,6 +128,7 @@ fn finite_part(object: &Object, levels: u32) -> Bounds {
 
 impl Assembler<'_, '_> {
     fn node(&mut self, content: Content, transform: DAffine3, at: Place) -> Result<Part> {
+        self.reader.allocate(size_of::<Node>())?;
         let location = self.reader.machine.location(at);
         let node =
             self.reader.scene.node(Node { name: String::new(), location, transform, content });
@@ -347,7 +348,10 @@ impl Assembler<'_, '_> {
 
     /// `place` is the shape's.
     fn material(&mut self, context: &Context, place: DAffine3) -> Result<MaterialId> {
+        /// A material with its textures, and its entry among those that are known.
+        const MATERIAL_BYTES: usize = 1500;
         let scene = &mut self.reader.scene;
+        let before = scene.materials.len();
         let clear = Material {
             ambient: Vec3::ZERO,
             diffuse: Vec3::ZERO,
@@ -360,6 +364,8 @@ impl Assembler<'_, '_> {
                 .get_or_insert_with(|| scene.material(Material { name: "clip".into(), ..clear })),
             false => self.materials.id(&context.dress, &(context.world * place), scene),
         };
+        self.reader.allocate((self.reader.scene.materials.len() - before) * MATERIAL_BYTES)?;
+        self.reader.spend(12)?;
         self.reader.within(limits::TEXTURES.check(id)).map(|()| id)
     }
 
