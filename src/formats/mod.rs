@@ -11,6 +11,7 @@ mod materials;
 mod meshes;
 mod mitsuba;
 mod numerals;
+mod outlines;
 mod palette;
 mod polygons;
 mod pov;
@@ -22,6 +23,7 @@ mod scn;
 mod tests;
 mod views;
 mod voxel;
+mod welder;
 mod xml;
 
 use std::path::{Path, PathBuf};

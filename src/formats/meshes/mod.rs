@@ -15,7 +15,6 @@ mod ply;
 mod stl;
 #[cfg(test)]
 mod tests;
-mod welder;
 
 use super::{Format, Likeness};
 use crate::source::{Diagnostic, Loader, Result, Source};

@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec2, Vec3};
 
-use super::welder::Welder;
 use crate::formats::repair::Faults;
+use crate::formats::welder::Welder;
 use crate::limits::{self, Exceeded};
 use crate::scene::{Builder, Cloud, Content, Location, Material, MaterialId, Mesh, Node, Shape};
 use crate::source::{Diagnostic, Loader, Result, Source};
@@ -186,7 +186,7 @@ impl Model {
             // The cloud has its own copy, and these may take a gigabyte.
             (self.positions, self.normals, self.colors) = Default::default();
         }
-        let mut welder = Welder::new(self);
+        let mut welder = Welder::default();
         let mut empty = 0;
         let each = self.parts.iter().map(|part| {
             let pieces = self.pieces_of(part, &mut welder);
@@ -221,7 +221,7 @@ impl Model {
         Ok(all)
     }
 
-    fn pieces_of(&self, part: &Part, welder: &mut Welder) -> Vec<Piece> {
+    fn pieces_of(&self, part: &Part, welder: &mut Welder<Corner>) -> Vec<Piece> {
         let at = |corner: &Corner| self.positions[corner.position as usize];
         let mut pieces = Vec::new();
         let mut mesh = Mesh::default();
@@ -236,7 +236,11 @@ impl Model {
                 [a] | [a, _] => Shape::point(at(a)),
                 _ => {
                     indices.clear();
-                    indices.extend(face.iter().map(|&corner| welder.index(corner, &mut mesh)));
+                    for corner in face {
+                        let (index, is_new) = welder.index(*corner, Some(corner.position));
+                        mesh.positions.extend(is_new.then(|| at(corner)));
+                        indices.push(index);
+                    }
                     mesh.add_face(&indices);
                     continue;
                 }

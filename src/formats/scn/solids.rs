@@ -89,7 +89,7 @@ pub fn frustum(base: &[DVec3], depth: f64, scale: f64, capped: bool) -> Mesh {
 ///
 /// The walls stand on the edges that only one triangle has. So the solid is closed whatever holes
 /// the face has, and whichever points its triangulation has passed over.
-pub fn loft(face: &Mesh, lift: impl Fn(DVec3) -> DVec3, capped: bool) -> Mesh {
+fn loft(face: &Mesh, lift: impl Fn(DVec3) -> DVec3, capped: bool) -> Mesh {
     let count = face.positions.len() as u32;
     let mut positions = face.positions.clone();
     positions.extend(face.positions.iter().map(|&point| lift(point)));

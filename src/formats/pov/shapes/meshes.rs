@@ -10,6 +10,7 @@ use super::object::Form;
 use crate::formats::pov::language::Value;
 use crate::formats::pov::looks::{Draft, Role};
 use crate::formats::pov::reader::Reader;
+use crate::formats::welder::Welder;
 use crate::scene::Mesh;
 use crate::source::Result;
 
@@ -17,31 +18,33 @@ type Corner = (DVec3, Vec3, Vec2);
 
 /// A mesh whose corners share a vertex where they agree in everything.
 #[derive(Default)]
-struct Welder {
+struct Faces {
     mesh: Mesh,
-    vertices: HashMap<([u64; 3], [u32; 5]), u32>,
+    /// It knows a corner by the bits of its numbers.
+    welder: Welder<([u64; 3], [u32; 5])>,
     textures: Vec<Rc<Draft>>,
     numbers: HashMap<*const Draft, usize>,
     corners: Vec<[usize; 3]>,
 }
 
-impl Welder {
+impl Faces {
     fn add(&mut self, corners: [Corner; 3], textures: [usize; 3]) {
         let [a, b, c] = corners.map(|corner| corner.0);
         if (b - a).cross(c - a) == DVec3::ZERO {
             return;
         }
         let face = corners.map(|(position, n, uv)| {
-            let key = (
+            let bits = (
                 position.to_array().map(f64::to_bits),
                 [n.x, n.y, n.z, uv.x, uv.y].map(f32::to_bits),
             );
-            *self.vertices.entry(key).or_insert_with(|| {
+            let (index, is_new) = self.welder.index(bits, None);
+            if is_new {
                 self.mesh.positions.push(position);
                 self.mesh.normals.push(n.normalize_or_zero());
                 self.mesh.uvs.push(uv);
-                self.mesh.positions.len() as u32 - 1
-            })
+            }
+            index
         });
         self.mesh.triangles.push(face);
         self.corners.push(textures);
@@ -56,9 +59,24 @@ impl Welder {
 }
 
 impl Reader<'_> {
-    fn welded(&mut self, welder: Welder) -> Result<Form> {
-        let Welder { mut mesh, textures, mut corners, .. } = welder;
-        self.count_triangles(mesh.triangles.len())?;
+    fn add_face(
+        &mut self,
+        made: &mut Faces,
+        corners: [Corner; 3],
+        textures: [usize; 3],
+    ) -> Result<()> {
+        /// A vertex, and its entry in a hash table that has just doubled.
+        const VERTEX_BYTES: usize = 240;
+        let before = made.mesh.positions.len();
+        made.add(corners, textures);
+        self.allocate((made.mesh.positions.len() - before) * VERTEX_BYTES)?;
+        self.spend(20)?;
+        self.count_triangles(1)
+    }
+
+    fn welded(&mut self, made: Faces) -> Result<Form> {
+        let Faces { mut mesh, textures, mut corners, .. } = made;
+        self.allocate(Facets::BYTES)?;
         if mesh.normals.iter().all(|normal| *normal == Vec3::ZERO) {
             mesh.normals = Vec::new();
         }
@@ -83,13 +101,14 @@ impl Reader<'_> {
     }
 
     pub(super) fn triangle(&mut self, word: &str) -> Result<Form> {
-        let mut welder = Welder::default();
-        welder.add(self.corners(word)?, [INHERITED; 3]);
-        self.welded(welder)
+        let mut made = Faces::default();
+        let corners = self.corners(word)?;
+        self.add_face(&mut made, corners, [INHERITED; 3])?;
+        self.welded(made)
     }
 
     pub(super) fn mesh(&mut self) -> Result<Form> {
-        let mut welder = Welder::default();
+        let mut made = Faces::default();
         while let Some(word) = self.one_of(&["triangle", "smooth_triangle"])? {
             self.expect(b'{')?;
             let (mut corners, mut textures) = (self.corners(word)?, [INHERITED; 3]);
@@ -100,16 +119,14 @@ impl Reader<'_> {
                             corner.2 = reader.point()?.truncate().as_vec2();
                         }
                     }
-                    "texture" => {
-                        textures = [welder.number(reader.pattern(Role::Texture, None)?); 3]
-                    }
+                    "texture" => textures = [made.number(reader.pattern(Role::Texture, None)?); 3],
                     "texture_list" => {
                         reader.expect(b'{')?;
                         for texture in &mut textures {
                             let Value::Pattern(Role::Texture, own) = reader.value()? else {
                                 return Err(reader.error("expected a texture"));
                             };
-                            *texture = welder.number(own);
+                            *texture = made.number(own);
                             reader.comma()?;
                         }
                         reader.expect(b'}')?;
@@ -118,13 +135,13 @@ impl Reader<'_> {
                 }
                 Ok(true)
             })?;
-            welder.add(corners, textures);
+            self.add_face(&mut made, corners, textures)?;
         }
-        self.welded(welder)
+        self.welded(made)
     }
 
     pub(super) fn mesh2(&mut self) -> Result<Form> {
-        let mut welder = Welder::default();
+        let mut made = Faces::default();
         let (mut lists, mut textures): ([Vec<DVec3>; 6], Vec<usize>) = Default::default();
         let mut painted: Vec<[f64; 3]> = Vec::new();
         let words = [
@@ -145,7 +162,7 @@ impl Reader<'_> {
                 Some(list @ ..6) => lists[list] = self.counted(Self::vector)?,
                 _ => {
                     textures = self.counted(|reader| match reader.eat_word("texture")? {
-                        true => Ok(welder.number(reader.pattern(Role::Texture, None)?)),
+                        true => Ok(made.number(reader.pattern(Role::Texture, None)?)),
                         false => reader.expected("`texture`"),
                     })?;
                 }
@@ -180,9 +197,9 @@ impl Reader<'_> {
                     self.error(format!("face {index} of this mesh has an index out of range"))
                 );
             };
-            welder.add([a, b, c], [p, q, r]);
+            self.add_face(&mut made, [a, b, c], [p, q, r])?;
         }
-        self.welded(welder)
+        self.welded(made)
     }
 
     /// Three indices of vertices, and then none, one or three of textures.

@@ -7,7 +7,6 @@ mod implicit;
 mod mask;
 mod meshes;
 mod object;
-mod outlines;
 mod parse;
 mod patches;
 mod probe;

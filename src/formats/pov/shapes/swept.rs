@@ -6,7 +6,7 @@ use glam::{DAffine3, DVec2, DVec3, DVec4, Vec3Swizzles};
 
 use super::facets::{add_grid, face_outwards};
 use super::object::{Form, Object};
-use super::outlines::{Area, Curve, tangent};
+use crate::formats::outlines::{Area, Curve, Fill, bezier, tangent};
 use crate::formats::pov::language::{catmull_rom, hermite, parabola};
 use crate::formats::pov::reader::Reader;
 use crate::limits;
@@ -24,11 +24,6 @@ fn sampled<T: Copy>(ends: [T; 2], pieces: usize, at: impl Fn(f64) -> T) -> Vec<T
     [ends[0]].into_iter().chain(inner).chain([ends[1]]).collect()
 }
 
-pub fn bezier(points: [DVec2; 4], pieces: usize) -> Vec<DVec2> {
-    let [a, b, c, d] = points;
-    sampled([a, d], pieces, |t| hermite([a, d], [3.0 * (b - a), 3.0 * (d - c)], t))
-}
-
 /// The curves of a spline. With `closing`, one ends where it comes back to its start.
 fn curves(kind: &str, points: &[DVec2], closing: bool) -> Vec<Curve> {
     // The points that a segment needs, and the step to the next segment's.
@@ -42,7 +37,7 @@ fn curves(kind: &str, points: &[DVec2], closing: bool) -> Vec<Curve> {
     while let Some(window) = points.get(at..at + span) {
         let run = match *window {
             [a, b, c] => sampled([b, c], PIECES, |t| parabola([a, b, c], t)),
-            [a, b, c, d] if step == 4 => bezier([a, b, c, d], PIECES),
+            [_, _, _, _] if step == 4 => bezier(window, PIECES),
             [a, b, c, d] => sampled([b, c], PIECES, |t| catmull_rom([a, b, c, d], t)),
             _ => window.to_vec(),
         };
@@ -97,7 +92,12 @@ impl Reader<'_> {
         mut item: impl FnMut(&mut Self) -> Result<T>,
     ) -> Result<Vec<T>> {
         let count = (self.floats::<1>()?[0] + 1e-8) as usize;
-        (0..count).map(|_| item(self).and_then(|value| self.comma().map(|()| value))).collect()
+        self.within(limits::MESH_VERTICES.check(count))?;
+        let next = |_| {
+            self.allocate(2 * size_of::<T>())?;
+            item(self).and_then(|value| self.comma().map(|()| value))
+        };
+        (0..count).map(next).collect()
     }
 
     fn profile(&mut self) -> Result<Vec<DVec2>> {
@@ -180,21 +180,24 @@ impl Reader<'_> {
         let area = self.area(outline)?;
         let open = self.eat_word("open")?;
         self.generated(0, || {
-            area.swept(!open, |p, end| {
+            let mut mesh = area.swept(!open, |p, end| {
                 (p * if is_conic { heights[end] } else { 1.0 }).extend(heights[end]).xzy()
-            })
+            });
+            face_outwards(&mut mesh);
+            mesh
         })
     }
 
-    pub(super) fn area(&mut self, curves: Vec<Curve>) -> Result<Area> {
+    fn area(&mut self, curves: Vec<Curve>) -> Result<Area> {
         let points: usize = curves.iter().flatten().map(Vec::len).sum();
         self.within(limits::CORNERS.check(points))?;
-        self.spend((points * (curves.len() + points / 100) / 8) as u64)?;
-        Ok(Area::new(curves))
+        self.spend((40 + points * (64 + curves.len() + points / 100) / 8) as u64)?;
+        Ok(Area::new(&curves, Fill::EvenOdd))
     }
 
     pub(super) fn polygon(&mut self) -> Result<Form> {
         let points = self.counted(Self::vector)?;
+        self.within(limits::CORNERS.check(points.len()))?;
         let origin = points.first().copied().unwrap_or_default();
         let spans = points.windows(2).map(|pair| (pair[0] - origin).cross(pair[1] - origin));
         let widest = spans.max_by(|a, b| a.length_squared().total_cmp(&b.length_squared()));
@@ -247,12 +250,12 @@ impl Reader<'_> {
             };
             sampled([at(0.0), at(1.0)], PIECES, at)
         };
-        let mut balls: Vec<DVec4> = match kind {
-            Some("b_spline" | "cubic_spline") => given.windows(4).flat_map(segment).collect(),
-            _ => given,
-        };
+        let is_curved = matches!(kind, Some("b_spline" | "cubic_spline"));
+        let pieces = if is_curved { PIECES * given.len().saturating_sub(3) } else { given.len() };
+        self.allocate(3 * pieces * Object::BYTES)?;
+        let mut balls: Vec<DVec4> =
+            if is_curved { given.windows(4).flat_map(segment).collect() } else { given };
         balls.dedup_by(|a, b| a.abs_diff_eq(*b, 1e-12));
-        self.spend(40 * balls.len() as u64)?;
         let spheres = balls
             .iter()
             .filter(|ball| ball.w != 0.0)

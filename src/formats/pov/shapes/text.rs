@@ -4,69 +4,23 @@ use std::collections::HashMap;
 use std::rc::Rc;
 
 use epaint_default_fonts::UBUNTU_LIGHT;
-use glam::{DAffine3, DVec2, DVec3};
-use ttf_parser::{Face, GlyphId, OutlineBuilder};
+use glam::{DAffine3, DVec3};
+use ttf_parser::{Face, GlyphId};
 
 use super::facets::Facets;
 use super::object::{Form, Object};
-use super::outlines::Curve;
-use super::swept::bezier;
+use crate::formats::outlines::{Fill, Outline};
 use crate::formats::pov::reader::Reader;
 use crate::source::Result;
+
+/// The straight pieces that stand for one curve of a glyph.
+const PIECES: usize = 4;
 
 #[derive(Default)]
 pub struct Fonts {
     files: HashMap<Rc<str>, Rc<[u8]>>,
     /// From z = 0 to 1, in ems.
     glyphs: HashMap<(Rc<str>, u16), Rc<Facets>>,
-}
-
-#[derive(Default)]
-struct Tracer {
-    curves: Vec<Curve>,
-    at: DVec2,
-}
-
-impl Tracer {
-    fn add(&mut self, run: Vec<DVec2>) {
-        self.at = run[run.len() - 1];
-        if let Some(curve) = self.curves.last_mut() {
-            curve.push(run);
-        }
-    }
-}
-
-fn point(x: f32, y: f32) -> DVec2 {
-    DVec2::new(x.into(), y.into())
-}
-
-impl OutlineBuilder for Tracer {
-    fn move_to(&mut self, x: f32, y: f32) {
-        self.curves.push(Curve::new());
-        self.at = point(x, y);
-    }
-
-    fn line_to(&mut self, x: f32, y: f32) {
-        self.add(vec![self.at, point(x, y)]);
-    }
-
-    fn quad_to(&mut self, x1: f32, y1: f32, x: f32, y: f32) {
-        let (control, end) = (point(x1, y1), point(x, y));
-        self.add(bezier(
-            [self.at, self.at.lerp(control, 2.0 / 3.0), end.lerp(control, 2.0 / 3.0), end],
-            4,
-        ));
-    }
-
-    fn curve_to(&mut self, x1: f32, y1: f32, x2: f32, y2: f32, x: f32, y: f32) {
-        self.add(bezier([self.at, point(x1, y1), point(x2, y2), point(x, y)], 6));
-    }
-
-    fn close(&mut self) {
-        if let Some(first) = self.curves.last().and_then(|curve| curve.first()) {
-            self.add(vec![self.at, first[0]]);
-        }
-    }
 }
 
 fn glyph_of(face: &Face, letter: char) -> GlyphId {
@@ -95,6 +49,7 @@ impl Reader<'_> {
                 UBUNTU_LIGHT.into()
             }
         };
+        self.allocate(bytes.len())?;
         self.shapes.fonts.files.insert(name.clone(), bytes.clone());
         Ok(bytes)
     }
@@ -115,7 +70,8 @@ impl Reader<'_> {
         let em = f64::from(face.units_per_em());
         let (mut letters, mut pen, mut last) = (Vec::new(), DVec3::ZERO, None);
         for glyph in text.chars().map(|letter| glyph_of(&face, letter)) {
-            self.spend(40)?;
+            self.allocate(Object::BYTES * 3 / 2)?;
+            self.spend(16)?;
             let tables = face.tables().kern.into_iter().flat_map(|kern| kern.subtables);
             let kerning = tables
                 .filter(|table| table.horizontal)
@@ -129,11 +85,10 @@ impl Reader<'_> {
             pen.x += f64::from(shift.unwrap_or(0)) / em;
             let key = (name.clone(), glyph.0);
             if !self.shapes.fonts.glyphs.contains_key(&key) {
-                let mut tracer = Tracer::default();
-                face.outline_glyph(glyph, &mut tracer);
-                let mesh =
-                    self.area(tracer.curves)?.swept(true, |p, end| (p / em).extend(end as f64));
-                let facets = self.facets(mesh)?;
+                let mut outline = Outline::new(em, PIECES);
+                face.outline_glyph(glyph, &mut outline);
+                let facets = self.facets(outline.extrude(Fill::EvenOdd))?;
+                self.spend(20 * facets.triangles() as u64)?;
                 self.shapes.fonts.glyphs.insert(key.clone(), facets);
             }
             let mut letter =

@@ -9,13 +9,15 @@ use glam::DVec2;
 use ttf_parser::Face;
 
 use super::Named;
-use super::outline::{Fill, Outline};
 use crate::formats::cpp::files::{FileId, Files, quote};
+use crate::formats::outlines::{Fill, Outline};
 use crate::scene::Mesh;
 use crate::source::{Comments, Result, Source, Words};
 
 /// The width of a space in a `.ppf` font, and of a letter that a font lacks, in ems.
 pub const SPACE: f64 = 0.5;
+/// The straight pieces that stand for one curve of a glyph.
+const PIECES: usize = 8;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Font {
@@ -133,7 +135,7 @@ fn true_type_glyph(bytes: &[u8], letter: Letter) -> Option<Glyph> {
         }
     }?;
     let em = f64::from(face.units_per_em());
-    let mut outline = Outline::new(em);
+    let mut outline = Outline::new(em, PIECES);
     face.outline_glyph(id, &mut outline);
     let advance = f64::from(face.glyph_hor_advance(id).unwrap_or(0)) / em;
     Some(Glyph { solid: outline.extrude(Fill::ByWinding), advance })
@@ -167,7 +169,7 @@ fn read_ppf(source: &Source) -> Result<HashMap<String, Outline>> {
         let name = word.text.strip_prefix('/').ok_or_else(|| {
             source.at(word.offset, format!("expected a glyph's /name, found {}", quote(word.text)))
         })?;
-        let mut outline = Outline::new(1.0);
+        let mut outline = Outline::new(1.0, PIECES);
         for _ in 0..words.whole_number("a count of contours")? {
             let mut segments = Vec::new();
             for _ in 0..words.whole_number("a count of segments")? {

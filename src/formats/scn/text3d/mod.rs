@@ -1,7 +1,6 @@
 //! The text of `text3d`: lines of letters, set in an outline font and extruded.
 
 mod fonts;
-mod outline;
 
 use std::collections::HashMap;
 use std::rc::Rc;
@@ -55,7 +54,6 @@ pub struct Typesetter {
     fonts: Fonts,
     /// For each file, the styles before and after it was last set, and the result.
     known: HashMap<FileId, ([Style; 2], Arc<Mesh>)>,
-    bytes_set: usize,
 }
 
 impl Typesetter {
@@ -75,8 +73,7 @@ impl Typesetter {
             return Ok(mesh.clone());
         }
         let mut rows = Rows::alone(files.source(file));
-        self.bytes_set += rows.source.bytes.len();
-        files.check(spot, limits::BYTES_READ, self.bytes_set)?;
+        files.spend(spot, rows.source.bytes.len() as u64)?;
         let lines = self.commands(&mut rows, file)?;
         rows.skip_empty_lines();
         if rows.word_on_line().is_some_and(|word| COMMANDS.contains(&&*word.to_ascii_uppercase())) {
