@@ -1,12 +1,13 @@
 // Physically based materials: `scene::Scattering`. Each is turned into the classic terms at the
 // angle from which it is seen, so that every integrator can take it from there.
 
+import package::bsdf::fresnel::schlick_weight;
+import package::bsdf::microfacet::{ggx_distribution, ggx_lambda};
 import package::environment::blurred_environment;
 import package::frame::frame;
 import package::host::{METALLIC_ROUGHNESS, MICROFACET, PANE, SCHLICK};
 import package::material::Surface;
 import package::math::{PI, basis_around, largest, unit};
-import package::trace::ggx::{ggx_distribution, smith_lambda};
 
 // A smoother surface would show a point light in too few samples to be seen.
 const SMALLEST_HIGHLIGHT = 0.01;
@@ -17,13 +18,8 @@ fn seen_from(head_on: Surface, to_eye: vec3f) -> Surface {
     let cosine = clamp(abs(dot(s.normal, to_eye)), 1e-4, 1.0);
     @if(schlick && mirrors)
     if (s.flags & SCHLICK) != 0u {
-        // Schlick's approximation. Roughness lowers the grazing value (Lagarde), and a surface
-        // that reflects nothing head on reflects nothing at all.
-        let slant = 1.0 - cosine;
-        let least = largest(s.mirror);
-        let grazing = max(vec3f((1.0 - s.roughness) * saturate(50.0 * least)), s.mirror);
-        s.mirror = mix(s.mirror, grazing, slant * slant * slant * slant * slant);
-        let left = saturate((1.0 - largest(s.mirror)) / max(1.0 - least, 1e-4));
+        let left = 1.0 - grazing_loss(s.mirror, s.roughness) * schlick_weight(cosine);
+        s.mirror = mix(s.mirror, grazing_reflectance(s.mirror, s.roughness), schlick_weight(cosine));
         s.ambient *= left;
         s.diffuse *= left;
         s.transmission *= left;
@@ -44,6 +40,18 @@ fn seen_from(head_on: Surface, to_eye: vec3f) -> Surface {
     return s;
 }
 
+// Where Schlick's approximation ends. Roughness lowers it (Lagarde), and a surface that reflects
+// nothing head on reflects nothing at all.
+fn grazing_reflectance(head_on: vec3f, roughness: f32) -> vec3f {
+    return max(vec3f((1.0 - roughness) * saturate(50.0 * largest(head_on))), head_on);
+}
+
+// The share of their light that the other terms have given up to the mirror by then.
+fn grazing_loss(head_on: vec3f, roughness: f32) -> f32 {
+    let gain = largest(grazing_reflectance(head_on, roughness)) - largest(head_on);
+    return saturate(gain / max(1.0 - largest(head_on), 1e-4));
+}
+
 // Transmittance and reflectance, from what one crossing keeps and one face's Fresnel amplitude.
 fn slab(kept: vec3f, amplitude: f32) -> mat2x3f {
     let r = amplitude * amplitude;
@@ -56,8 +64,8 @@ fn microfacet_highlight(s: Surface, to_light: vec3f, to_eye: vec3f) -> vec3f {
     let axes = basis_around(s.normal);
     let wi = to_light * axes;
     let wo = to_eye * axes;
-    let alpha = max(s.roughness * s.roughness, SMALLEST_HIGHLIGHT);
-    let visible = 1.0 / (1.0 + smith_lambda(wo, alpha) + smith_lambda(wi, alpha));
+    let alpha = vec2f(max(s.roughness * s.roughness, SMALLEST_HIGHLIGHT));
+    let visible = 1.0 / (1.0 + ggx_lambda(wo, alpha) + ggx_lambda(wi, alpha));
     let lobe = ggx_distribution(unit(wi + wo), alpha) * visible / (4.0 * max(wo.z, 1e-3));
     return s.mirror * (PI * lobe);
 }

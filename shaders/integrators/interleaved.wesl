@@ -6,15 +6,16 @@
 
 import package::frame::frame;
 import package::host::NONE;
-import package::integrators::path::{
-    PathState, bsdf_at, camera_path, emitted, escape, fall_off, next_event, path_interaction, scatter, unoccluded,
-};
+import package::integrators::classic::escape;
+import package::integrators::path::{bsdf_at, emitted, environment_mis_weight, next_event, scatter};
+import package::integrators::segment::{next_vertex, passes_through};
+import package::integrators::state::{PathState, camera_path};
 import package::math::FAR;
 import package::sampler::random4;
 import package::trace::bvh::{Hit, Traversal, begin_traversal, first_bound, intersect, is_over, visit};
 import package::trace::reconnect::{aim_at_anchor, note_anchor};
 import package::trace::records::load_record;
-import package::trace::shadow::ShadowRay;
+import package::trace::shadow::{ShadowRay, unoccluded};
 @if(resumable_traversal) import package::hierarchy::RECORDS_PER_STEP;
 
 // The steps of Roberts's sequence in four dimensions.
@@ -78,20 +79,22 @@ fn shade_vertex(path: ptr<function, Path>, hit: Hit) -> ShadowRay {
     var state = (*path).state;
     var shadow: ShadowRay;
     state.alive = false;
-    if hit.record == NONE {
-        escape(&state);
+    let vertex = next_vertex(&state, hit);
+    if vertex.escapes {
+        escape(&state, environment_mis_weight(state));
         note_direct(path, state);
     } else {
-        let interaction = path_interaction(state, hit);
+        let interaction = vertex.interaction;
         @if(chains) {
             let cosine = abs(dot(state.direction, state.context.normal));
-            note_anchor(state.depth, state.context.point, cosine, interaction.point, interaction.normal);
+            // A point in a medium is no anchor.
+            let normal = select(interaction.normal, vec3f(0.0), interaction.material == NONE);
+            note_anchor(state.depth, state.context.point, cosine, interaction.point, normal);
         }
-        fall_off(&state, hit, interaction);
         state.radiance += emitted(state, hit, interaction);
         note_direct(path, state);
-        if state.depth < frame.max_depth {
-            let bsdf = bsdf_at(&state, interaction);
+        let bsdf = bsdf_at(state, interaction);
+        if !passes_through(&state, interaction, bsdf) && state.depth < frame.max_depth {
             @if(metropolis) {
                 // The light's numbers never steer the path, so its vertices can share them without
                 // bias, and a chain has half as many to keep.

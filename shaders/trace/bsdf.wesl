@@ -1,179 +1,221 @@
-// The BSDF: a Lambert lobe, a mirror lobe and a glass lobe.
+// The BSDF at a path's vertex: a sum of closures. Integrators reach it through `bsdf_eval`,
+// `bsdf_pdf` and `bsdf_sample`, whose directions are in the world and point towards the light.
+//
+// The closures are the material's own list, or else the three that its classic terms become.
+// In a medium the list holds the phase function.
 
-import package::host::METALLIC_ROUGHNESS;
-import package::material::Surface;
-import package::math::{PI, basis_around, largest, on_circle, unit};
-import package::trace::ggx::{fresnel, sample_visible_normal, single_bounce_albedo, unshadowed, visible_normal_pdf};
-
-// A lobe whose GGX alpha is below this is perfectly sharp.
-const SHARPEST = 1e-3;
+import package::bsdf::classic::{ClassicClosures, classic_closures};
+import package::bsdf::closure::{Closure, Scattered, has, is_used};
+import package::bsdf::list::{ClosureList, closure_eval, closure_list, closure_strength, left_beneath, listed_closure, summarize};
+import package::bsdf::matte::{MATTE, matte_eval, matte_sample, phase_sample};
+import package::bsdf::microfacet::is_smooth;
+import package::bsdf::specular::{SPECULAR, specular_eval, specular_sample};
+import package::host::{ANISOTROPIC, DIELECTRIC, NONE, PHASE, UNLISTED};
+import package::math::{basis_around, unit};
+import package::trace::interaction::{SurfaceInteraction, shading_normal};
 
 struct Bsdf {
     // From the surface's frame to the world.
     axes: mat3x3f,
     // Towards the viewer, in the surface's frame.
     wo: vec3f,
-    diffuse: vec3f,
-    // The share of the Lambert lobe that lies beyond the surface.
-    translucency: f32,
-    mirror: vec3f,
-    glass: vec3f,
-    // The chance of each of those lobes.
-    pmf: vec3f,
-    mirror_alpha: f32,
-    glass_alpha: f32,
-    // The index beyond the surface over the index on the viewer's side.
+    // The index of refraction beyond the surface, over the index on the viewer's side.
     eta: f32,
+    // Light from beyond the surface can be sampled.
+    two_sided: bool,
+    // `bsdf_sample` takes a direction by the cosine whenever its `u.z` is below this.
+    matte_chance: f32,
+    classic: ClassicClosures,
+    @if(closures) list: ClosureList,
+    // The sum of the list's `closure_strength`.
+    @if(closures) strength: f32,
+    // The share of the light that goes straight through. The three functions leave it out.
+    @if(closures) transparency: vec3f,
 }
 
 struct BsdfSample {
     direction: vec3f,
-    // The lobe times the cosine, over the density.
+    // `bsdf_eval` over `bsdf_pdf`.
     weight: vec3f,
-    // Per solid angle, the lobe's chance included; 0 for a sharp lobe.
+    // `bsdf_pdf`, or 0 for a perfectly sharp lobe.
     pdf: f32,
+    // The same weight as if the closure that was sampled were the only one to scatter light.
+    own_weight: vec3f,
+    // That closure is a broad one.
     diffuse: bool,
-    refracted: bool,
+    // The direction is beyond the surface.
+    crosses: bool,
+    // The relative index of refraction of the boundary that the direction crosses, or 1.
+    eta: f32,
 }
 
-// `wo` must be on the side of `normal`. `front` says that this is the outside.
-fn make_bsdf(s: Surface, normal: vec3f, wo: vec3f, front: bool) -> Bsdf {
+// `wo` points to the viewer, and `outside` is the index of refraction of what the surface lies in.
+fn make_bsdf(interaction: SurfaceInteraction, wo: vec3f, outside: f32) -> Bsdf {
+    let normal = shading_normal(interaction, wo);
     var b: Bsdf;
     b.axes = basis_around(normal);
+    @if(closures)
+    if is_used(ANISOTROPIC) {
+        let across = unit(cross(normal, interaction.tangent));
+        if dot(across, across) > 0.5 {
+            b.axes = mat3x3f(cross(across, normal), across, normal);
+        }
+    }
     b.wo = wo * b.axes;
     b.wo.z = max(b.wo.z, 1e-6);
-    b.diffuse = max(s.diffuse, vec3f(0.0));
-    b.mirror = max(s.mirror, vec3f(0.0));
-    b.glass = max(s.transmission, vec3f(0.0));
-    b.eta = select(1.0 / s.ior, s.ior, front);
-    @if(roughness) {
-        b.mirror_alpha = s.roughness * s.roughness;
-        b.glass_alpha = select(b.mirror_alpha, 0.0, abs(b.eta - 1.0) < 1e-3);
-    }
-    @if(translucency) {
-        b.translucency = s.translucency;
-    }
-    // The glass lobe of a solid reflects by itself, so it takes over its part of the mirror.
-    @if(metallic_roughness && transmission)
-    if (s.flags & METALLIC_ROUGHNESS) != 0u && s.ior != 1.0 {
-        let part = (1.0 - s.metalness) * largest(b.glass) / max(largest(b.glass) + largest(b.diffuse), 1e-20);
-        b.glass /= max(1.0 - part * largest(b.mirror), 1e-3);
-        b.mirror *= 1.0 - part;
-    }
-    @if(glossy_highlights)
-    if largest(b.mirror) <= 0.0 {
-        b.mirror = max(s.highlight, vec3f(0.0)) * 2.0 / (s.shininess + 2.0);
-        // The width of Phong's lobe, which is Blinn's with four times the exponent.
-        b.mirror_alpha = inverseSqrt(2.0 * s.shininess + 1.0);
-    }
-    var sky = 0.0;
-    @if(ambient && !environment) {
-        sky = min(largest(s.ambient), 1.0);
-    }
-    @if(transmission && !shade_exits)
-    if !front && largest(b.glass) > 0.0 {
-        b.diffuse = vec3f(0.0);
-        b.mirror = vec3f(0.0);
-        b.glass = vec3f(1.0);
-        sky = 0.0;
-    }
-    let scale = 1.0 / max(largest(b.diffuse + b.mirror + b.glass), 1.0);
-    b.diffuse *= scale;
-    b.mirror *= scale;
-    b.glass *= scale;
-    let strengths = vec3f(max(largest(b.diffuse), sky), largest(b.mirror), largest(b.glass));
-    b.pmf = strengths / max(strengths.x + strengths.y + strengths.z, 1e-20);
-    @if(gloss)
-    if b.mirror_alpha >= SHARPEST {
-        b.mirror /= single_bounce_albedo(b.wo.z, b.mirror_alpha);
+    b.classic = classic_closures(interaction, b.wo.z, outside);
+    b.eta = b.classic.glass.eta;
+    b.two_sided = (!is_smooth(b.classic.glass) && b.classic.pmf.z > 0.0) || b.classic.diffuse.parameter > 0.0;
+    b.matte_chance = b.classic.pmf.x;
+    @if(closures) {
+        b.list = closure_list(interaction, outside);
+        if is_listed(b) {
+            let sum = summarize(b.list, b.wo.z);
+            b.strength = sum.strength;
+            b.transparency = sum.transparency;
+            b.eta = sum.eta;
+            b.two_sided = sum.two_sided;
+            b.matte_chance = sum.matte_strength / max(sum.strength, 1e-20);
+        }
     }
     return b;
 }
 
-// `u.xy` picks the direction and `u.z` the lobe.
-fn sample_bsdf(b: Bsdf, u: vec3f) -> BsdfSample {
-    let circle = sqrt(u.x) * on_circle(u.y);
-    var wi = vec3f(circle, sqrt(max(1.0 - u.x, 1e-12)));
-    var out = BsdfSample(wi, b.diffuse / max(b.pmf.x, 1e-20), b.pmf.x * wi.z / PI, true, false);
-    @if(translucency) {
-        out.refracted = u.z < b.pmf.x * b.translucency;
-        out.pdf *= select(1.0 - b.translucency, b.translucency, out.refracted);
-        wi.z = select(wi.z, -wi.z, out.refracted);
+// Whether the material has closures of its own.
+fn is_listed(b: Bsdf) -> bool {
+    @if(closures) {
+        return b.list.count > 0u || !is_used(UNLISTED);
     }
+    @else {
+        return false;
+    }
+}
+
+// The BSDF times the cosine of `direction`. It leaves out the factor 1 / eta² by which refraction
+// changes radiance, which paths keep track of by themselves.
+fn bsdf_eval(b: Bsdf, direction: vec3f) -> vec3f {
+    return bsdf_eval_and_pdf(b, direction).value;
+}
+
+// The density with which `bsdf_sample` takes `direction`, per solid angle.
+fn bsdf_pdf(b: Bsdf, direction: vec3f) -> f32 {
+    return bsdf_eval_and_pdf(b, direction).pdf;
+}
+
+// Both at once, which is half the work.
+fn bsdf_eval_and_pdf(b: Bsdf, direction: vec3f) -> Scattered {
+    return sum_closures(b, direction * b.axes, NONE).all;
+}
+
+// `u.z` picks the closure, and `u.xy` the direction.
+fn bsdf_sample(b: Bsdf, u: vec3f) -> BsdfSample {
+    let choice = choose_closure(b, u.z);
+    let c = choice.closure;
+    var wi = matte_sample(c, vec3f(u.xy, choice.u));
+    var out: BsdfSample;
+    out.diffuse = true;
+    if has(c.traits, PHASE) {
+        wi = phase_sample(c, u.xy);
+    }
+    out.crosses = wi.z < 0.0;
     @if(mirrors || transmission || gloss)
-    if u.z >= b.pmf.x && b.pmf.y + b.pmf.z > 0.0 {
-        let glassy = u.z >= b.pmf.x + b.pmf.y && b.pmf.z > 0.0;
-        let alpha = select(b.mirror_alpha, b.glass_alpha, glassy);
-        var facet = vec3f(0.0, 0.0, 1.0);
-        @if(gloss)
-        if alpha >= SHARPEST {
-            facet = sample_visible_normal(b.wo, alpha, u.xy);
-        }
-        wi = reflect(-b.wo, facet);
-        out = BsdfSample(wi, b.mirror / max(b.pmf.y, 1e-20), 0.0, false, false);
-        @if(transmission)
-        if glassy {
-            out.weight = b.glass / b.pmf.z;
-            let reflectance = fresnel(dot(b.wo, facet), b.eta);
-            out.refracted = reflectance < 1.0 && u.z >= 1.0 - b.pmf.z * (1.0 - reflectance);
-            wi = select(wi, refract(-b.wo, facet, 1.0 / b.eta), out.refracted);
-        }
-        @if(gloss)
-        if alpha >= SHARPEST {
-            out.weight *= unshadowed(b.wo, wi, alpha) * f32((wi.z < 0.0) == out.refracted);
-            out.pdf = b.pmf.y * mirror_pdf(b, wi);
-            @if(roughness && transmission)
-            if glassy {
-                out.pdf = b.pmf.z * glass_pdf(b, wi);
-            }
-        }
+    if has(c.traits, SPECULAR) {
+        let bounce = specular_sample(c, b.wo, vec3f(u.xy, choice.u));
+        wi = bounce.wi;
+        out.diffuse = false;
+        out.crosses = bounce.crosses;
+        out.weight = bounce.weight * choice.gain;
+        out.own_weight = out.weight;
+    }
+    if out.diffuse || !is_smooth(c) {
+        let sums = sum_closures(b, wi, choice.index);
+        // A steep facet can send a ray to the wrong side of the surface.
+        let counts = f32((wi.z < 0.0) == out.crosses);
+        out.pdf = max(sums.all.pdf, 1e-20);
+        out.weight = sums.all.value * (counts / out.pdf);
+        out.own_weight = sums.own.value * (counts / max(sums.own.pdf, 1e-20));
     }
     out.direction = b.axes * wi;
+    out.eta = select(1.0, c.eta, out.crosses && has(c.traits, DIELECTRIC));
     return out;
 }
 
-// The density with which the rough mirror lobe, once chosen, sends a ray along `wi`.
-fn mirror_pdf(b: Bsdf, wi: vec3f) -> f32 {
-    let facet = unit(b.wo + wi);
-    let pdf = visible_normal_pdf(b.wo, facet, max(b.mirror_alpha, SHARPEST)) / max(4.0 * dot(b.wo, facet), 1e-12);
-    return select(0.0, pdf, wi.z > 0.0 && b.mirror_alpha >= SHARPEST);
+struct Sums {
+    all: Scattered,
+    // The part of one closure.
+    own: Scattered,
 }
 
-// The same for the rough glass lobe (Walter et al. 2007).
-fn glass_pdf(b: Bsdf, wi: vec3f) -> f32 {
-    let refracted = wi.z < 0.0;
-    let between = unit(b.wo + wi * select(1.0, b.eta, refracted));
-    let facet = between * sign(between.z);
-    let here = dot(b.wo, facet);
-    let there = dot(wi, facet);
-    let reflectance = fresnel(max(here, 0.0), b.eta);
-    let spread = here + b.eta * there;
-    let through = (1.0 - reflectance) * b.eta * b.eta * max(-there, 0.0) / max(spread * spread, 1e-12);
-    let share = select(reflectance / max(4.0 * here, 1e-12), through, refracted);
-    return select(0.0, share * visible_normal_pdf(b.wo, facet, max(b.glass_alpha, SHARPEST)), b.glass_alpha >= SHARPEST);
-}
-
-// Multiple importance sampling (MIS) by Veach's power heuristic: the weight of a sample whose pdf
-// was `own`.
-fn power_heuristic(own: f32, other: f32) -> f32 {
-    let ratio = min(other / max(own, 1e-30), 1e18);
-    return 1.0 / (1.0 + ratio * ratio);
-}
-
-// The lobes times the cosine, for a light that was sampled with `pdf`. If `rivals` is 1, each lobe
-// has its MIS weight against the chance that it would have found the light itself.
-fn evaluate_bsdf_with_mis(b: Bsdf, direction: vec3f, pdf: f32, rivals: f32) -> vec3f {
-    let wi = direction * b.axes;
-    @if(translucency) let lambert = wi.z * select(-b.translucency, 1.0 - b.translucency, wi.z > 0.0) / PI;
-    @if(!translucency) let lambert = max(wi.z, 0.0) / PI;
-    var sum = b.diffuse * (lambert * power_heuristic(pdf, rivals * b.pmf.x * lambert));
-    @if(gloss) {
-        let own = mirror_pdf(b, wi);
-        sum += b.mirror * (own * unshadowed(b.wo, wi, b.mirror_alpha) * power_heuristic(pdf, rivals * b.pmf.y * own));
+fn add(sums: ptr<function, Sums>, lobe: Scattered, chance: f32, is_own: bool) {
+    (*sums).all.value += lobe.value;
+    (*sums).all.pdf += lobe.pdf * chance;
+    if is_own {
+        (*sums).own = Scattered(lobe.value, lobe.pdf * chance);
     }
-    @if(roughness && transmission) {
-        let own = glass_pdf(b, wi);
-        sum += b.glass * (own * unshadowed(b.wo, wi, b.glass_alpha) * power_heuristic(pdf, rivals * b.pmf.z * own));
+}
+
+fn sum_closures(b: Bsdf, wi: vec3f, own: u32) -> Sums {
+    var sums: Sums;
+    @if(closures)
+    if is_listed(b) {
+        // What the layers so far leave of the viewer's light, and of the light for both directions.
+        // The lesser of the two directions' shares makes layering reciprocal.
+        var left = vec2f(1.0);
+        for (var index = 0u; index < b.list.count; index++) {
+            let c = listed_closure(b.list, index);
+            let lobe = closure_eval(c, b.wo, wi);
+            let chance = closure_strength(c, b.wo.z) * left.x / max(b.strength, 1e-20);
+            add(&sums, Scattered(lobe.value * left.y, lobe.pdf), chance, index == own);
+            let beneath = left_beneath(c, b.wo.z);
+            left *= vec2f(beneath, min(beneath, left_beneath(c, abs(wi.z))));
+        }
+        return sums;
     }
-    return sum;
+    add(&sums, matte_eval(b.classic.diffuse, b.wo, wi), b.classic.pmf.x, own == 0u);
+    @if(gloss)
+    if !is_smooth(b.classic.mirror) {
+        add(&sums, specular_eval(b.classic.mirror, b.wo, wi), b.classic.pmf.y, own == 1u);
+    }
+    @if(roughness && transmission)
+    if !is_smooth(b.classic.glass) {
+        add(&sums, specular_eval(b.classic.glass, b.wo, wi), b.classic.pmf.z, own == 2u);
+    }
+    return sums;
+}
+
+struct Choice {
+    closure: Closure,
+    index: u32,
+    // What the layers above it leave of the viewer's light, over the chance of this choice.
+    gain: f32,
+    // What is left of the number that chose it, which is uniform again.
+    u: f32,
+}
+
+// Takes a closure if `u` is at or past `start`, where its share of the unit interval begins.
+fn consider_closure(choice: ptr<function, Choice>, c: Closure, index: u32, start: f32, chance: f32, left: f32, u: f32) {
+    if u >= start && chance > 0.0 {
+        *choice = Choice(c, index, left / chance, min((u - start) / chance, 0.9999999));
+    }
+}
+
+fn choose_closure(b: Bsdf, u: f32) -> Choice {
+    let pmf = b.classic.pmf;
+    var choice = Choice(b.classic.diffuse, 0u, 1.0, u / max(pmf.x, 1e-20));
+    @if(closures)
+    if is_listed(b) {
+        var start = 0.0;
+        var left = 1.0;
+        for (var index = 0u; index < b.list.count; index++) {
+            let c = listed_closure(b.list, index);
+            let chance = closure_strength(c, b.wo.z) * left / max(b.strength, 1e-20);
+            consider_closure(&choice, c, index, start, chance, left, u);
+            start += chance;
+            left *= left_beneath(c, b.wo.z);
+        }
+        return choice;
+    }
+    @if(mirrors || gloss) consider_closure(&choice, b.classic.mirror, 1u, pmf.x, pmf.y, 1.0, u);
+    @if(transmission) consider_closure(&choice, b.classic.glass, 2u, pmf.x + pmf.y, pmf.z, 1.0, u);
+    return choice;
 }

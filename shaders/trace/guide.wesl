@@ -1,12 +1,12 @@
 // What a classic scene shows the denoiser and the picker.
 
+import package::bsdf::fresnel::fresnel_dielectric;
 import package::camera::{camera_ray, sample_camera};
 import package::environment::backdrop_for;
 import package::frame::frame;
 import package::host::{Guide, NONE, Pick};
 import package::math::{FAR, largest, mean};
 import package::trace::bvh::intersect;
-import package::trace::ggx::fresnel;
 import package::trace::interaction::{offset_ray_origin, seen_or_passed, surface_interaction};
 
 // How many mirrors and panes of glass a guide looks through.
@@ -82,7 +82,7 @@ fn background_seen(start: vec3f, heading: vec3f) -> f32 {
         let interaction = surface_interaction(origin, direction, hit);
         let s = interaction.surface;
         let eta = select(1.0 / s.ior, s.ior, interaction.front);
-        share *= s.transmission * (1.0 - fresnel(abs(dot(s.normal, direction)), eta));
+        share *= s.transmission * (1.0 - fresnel_dielectric(abs(dot(s.normal, direction)), eta));
         direction = refract(direction, s.normal, 1.0 / eta);
         share *= f32(any(direction != vec3f(0.0)));
         origin = offset_ray_origin(interaction, direction);

@@ -32,6 +32,14 @@ struct SurfaceInteraction {
     node: u32,
     uv: vec2f,
     surface: Surface,
+    // The surface as it is before the angle of view and its opacity change its terms.
+    head_on: Surface,
+    // The share of the ray that the surface covers.
+    opacity: f32,
+    // The direction in which u grows, of any length.
+    @if(closures) tangent: vec3f,
+    // For a point in a medium, where its `InteriorRow` is; else 0. Its normal faces the ray.
+    @if(media) medium: u32,
     @if(mipmaps) differential: BounceDifferential,
 }
 
@@ -59,6 +67,11 @@ struct LocalGeometry {
 fn offset_ray_origin(interaction: SurfaceInteraction, direction: vec3f) -> vec3f {
     let side = select(-interaction.clearance, interaction.clearance, dot(direction, interaction.normal) > 0.0);
     return interaction.point + side * interaction.normal;
+}
+
+// The normal that textures have bent, unless it faces away from `wo`.
+fn shading_normal(interaction: SurfaceInteraction, wo: vec3f) -> vec3f {
+    return select(interaction.normal, interaction.surface.normal, dot(interaction.surface.normal, wo) > 1e-3);
 }
 
 fn surface_interaction(origin: vec3f, direction: vec3f, hit: Hit) -> SurfaceInteraction {
@@ -165,11 +178,20 @@ fn surface_interaction(origin: vec3f, direction: vec3f, hit: Hit) -> SurfaceInte
         plain.emission = vec3f(0.0);
     }
     interaction.surface = finish_surface(plain, record.material, site);
+    interaction.head_on = interaction.surface;
+    interaction.opacity = 1.0;
+    @if(closures) {
+        // While only u grows, v stays the same.
+        let across = cross(unit(here.chart.v_gradient), outward);
+        let along = select(across, -across, dot(across, here.chart.u_gradient) < 0.0);
+        interaction.tangent = select(along, here.tangents[0], any(here.tangents[0] != vec3f(0.0)));
+    }
     @if(schlick || panes) {
         interaction.surface = seen_from(interaction.surface, -direction);
     }
     @if(soft_cutouts) {
-        interaction.surface = faded(interaction.surface, opacity_at(record.material, interaction.uv, here.transparency));
+        interaction.opacity = opacity_at(record.material, interaction.uv, here.transparency);
+        interaction.surface = faded(interaction.surface, interaction.opacity);
     }
     return interaction;
 }

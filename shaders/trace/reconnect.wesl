@@ -11,7 +11,7 @@ import package::trace::bsdf::Bsdf;
 
 // Call with the numbers of group `group` before a bounce at the end of segment `depth`.
 fn aim_at_anchor(u: vec4f, group: u32, depth: u32, point: vec3f, bsdf: Bsdf) -> vec4f {
-    let first_diffuse = proposed_anchor.depth == 0u && u.z < bsdf.pmf.x;
+    let first_diffuse = proposed_anchor.depth == 0u && u.z < bsdf.matte_chance;
     let onward = unit(current_anchor().point - point) * bsdf.axes;
     let turn = fract(atan2(onward.y, select(onward.x, 1e-20, onward.x == 0.0)) / TAU);
     let aims = first_diffuse && mutation.reconnects && current_anchor().density > 0.0;

@@ -1,11 +1,15 @@
 // Shadow rays.
 
+import package::bsdf::list::{closure_list, summarize};
 import package::host::{CASTS_FULL_SHADOW, CASTS_NO_SHADOW, NONE};
 import package::layered::surface::only_transmission;
 import package::math::largest;
-import package::trace::bvh::intersect;
-import package::trace::interaction::{offset_ray_origin, surface_interaction};
 import package::media::through_interior;
+import package::sampler::{fractions, hash4};
+import package::trace::bvh::intersect;
+import package::trace::interaction::{SurfaceInteraction, offset_ray_origin, shading_normal, surface_interaction};
+import package::volume::flight::fly;
+import package::volume::interior::{Solids, solids_beyond};
 @if(explain) import package::notes::note_blocker;
 
 // A ray that meets more transparent surfaces than this is taken to be blocked.
@@ -23,23 +27,47 @@ struct ShadowRay {
     origin: vec3f,
     direction: vec3f,
     distance: f32,
+    // Glass dims it and does not bend it. If not, glass stops it.
     through_glass: bool,
+    // Those that its origin is in.
+    solids: Solids,
 }
 
-// The share of light that gets along a ray. With `through_glass`, transparent surfaces dim it
-// and do not bend it; else any surface stops it.
-fn transmittance(start: vec3f, direction: vec3f, distance: f32, through_glass: bool) -> vec3f {
-    @if((transmission || unshadowing) && lights && glass_passes_light) {
+// The part of a shadow ray's light that gets through.
+fn unoccluded(shadow: ShadowRay) -> vec3f {
+    var light = shadow.light;
+    @if(shadows && (lights || emitters || environment))
+    if shadow.wanted {
+        light *= shadow_transmittance(shadow);
+    }
+    return light;
+}
+
+// `shadow_transmittance` for a ray that starts in no medium.
+fn transmittance(origin: vec3f, direction: vec3f, distance: f32, through_glass: bool) -> vec3f {
+    return shadow_transmittance(ShadowRay(vec3f(1.0), true, origin, direction, distance, through_glass, Solids()));
+}
+
+// The share of light that gets along a ray, through media and transparent surfaces.
+fn shadow_transmittance(ray: ShadowRay) -> vec3f {
+    let direction = ray.direction;
+    @if(((transmission || unshadowing) && lights && glass_passes_light) || (media && !whitted)) {
         var share = vec3f(1.0);
-        var origin = start;
-        var t_max = distance;
+        var origin = ray.origin;
+        var t_max = ray.distance;
+        var solids = ray.solids;
         var clear = false;
         var layers = 0u;
+        @if(media && !whitted) let any_stops_it = false;
+        @if(!media || whitted) let any_stops_it = !ray.through_glass;
         // Bound: MOST_LAYERS.
         loop {
-            let hit = intersect(origin, direction, t_max, !through_glass);
+            let hit = intersect(origin, direction, t_max, any_stops_it);
             clear = hit.record == NONE;
             @if(explain) note_blocker(hit, origin, direction);
+            let start = origin;
+            let distance = select(hit.t, t_max, clear);
+            let interior = solids.x;
             if !clear {
                 @if(layered || pattern_cloud) {
                     only_transmission = true;
@@ -48,26 +76,22 @@ fn transmittance(start: vec3f, direction: vec3f, distance: f32, through_glass: b
                 @if(layered || pattern_cloud) {
                     only_transmission = false;
                 }
-                var kept = interaction.surface.transmission;
-                @if(!shade_exits) {
-                    kept = select(vec3f(1.0), kept, interaction.front || largest(kept) <= 0.0);
+                share *= surface_transmittance(ray, interaction, hit.t);
+                @if(media && !whitted) {
+                    solids = solids_beyond(solids, interaction.material, interaction.front);
                 }
-                @if(extinction) {
-                    kept *= select(through_interior(interaction.surface, hit.t), vec3f(1.0), interaction.front);
-                }
-                @if(full_shadows) {
-                    kept *= f32((interaction.surface.flags & CASTS_FULL_SHADOW) == 0u);
-                }
-                @if(unshadowing) {
-                    kept = select(kept, vec3f(1.0), (interaction.surface.flags & CASTS_NO_SHADOW) != 0u);
-                }
-                share *= select(vec3f(0.0), kept, through_glass);
                 // In a shape thinner than rounding, the offset alone can lead back to the same hit.
                 let beyond = offset_ray_origin(interaction, direction);
                 let gained = dot(beyond - origin, direction);
                 let step = max(gained, hit.t + f32(layers + 1u) * interaction.clearance);
                 origin = beyond + (step - gained) * direction;
                 t_max -= step;
+            }
+            @if(media && !whitted)
+            if largest(share) > 0.0 {
+                // Only a grid needs a random number, and the ray's own bits are random enough.
+                let u = fractions(hash4(bitcast<vec4u>(vec4f(start + direction, distance)))).x;
+                share *= fly(interior, start, direction, distance, share, false, u).weight;
             }
             layers++;
             continuing {
@@ -77,8 +101,37 @@ fn transmittance(start: vec3f, direction: vec3f, distance: f32, through_glass: b
         return select(vec3f(0.0), share, clear);
     }
     @else {
-        let hit = intersect(start, direction, distance, ANY_BLOCKER);
-        @if(explain) note_blocker(hit, start, direction);
+        let hit = intersect(ray.origin, direction, ray.distance, ANY_BLOCKER);
+        @if(explain) note_blocker(hit, ray.origin, direction);
         return vec3f(f32(hit.record == NONE));
     }
+}
+
+// The share of a shadow ray's light that crosses a surface, `distance` after the last one.
+fn surface_transmittance(ray: ShadowRay, interaction: SurfaceInteraction, distance: f32) -> vec3f {
+    let s = interaction.surface;
+    var kept = s.transmission;
+    // What goes straight through closures, which any shadow ray does.
+    var straight = vec3f(0.0);
+    @if(!shade_exits) {
+        kept = select(vec3f(1.0), kept, interaction.front || largest(kept) <= 0.0);
+    }
+    @if(extinction) {
+        kept *= select(through_interior(s, distance), vec3f(1.0), interaction.front);
+    }
+    @if(media && !whitted) {
+        let list = closure_list(interaction, 1.0);
+        if list.count > 0u {
+            let sum = summarize(list, abs(dot(shading_normal(interaction, -ray.direction), ray.direction)));
+            straight = sum.transparency;
+            kept = sum.refracted;
+        }
+    }
+    @if(full_shadows) {
+        kept *= f32((s.flags & CASTS_FULL_SHADOW) == 0u);
+    }
+    @if(unshadowing) {
+        kept = select(kept, 1.0 - straight, (s.flags & CASTS_NO_SHADOW) != 0u);
+    }
+    return straight + select(vec3f(0.0), kept, ray.through_glass);
 }

@@ -8,7 +8,7 @@ use std::fmt::Write;
 use std::sync::LazyLock;
 
 use super::{
-    denoise, environment, explain, film, fogs, ggx, history, layered, maps, patterns, raster,
+    closures, denoise, environment, explain, film, fogs, history, layered, maps, patterns, raster,
     shading, stage, trace, voxel,
 };
 use crate::layout::{Constants, Field, Layout, Shared, Texel, snake_case};
@@ -56,6 +56,10 @@ const ROWS: &[Layout] = &[
     layered::FinishRow::LAYOUT,
     shading::LightRow::LAYOUT,
     fogs::FogRow::LAYOUT,
+    closures::ClosureIndex::LAYOUT,
+    closures::ClosureRow::LAYOUT,
+    closures::InteriorRow::LAYOUT,
+    closures::GridRow::LAYOUT,
     environment::EnvironmentHeader::LAYOUT,
     environment::AliasEntry::LAYOUT,
     accel::Record::LAYOUT,
@@ -86,7 +90,8 @@ const CONSTANTS: &[Constants] = &[
     maps::RoleKind::CONSTANTS,
     super::images::CONSTANTS,
     environment::CONSTANTS,
-    ggx::CONSTANTS,
+    closures::CONSTANTS,
+    closures::TABLE_CONSTANTS,
     film::Curve::CONSTANTS,
     accel::Kind::CONSTANTS,
     accel::Part::CONSTANTS,

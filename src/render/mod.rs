@@ -4,6 +4,7 @@ mod bands;
 mod blit;
 mod blocking;
 mod checkpoint;
+mod closures;
 mod contract;
 #[cfg(test)]
 mod csg_tests;
@@ -13,7 +14,6 @@ pub mod explain;
 mod film;
 mod filter;
 mod fogs;
-mod ggx;
 mod history;
 mod images;
 pub mod job;

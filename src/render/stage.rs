@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use glam::{DQuat, DVec2, DVec3, Mat4, Vec3, Vec4};
 
+use super::closures::Surroundings;
 use super::environment::EnvironmentTable;
 use super::filter::FilterTable;
 use super::images::Atlas;
@@ -85,9 +86,9 @@ shared_struct! {
         pub size: [u32; 2],
         pub tile_origin: [u32; 2],
         pub tile_size: [u32; 2],
-        /// Where the lights and the table of GGX albedos start in `shading`.
+        /// Where the lights and the table that compensates GGX start in `shading`.
         pub lights_at: u32,
-        pub albedos_at: u32,
+        pub compensation_at: u32,
         /// A pixel's cells along each side; 0 for the Sobol pattern.
         pub cells: u32,
         /// 1 if a sample lies anywhere in its cell, and 0 for the centre.
@@ -101,7 +102,8 @@ shared_struct! {
         pub fog_count: u32,
         /// Where the sky's layered texture is in `shading`; 0 for none.
         pub sky_at: u32,
-        pub padding_at_end: u32,
+        /// Where the first material's `ClosureIndex` is in `shading`.
+        pub closures_at: u32,
     }
 }
 
@@ -189,6 +191,11 @@ impl Stage {
             noise,
             fogs,
             filtering: self.filtering,
+            surroundings: Surroundings {
+                atmosphere: self.scene.atmosphere.clone(),
+                classic_glass_nests: self.scene.conventions.nests_media,
+                origin: self.origin,
+            },
         };
         if self.inputs.as_ref() != Some(&inputs) {
             self.shading = Shading::new(&inputs, self.origin, &self.atlas.directory);
@@ -321,12 +328,12 @@ impl Stage {
             zenith: up.as_vec3(),
             light_count: self.shading.lights.len() as u32,
             sky_at: self.shading.texture_of(scene.conventions.sky),
-            padding_at_end: 0,
+            closures_at: self.shading.closures.index_at,
             size: settings.size,
             tile_origin: tile.origin,
             tile_size: tile.size,
             lights_at: self.shading.lights_at,
-            albedos_at: self.shading.albedos_at,
+            compensation_at: self.shading.compensation_at,
             depth_falloff: scene.conventions.depth_falloff / camera.distance().max(1e-15) as f32,
         }
     }
@@ -350,6 +357,7 @@ impl Stage {
         let is_filtered =
             self.scene.recipe.pixel_filter != PixelFilter::Box && self.frame.cells == 0;
         Variant { flags, ..Variant::new(root) }
+            .generate("used_traits", self.shading.closures.module())
             .with(Flag::Bilinear, filter != TextureFilter::Nearest)
             .with(Flag::Mipmaps, mipmaps)
             .with(Flag::Panorama, self.frame.film_kind != FilmKind::FlatFilm as u32)

@@ -239,6 +239,7 @@ fn gloss_makes_a_mirror_only_while_reflections_are_on() {
         let mut terms = Settings::for_scene(&scene).terms;
         terms.reflections = reflections;
         let inputs = Inputs {
+            surroundings: Default::default(),
             stand_ins: false,
             look: scene.look.clone(),
             terms,

@@ -132,6 +132,10 @@ flags! {
     SkipsSource,
     HiddenBacks,
     Extinction,
+    /// Some material has closures of its own. The module `used_traits` says which kinds.
+    Closures,
+    /// Between two vertices of a path there can be a medium, or a transparent closure.
+    Media,
 
     // Textures.
     Bilinear,

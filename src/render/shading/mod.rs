@@ -9,9 +9,10 @@ use glam::DVec3;
 pub use self::lights::{LightKind, LightRow};
 pub use self::materials::{CONSTANTS, MaterialRow};
 pub use self::textures::{ImageRow, TextureKind, TextureLink};
+use super::closures::{self, Surroundings};
 use super::images::Directory;
 use super::shaders::{Flag, Flags};
-use super::{Terms, fogs, ggx, layered, patterns};
+use super::{Terms, fogs, layered, patterns};
 use crate::layout::{Shared, Texel};
 use crate::scene::{Filtering, Fog, Look, Noise, Texture};
 
@@ -26,15 +27,18 @@ pub struct Inputs {
     pub noise: Noise,
     pub fogs: Vec<Fog>,
     pub filtering: Filtering,
+    pub surroundings: Surroundings,
 }
 
 #[derive(Clone, Default)]
 pub struct Shading {
-    /// The materials, the images' pages, the noise, the textures, the lights, the fogs, and the GGX albedos.
+    /// The materials, the images' pages, the noise, the textures, the lights, the fogs,
+    /// the closures, and the table that compensates GGX.
     pub texels: Vec<Texel>,
     /// For the terms that occur.
     pub flags: Flags,
-    pub albedos_at: u32,
+    pub compensation_at: u32,
+    pub closures: closures::Written,
     pub lights_at: u32,
     pub fogs_at: u32,
     pub pages_at: u32,
@@ -83,9 +87,11 @@ impl Shading {
         table.flags.add(Flag::Fog, !fogs.is_empty());
         table.flags.add(Flag::SeveralFogs, fogs.len() > 1);
         table.flags.add(Flag::FogDecks, has_decks);
-        table.albedos_at = table.texels.len() as u32;
+        let written = (&mut table.texels, &mut table.flags);
+        table.closures = closures::write(written, &look.materials, &inputs.surroundings, *terms);
+        table.compensation_at = table.texels.len() as u32;
         if table.flags.has(Flag::Gloss) {
-            table.texels.extend(ggx::albedo_table());
+            table.texels.extend(closures::compensation_table());
         }
         table
     }

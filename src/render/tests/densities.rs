@@ -56,36 +56,6 @@ fn assert_agreement(shot: &Shot, routines: &str) {
 }
 
 #[test]
-fn the_lobes_are_sampled_by_their_densities() {
-    let shot =
-        Shot::new("ambient 1 1 1 1 diffspec 1 1 1 0.2 0.3 0.5 9 1.5 sphere 0 0 0 1", Mode::Path)
-            .with_materials(|m| m.roughness = 0.65);
-    for front in [true, false] {
-        assert_agreement(
-            &shot,
-            &format!(
-                "import package::material::load_surface;
-                import package::math::PI;
-                import package::trace::bsdf::{{Bsdf, glass_pdf, make_bsdf, mirror_pdf, sample_bsdf}};
-                fn lobes() -> Bsdf {{
-                    let up = vec3f(0.0, 0.0, 1.0);
-                    return make_bsdf(load_surface({}u, up), up, vec3f(0.6, 0.0, 0.8), {front});
-                }}
-                fn draw(u: vec4f) -> vec4f {{
-                    let onward = sample_bsdf(lobes(), u.xyz);
-                    return vec4f(onward.direction, onward.weight.x);
-                }}
-                fn density_of(d: vec3f) -> f32 {{
-                    let b = lobes();
-                    return dot(b.pmf, vec3f(max(d.z, 0.0) / PI, mirror_pdf(b, d), glass_pdf(b, d)));
-                }}",
-                shot.settings.look.materials.len() - 1
-            ),
-        );
-    }
-}
-
-#[test]
 fn the_environment_is_sampled_by_its_density() {
     let shot = Shot::new("ambient 1 1 1 1 sphere 0 0 0 1", Mode::Path)
         .with(|s| s.environment = environment(|x, y| ((x * 7 + y * y) % 5).pow(3) as f32));

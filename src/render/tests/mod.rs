@@ -1,5 +1,6 @@
 //! Laws that the tracers must keep. Every expected value is worked out by hand.
 
+mod closures;
 mod densities;
 mod film;
 mod frames;
@@ -12,6 +13,7 @@ mod ray_mode;
 mod shapes;
 mod strauss;
 mod transport;
+mod volumes;
 mod wrappings;
 
 use std::path::Path;

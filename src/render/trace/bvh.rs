@@ -80,9 +80,10 @@ impl BvhAggregate {
         // Rounded up, so that like scenes share a compiled shader.
         let depth = self.accel.depth.next_multiple_of(16);
         let has = |flag| variant.flags.has(flag);
-        // A resumable traversal has no room for the loops of CSG or of shadows through glass.
+        // A resumable traversal has no room for the loops of CSG or of shadows through glass
+        // and media.
         let long_shadows = (has(Flag::Transmission) || has(Flag::Unshadowing)) && has(Flag::Lights);
-        let resumable = !(has(Flag::Csg) || long_shadows);
+        let resumable = !(has(Flag::Csg) || long_shadows || has(Flag::Media));
         // Breaking off pays where traversals are long and shading is cheap.
         let long = self.accel.records.len() > LARGE_TREE;
         let turns = if long && !has(Flag::Patterns) { 12 } else { 48 };
