@@ -1,7 +1,7 @@
 // Opacity from an image.
 
 import package::frame::shading;
-import package::host::{CLAMPS_U, read_image_row};
+import package::host::{WRAP_BITS, read_cutout_row};
 import package::images::image_lookup;
 import package::material::material_row;
 
@@ -14,11 +14,11 @@ fn opacity_at(material: u32, uv: vec2f, transparency: f32) -> f32 {
     if at == 0u {
         return 1.0;
     }
-    let map = read_image_row(shading, at);
+    let map = read_cutout_row(shading, at);
     // Only the wrap modes count: opacity is that of the nearest texel.
-    let alpha = image_lookup(map.image, map.how & (3u * CLAMPS_U), uv * map.repeat + map.offset, mat2x2f()).a * (1.0 - transparency);
-    if map.amount > 0.0 {
-        return step(map.amount, alpha);
+    let alpha = image_lookup(map.image, map.how & WRAP_BITS, uv * map.repeat + map.offset, mat2x2f()).a * (1.0 - transparency);
+    if map.cutoff > 0.0 {
+        return step(map.cutoff, alpha);
     }
     @if(soft_cutouts) {
         return select(alpha, 0.0, alpha < HOLE);

@@ -2,9 +2,9 @@
 
 import package::frame::frame;
 import package::host::{BLUR_LEVELS, BLUR_WIDTH, read_alias_entry, read_environment_header};
-import package::layered::surface::sky_color;
 import package::math::{PI, TAU, on_circle};
 import package::table::{TexelTable, table_place, texel_at};
+@if(sky) import package::textures::chain::sky_color;
 
 // `EnvironmentHeader` describes it.
 @group(0) @binding(3) var environment: TexelTable;

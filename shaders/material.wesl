@@ -1,21 +1,10 @@
 // Materials and their texture chains. `render::shading` writes the table, and sets the flags.
 
 import package::frame::shading;
-import package::host::{
-    AMBIENT_DECALS, BILINEAR, CLAMPS_U, DECAL, DECODES_SRGB, HIDDEN_EMITTER, ImageRow, LAYERED_TEXTURE, MATERIAL_ROW_TEXELS, METALLIC_ROUGHNESS,
-    MaterialRow, PROPERTY_MAP, RELIEF, SOLID_PATTERN, TEXTURE_LINK_TEXELS, WRAPPED, read_image_row, read_map_row,
-    read_material_row, read_texture_link,
-};
-import package::images::image_lookup;
-import package::layered::surface::apply_layers;
-import package::math::{largest, luminance, unit};
+import package::host::{HIDDEN_EMITTER, MATERIAL_ROW_TEXELS, METALLIC_ROUGHNESS, MaterialRow, read_material_row};
+import package::math::largest;
 import package::surface::ShadingPoint;
-import package::textures::map::apply_map;
-import package::textures::pattern::apply_pattern;
-import package::textures::wrapped::apply_wrapping;
-
-@if(bilinear) const FILTER_BITS = ~0u;
-@if(!bilinear) const FILTER_BITS = ~BILINEAR;
+@if(textures) import package::textures::chain::apply_textures;
 
 // A material at one point. See `scene::Material` for the fields.
 struct Surface {
@@ -40,6 +29,8 @@ struct Surface {
     smooth_normal: vec3f,
     // How far a texture has moved the point, for ray mode's later rays.
     displacement: vec3f,
+    // What the textures of a chain hand on to one another.
+    drift: vec3f,
     // For Strauss's model, whose tint depends on the angle.
     untinted: SpecularTerms,
     translucency: f32,
@@ -59,7 +50,7 @@ struct Backlight {
     shininess: f32,
 }
 
-// The terms that only a layered texture gives.
+// The terms that only a texture gives.
 struct Lobes {
     // The diffuse term's cosine is raised to one more than this.
     brilliance: f32,
@@ -149,51 +140,9 @@ fn mix_surfaces(a: Surface, b: Surface, t: f32) -> Surface {
 // The result is what the lighting equations take.
 fn finish_surface(plain: Surface, material: u32, site: ShadingPoint) -> Surface {
     var s = plain;
-    @if(decals || property_maps || reliefs || patterns || wrappings || layered) {
-        var at = material_row(material).first_texture;
-        var point = site.point;
-        if at != 0u {
-            // Bound: each link leads further on in the table.
-            loop {
-                let link = read_texture_link(shading, at);
-                let body = at + TEXTURE_LINK_TEXELS;
-                @if(decals)
-                if link.kind == DECAL {
-                    let decal = read_image_row(shading, body);
-                    let steps = mat2x2f(site.uv_steps[0] * decal.repeat, site.uv_steps[1] * decal.repeat);
-                    let texel = image_lookup(decal.image, decal.how & FILTER_BITS & ~DECODES_SRGB, site.uv * decal.repeat + decal.offset, steps).rgb;
-                    s.diffuse = mix(s.diffuse, texel, decal.amount);
-                    @if(ambient_decals)
-                    if (s.flags & AMBIENT_DECALS) != 0u {
-                        s.ambient = mix(s.ambient, texel, decal.amount);
-                    }
-                }
-                @if(reliefs)
-                if link.kind == RELIEF {
-                    s.normal = emboss(s.normal, read_image_row(shading, body), site);
-                }
-                @if(property_maps)
-                if link.kind == PROPERTY_MAP {
-                    apply_map(&s, read_map_row(shading, body), site);
-                }
-                @if(patterns)
-                if link.kind == SOLID_PATTERN {
-                    apply_pattern(&s, body, &point, site.to_eye);
-                }
-                @if(wrappings)
-                if link.kind == WRAPPED {
-                    apply_wrapping(&s, body, site);
-                }
-                @if(layered)
-                if link.kind == LAYERED_TEXTURE {
-                    apply_layers(&s, body, site);
-                }
-                at = link.next;
-                continuing {
-                    break if at == 0u;
-                }
-            }
-        }
+    @if(textures) {
+        let row = material_row(material);
+        apply_textures(&s, select(row.first_texture, row.shadow_texture, site.is_shadow), site);
     }
     s.smooth_normal = plain.normal;
     s.untinted = SpecularTerms(s.highlight, s.mirror, s.transmission);
@@ -232,22 +181,4 @@ fn metal_and_dielectric(factors: Surface) -> Surface {
         s.mirror = mix(s.mirror, s.color, s.metalness);
     }
     return s;
-}
-
-// Tilts a normal by a height map's slope. A height of 1 is 1/50 of the image's width.
-fn emboss(normal: vec3f, relief: ImageRow, site: ShadingPoint) -> vec3f {
-    let image = relief.image;
-    let uv = site.uv * relief.repeat + relief.offset;
-    let how = relief.how & (3u * CLAMPS_U);
-    let reach = 1.0 / vec2f(image.yz);
-    let du = vec2f(reach.x, 0.0);
-    let dv = vec2f(0.0, reach.y);
-    let rise = vec2f(
-        luminance(image_lookup(image, how, uv + du, mat2x2f()).rgb - image_lookup(image, how, uv - du, mat2x2f()).rgb),
-        luminance(image_lookup(image, how, uv + dv, mat2x2f()).rgb - image_lookup(image, how, uv - dv, mat2x2f()).rgb),
-    );
-    let slope = 0.02 * relief.amount * rise / (2.0 * reach);
-    let u = unit(site.u_gradient - normal * dot(normal, site.u_gradient));
-    let v = unit(site.v_gradient - normal * dot(normal, site.v_gradient));
-    return normalize(normal - slope.x * u - slope.y * v);
 }

@@ -3,7 +3,8 @@
 import package::frame::{frame, shading};
 import package::host::{DECK_FOG, FOG_ROW_TEXELS, FogRow, GROUND_FOG, read_fog_row};
 import package::material::Surface;
-import package::textures::noise::lattice_noise;
+import package::math::FAR;
+import package::textures::noise::tabled_octaves;
 
 struct Passage {
     transmittance: vec3f,
@@ -64,12 +65,8 @@ fn fog_column(fog: FogRow, origin: vec3f, direction: vec3f, reach: f32) -> f32 {
 
 // Perlin's turbulence: the sum of the sizes of ever finer noise.
 fn deck_turbulence(fog: FogRow, point: vec3f) -> f32 {
-    var sum = 0.0;
-    for (var octave = 0u; octave < fog.octaves; octave++) {
-        let scale = f32(1u << octave);
-        sum += abs(lattice_noise(fog.noise_at, (point * fog.frequency + fog.phase) * scale).x) / scale;
-    }
-    return sum;
+    let at = point * fog.frequency + fog.phase;
+    return tabled_octaves(fog.lattice, at, vec3f(f32(fog.octaves), 0.5, 2.0), true, FAR).x * f32(fog.octaves > 0u);
 }
 
 // The share of light that is left after `distance` inside a surface.

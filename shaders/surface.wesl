@@ -9,18 +9,22 @@ struct ShadingPoint {
     // A unit vector on the viewer's side.
     normal: vec3f,
     uv: vec2f,
-    // The directions in which u and v grow, of any length. Only height maps need them.
+    // The directions in which u and v grow, of any length. Only textures need them.
     u_gradient: vec3f,
     v_gradient: vec3f,
     // How uv changes from one sample to the next, across and down. Only mipmaps need it.
     uv_steps: mat2x2f,
-    // Only layered textures need these: a unit vector, and the length of a ray that came from inside.
+    // A unit vector, and the length of a ray that came from inside.
     to_eye: vec3f,
     length_inside: f32,
     // Only maps need these: a mesh's second u and v, and its own tangent and bitangent, or zeros.
     second_chart: Chart,
     second_steps: mat2x2f,
     tangents: mat2x3f,
+    // The ray is a shadow ray, which needs only the surface's transmission.
+    is_shadow: bool,
+    // The rows of the transform from the stage's space to the shape's. Only the tracers know them.
+    into_shape: mat3x4f,
 }
 
 // The outward unit normal in the shape's space, and how far outside the surface `p` lies.

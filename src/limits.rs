@@ -75,6 +75,7 @@ pub const COORDINATE: Limit = Limit::new(1_000_000_000_000_000, "units from the 
 pub const LIGHTS: Limit = Limit::new(65_536, "lights");
 pub const TEXTURE_CHAIN: Limit = Limit::new(32, "textures on one object");
 pub const TEXTURES: Limit = Limit::new(500_000, "textures on all materials together");
+pub const TEXTURE_NODES: Limit = Limit::new(20_000_000, "nodes in all texture graphs together");
 pub const TEXTURE_SIDE: Limit = Limit::new(16_384, "texels along a texture's side");
 pub const TEXELS: Limit = Limit::new(128 << 20, "texels in a scene's textures");
 pub const TEXTURE_BYTES: Limit = Limit::new(768 << 20, "bytes in a decoded texture");

@@ -201,9 +201,9 @@ fn extend(ray: Branch, interaction: SurfaceInteraction, direction: vec3f, share:
 @if(!strauss)
 fn fork(ray: Branch, interaction: SurfaceInteraction) -> Fork {
     let s = interaction.surface;
-    // A bump can turn the normal away from the ray. Signed noise's own renderer goes by it still.
-    @if(signed_noise) let averted = -s.normal;
-    @if(!signed_noise) let averted = interaction.normal;
+    // A bump can turn the normal away from the ray. See `scene::Conventions::keeps_averted_normals`.
+    @if(averted_normals) let averted = -s.normal;
+    @if(!averted_normals) let averted = interaction.normal;
     let normal = select(averted, s.normal, dot(s.normal, ray.direction) < 0.0);
     var outer_ior = 1.0;
     @if(nested_media) let media = beyond(ray.media, s, interaction.front);

@@ -29,7 +29,7 @@ struct Fragment {
     @location(4) @interpolate(flat) ids: vec4u,
     @if(!quadric) @location(5) @interpolate(perspective, centroid) tint: vec3f,
     // One corner of the triangle.
-    @if((layered || patterns) && !splats) @location(6) @interpolate(flat) corner: vec3f,
+    @if(solid_textures && !splats) @location(6) @interpolate(flat) corner: vec3f,
     @if(cutouts && !quadric) @location(7) @interpolate(perspective, centroid) transparency: f32,
     @if(second_charts && !quadric && !splats) @location(8) @interpolate(perspective, centroid) second_uv: vec2f,
 }
@@ -68,7 +68,7 @@ fn place_vertex(instance: Instance, vertex: Vertex) -> Fragment {
         out.normal = splat.spoke;
         out.local = splat.bulge;
     }
-    @if((layered || patterns) && !splats) {
+    @if(solid_textures && !splats) {
         out.corner = out.point;
     }
     out.offset = out.point - pose.eye;
@@ -118,7 +118,7 @@ fn locate(in: Fragment, to_eye: vec3f) -> ShadingPoint {
     var site: ShadingPoint;
     site.point = in.point;
     // A floor often lies just between two cells of a pattern, where interpolation's rounding would choose.
-    @if((layered || patterns) && !splats) {
+    @if(solid_textures && !splats) {
         let is_level = abs(in.normal) * 1e-7 > abs(in.normal.yzx) + abs(in.normal.zxy);
         site.point = select(in.point, in.corner, is_level & (abs(face) > vec3f(0.999)));
     }
@@ -128,7 +128,7 @@ fn locate(in: Fragment, to_eye: vec3f) -> ShadingPoint {
     @if(mipmaps) {
         site.uv_steps = chart_steps(site.uv);
     }
-    @if(reliefs || property_maps) {
+    @if(textures) {
         let steps = transpose(chart_steps(site.uv));
         let duals = mat2x3f(cross(down, plane), cross(plane, across));
         site.u_gradient = duals * steps[0];

@@ -8,7 +8,6 @@ import package::host::{
     BACK_FACE, BLENDED, COLORED, EXTENDED, FACE_X, FACE_Y, FACE_Z, NONE, ONE_SIDED, PLANE, QUAD, QUADRIC, RING, Record,
     NOT_IN_MIRRORS, NOT_IN_PICTURE, SIDE, TORUS, read_corner_attributes, read_corner_extras,
 };
-import package::layered::surface::into_shape;
 import package::material::{Surface, blend_surfaces, finish_surface, load_surface};
 import package::math::{TAU, largest, turns_to, unit};
 import package::scattering::seen_from;
@@ -75,6 +74,11 @@ fn shading_normal(interaction: SurfaceInteraction, wo: vec3f) -> vec3f {
 }
 
 fn surface_interaction(origin: vec3f, direction: vec3f, hit: Hit) -> SurfaceInteraction {
+    return interaction_for(origin, direction, hit, false);
+}
+
+// For a ray that `is_shadow`, only the geometry and the surface's transmission are right.
+fn interaction_for(origin: vec3f, direction: vec3f, hit: Hit, is_shadow: bool) -> SurfaceInteraction {
     let rough_point = origin + hit.t * direction;
     var record = load_record(hit.record);
     var local = rough_point;
@@ -101,7 +105,8 @@ fn surface_interaction(origin: vec3f, direction: vec3f, hit: Hit) -> SurfaceInte
         here = geometry_out_of(instance, here, rough_point);
     }
 
-    @if(layered_anchors) {
+    var into_shape: mat3x4f;
+    @if(shape_spaces) {
         // A mesh's corners say where its transform is, if a texture needs that.
         let at = select(here.corners.x, 0u, kind_of(record) != QUAD || here.corners.x == NONE || (record.tag & (BLENDED | COLORED)) != 0u);
         into_shape = rows_of(record);
@@ -160,7 +165,7 @@ fn surface_interaction(origin: vec3f, direction: vec3f, hit: Hit) -> SurfaceInte
     @if(strauss) {
         plain.flags |= select(0u, BACK_FACE, from_behind);
     }
-    var site = ShadingPoint(interaction.point, normal, here.chart.uv, here.chart.u_gradient, here.chart.v_gradient, mat2x2f(), -direction, select(hit.t, 0.0, interaction.front), here.second_chart, mat2x2f(), here.tangents);
+    var site = ShadingPoint(interaction.point, normal, here.chart.uv, here.chart.u_gradient, here.chart.v_gradient, mat2x2f(), -direction, select(hit.t, 0.0, interaction.front), here.second_chart, mat2x2f(), here.tangents, is_shadow, into_shape);
     @if(mipmaps) {
         @if(whitted) let steps = transfer_differential(ray_differential, direction, hit.t, outward);
         @if(!whitted) let steps = footprint_from_camera(interaction.point, outward);

@@ -2,12 +2,11 @@
 
 import package::bsdf::list::{closure_list, summarize};
 import package::host::{CASTS_FULL_SHADOW, CASTS_NO_SHADOW, NONE};
-import package::layered::surface::only_transmission;
 import package::math::largest;
 import package::media::through_interior;
 import package::sampler::{fractions, hash4};
 import package::trace::bvh::intersect;
-import package::trace::interaction::{SurfaceInteraction, offset_ray_origin, shading_normal, surface_interaction};
+import package::trace::interaction::{SurfaceInteraction, interaction_for, offset_ray_origin, shading_normal};
 import package::volume::flight::fly;
 import package::volume::interior::{Solids, solids_beyond};
 @if(explain) import package::notes::note_blocker;
@@ -69,13 +68,7 @@ fn shadow_transmittance(ray: ShadowRay) -> vec3f {
             let distance = select(hit.t, t_max, clear);
             let interior = solids.x;
             if !clear {
-                @if(layered || pattern_cloud) {
-                    only_transmission = true;
-                }
-                let interaction = surface_interaction(origin, direction, hit);
-                @if(layered || pattern_cloud) {
-                    only_transmission = false;
-                }
+                let interaction = interaction_for(origin, direction, hit, true);
                 share *= surface_transmittance(ray, interaction, hit.t);
                 @if(media && !whitted) {
                     solids = solids_beyond(solids, interaction.material, interaction.front);

@@ -172,7 +172,7 @@ impl Flattener<'_> {
 
     /// Stores the transform into a mesh's space, if its texture lies in that, and says where.
     fn anchor(&mut self, material: MaterialId, place: &DAffine3) -> Option<u32> {
-        let is_anchored = |own: &_| matches!(own, Texture::Layered(own) if own.anchor.is_some());
+        let is_anchored = |own: &_| matches!(own, Texture::Procedural(own) if own.anchor.is_some());
         self.scene.look.materials.get(material)?.textures.iter().any(is_anchored).then(|| {
             let rows = rows_of(place.inverse()).map(|row| row.to_array().map(f32::to_bits));
             self.accel.details.extend(rows);

@@ -109,8 +109,8 @@ fn move_world(scene: &mut Scene, origin: DVec3, factor: f64) {
     }
     for material in Arc::make_mut(&mut scene.look.materials) {
         for texture in &mut material.textures {
-            if let Texture::Solid { space, .. } = texture {
-                *space *= change.inverse();
+            if let Texture::Procedural(own) = texture {
+                own.spaces.iter_mut().for_each(|space| *space *= change.inverse());
             }
         }
     }

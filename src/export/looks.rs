@@ -7,7 +7,8 @@ use image::ImageEncoder;
 use image::codecs::png::PngEncoder;
 
 use crate::limits;
-use crate::scene::{Image, ImageId, ImageMap, Material, Scene, Texture};
+use crate::scene::texture::Sketch;
+use crate::scene::{Image, ImageId, ImageMap, Material, Procedural, Scene, Texture};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Substance {
@@ -199,10 +200,12 @@ pub fn relative(map: ImageMap, material: &Material) -> ImageMap {
     ImageMap { repeat, offset: map.offset - repeat * chart.offset, ..map }
 }
 
+/// What a material's graphs look like, each with its texture.
+pub fn sketches(material: &Material) -> impl DoubleEndedIterator<Item = (&Sketch, &Procedural)> {
+    material.textures.iter().filter_map(Texture::procedural).map(|own| (&own.pattern.sketch, own))
+}
+
 /// Whether the material has a pattern, which is fixed in the world.
 pub fn has_pattern(material: &Material) -> bool {
-    material
-        .textures
-        .iter()
-        .any(|texture| matches!(texture, Texture::Solid { .. } | Texture::Layered(_)))
+    sketches(material).any(|own| own.0.is_solid())
 }

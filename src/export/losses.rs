@@ -5,9 +5,10 @@ use std::collections::BTreeSet;
 use glam::Vec3;
 
 use super::geometry::is_regular;
-use super::looks::{decal, has_pattern, relief};
+use super::looks::{decal, has_pattern, relief, sketches};
+use crate::scene::texture::Sketch;
 use crate::scene::{
-    Content, Light, LightShape, Lighting, Material, Node, Projection, Scene, Shape, Texture,
+    Content, Light, LightShape, Lighting, Material, Node, Projection, Scene, Shape,
 };
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -162,7 +163,7 @@ pub fn survey(scene: &Scene, held: &[Feature]) -> BTreeSet<Feature> {
         (Cutouts, material(|m| m.cutout.is_some())),
         (Reliefs, material(|m| relief(m).is_some())),
         (Patterns, material(has_pattern)),
-        (Wrappings, material(|m| m.textures.iter().any(|t| matches!(t, Texture::Wrapped(_))))),
+        (Wrappings, material(|m| sketches(m).any(|own| *own.0 == Sketch::Wrapped))),
         (Media, !scene.fogs.is_empty() || material(|m| m.extinction > 0.0)),
         (Unshadowing, lit && material(|m| !m.casts_shadows)),
         (Unseen, material(|m| !m.in_picture || !m.in_mirrors)),

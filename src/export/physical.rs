@@ -3,16 +3,16 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use glam::{Affine2, Vec2, Vec3};
+use glam::Vec3;
 
+use super::looks::sketches;
 use super::losses::Feature;
-use crate::scene::{
-    EmitterKind, ImageMap, Light, Lighting, MapRole, Material, Scattering, Scene, Texture, Wrap,
-};
+use crate::scene::texture::{Sketch, Term};
+use crate::scene::{EmitterKind, Light, Lighting, Material, Scattering, Scene, Texture};
 
 /// `lamps_shine` says that the target's glowing surfaces light others, in real units.
 pub fn simplify(scene: &mut Cow<Scene>, lamps_shine: bool, changes: &mut Vec<Feature>) {
-    let is_mapped = |m: &Material| m.textures.iter().any(|t| matches!(t, Texture::Map { .. }));
+    let is_mapped = |m: &Material| sketches(m).any(|own| matches!(own.0, Sketch::Maps { .. }));
     let is_physical = |m: &Material| {
         m.scattering != Scattering::Classic || m.emitter == EmitterKind::Hidden || is_mapped(m)
     };
@@ -41,10 +41,12 @@ pub fn simplify(scene: &mut Cow<Scene>, lamps_shine: bool, changes: &mut Vec<Fea
 
 fn make_classic(m: &mut Material, changes: &mut Vec<Feature>) {
     let has = |wanted| {
-        m.textures.iter().any(|t| matches!(*t, Texture::Map { role, .. } if role == wanted))
+        sketches(m).any(|(sketch, own)| {
+            matches!(sketch, Sketch::Maps { .. }) && own.pattern.graph.sets(wanted)
+        })
     };
     // A factor that a map multiplies says little alone.
-    let (varies, glows_in_parts) = (has(MapRole::MetallicRoughness), has(MapRole::Emission));
+    let (varies, glows_in_parts) = (has(Term::Roughness), has(Term::Emission));
     match m.scattering {
         Scattering::MetallicRoughness => {
             let (metal, roughness) = match varies {
@@ -70,23 +72,18 @@ fn make_classic(m: &mut Material, changes: &mut Vec<Feature>) {
         (m.emission, m.emitter) = (Vec3::ZERO, EmitterKind::TwoSided);
     }
     m.scattering = Scattering::Classic;
-    m.textures.retain_mut(|texture| match *texture {
-        Texture::Map { role: MapRole::Color, image, place, wrap, second_chart: false, .. }
-            if place == Affine2::IDENTITY =>
-        {
-            let map =
-                ImageMap { clamp: wrap == [Wrap::Clamp; 2], ..ImageMap::new(image, Vec2::ONE) };
-            *texture = Texture::Decal { map, blend: 1.0 };
-            // A decal takes the diffuse colour's place, so that must multiply it from outside.
-            if m.diffuse != Vec3::ZERO && m.emission == Vec3::ZERO {
-                (m.color, m.diffuse) = (m.color * m.diffuse, Vec3::ONE);
-            }
-            true
-        }
-        Texture::Map { .. } => {
+    m.textures.retain_mut(|texture| {
+        let Some(pattern) = texture.procedural().map(|own| &own.pattern) else { return true };
+        let Sketch::Maps { base_color } = pattern.sketch else { return true };
+        if pattern.graph.outputs.len() > usize::from(base_color.is_some()) {
             changes.push(Feature::Maps);
-            false
         }
-        _ => true,
+        let Some(map) = base_color else { return false };
+        *texture = Texture::Decal { map, blend: 1.0 };
+        // A decal takes the diffuse colour's place, so that must multiply it from outside.
+        if m.diffuse != Vec3::ZERO && m.emission == Vec3::ZERO {
+            (m.color, m.diffuse) = (m.color * m.diffuse, Vec3::ONE);
+        }
+        true
     });
 }

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use glam::Vec3;
 
+use crate::scene::texture::Term;
 use crate::scene::{Material, Scene, ShadingModel, Texture};
 
 /// Gives the scene the Phong materials and the lights that look the same head-on, at the distance
@@ -29,7 +30,7 @@ pub fn as_phong(scene: &mut Scene) {
 /// Takes the colour into the terms that it tints, so that it leaves the transmission alone.
 fn untint_transmission(m: &mut Material) {
     let tints =
-        |t: &Texture| matches!(t, Texture::Solid { pattern, .. } if !pattern.bends_normal());
+        |t: &Texture| t.procedural().is_some_and(|own| !own.pattern.graph.sets(Term::Normal));
     // A pattern needs the colour, and shows more than the tint does where there is a diffuse term.
     if m.transmission == Vec3::ZERO || m.diffuse != Vec3::ZERO && m.textures.iter().any(tints) {
         return;

@@ -13,6 +13,7 @@ mod mitsuba;
 mod numerals;
 mod outlines;
 mod palette;
+mod patterns;
 mod polygons;
 mod pov;
 mod radiance;

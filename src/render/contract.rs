@@ -8,8 +8,8 @@ use std::fmt::Write;
 use std::sync::LazyLock;
 
 use super::{
-    closures, denoise, environment, explain, film, fogs, history, layered, maps, patterns, raster,
-    shading, stage, trace, voxel,
+    closures, denoise, environment, explain, film, fogs, history, raster, shading, stage, textures,
+    trace, voxel,
 };
 use crate::layout::{Constants, Field, Layout, Shared, Texel, snake_case};
 use crate::{accel, gpu};
@@ -43,17 +43,10 @@ const BUFFERS: &[Layout] = &[
 /// In tables.
 const ROWS: &[Layout] = &[
     shading::MaterialRow::LAYOUT,
-    shading::TextureLink::LAYOUT,
-    shading::ImageRow::LAYOUT,
+    shading::CutoutRow::LAYOUT,
+    textures::TextureRow::LAYOUT,
+    textures::NoiseRow::LAYOUT,
     super::images::PageRow::LAYOUT,
-    maps::MapRow::LAYOUT,
-    patterns::PatternRow::LAYOUT,
-    patterns::NoiseRow::LAYOUT,
-    super::wrappings::WrappingRow::LAYOUT,
-    layered::LayeredRow::LAYOUT,
-    layered::StepRow::LAYOUT,
-    layered::MapEntry::LAYOUT,
-    layered::FinishRow::LAYOUT,
     shading::LightRow::LAYOUT,
     fogs::FogRow::LAYOUT,
     closures::ClosureIndex::LAYOUT,
@@ -77,18 +70,10 @@ const CONSTANTS: &[Constants] = &[
     stage::CONSTANTS,
     stage::FilmKind::CONSTANTS,
     shading::CONSTANTS,
-    shading::TextureKind::CONSTANTS,
     shading::LightKind::CONSTANTS,
-    patterns::PatternKind::CONSTANTS,
-    patterns::CONSTANTS,
-    super::wrappings::CONSTANTS,
-    layered::StepKind::CONSTANTS,
-    layered::WaveKind::CONSTANTS,
     fogs::FogKind::CONSTANTS,
-    layered::CONSTANTS,
-    layered::OperatorKind::CONSTANTS,
-    maps::RoleKind::CONSTANTS,
     super::images::CONSTANTS,
+    textures::CONSTANTS,
     environment::CONSTANTS,
     closures::CONSTANTS,
     closures::TABLE_CONSTANTS,

@@ -2,6 +2,7 @@
 
 use glam::{DVec3, Vec3, Vec4};
 
+use super::textures::Table;
 use crate::layout::{shared_enum, shared_struct};
 use crate::scene::{Fog, FogProfile};
 
@@ -30,17 +31,16 @@ shared_struct! {
         amount: f32,
         frequency: Vec3,
         octaves: u32,
-        /// Where the stage's origin is in the noise, and where the noise is in the table.
+        /// Where the stage's origin is in the noise.
         phase: Vec3,
-        noise_at: u32,
+        padding: u32,
+        /// Where the noise's table is, and its shift.
+        lattice: [u32; 2],
+        padding_at_end: [u32; 2],
     }
 }
 
-pub fn needs_noise_table(fog: &Fog) -> bool {
-    matches!(fog.profile, FogProfile::Deck { .. })
-}
-
-pub fn row(fog: &Fog, origin: DVec3, noise_at: u32) -> FogRow {
+pub fn row(fog: &Fog, origin: DVec3, table: &mut Table) -> FogRow {
     let height = fog.up.extend(fog.up.dot(origin) - fog.level).as_vec4();
     let even = FogRow {
         color: fog.color,
@@ -57,9 +57,10 @@ pub fn row(fog: &Fog, origin: DVec3, noise_at: u32) -> FogRow {
         FogProfile::Ground { scale } => {
             FogRow { kind: FogKind::GroundFog as u32, height: height / scale, ..even }
         }
-        FogProfile::Deck { offset, amount, frequency, octaves } => {
+        FogProfile::Deck { offset, amount, frequency, octaves, basis } => {
+            let lattice = table.lattice(basis);
             let (kind, phase) = (FogKind::DeckFog as u32, origin.as_vec3() * frequency);
-            FogRow { kind, height, offset, amount, frequency, octaves, phase, noise_at, ..even }
+            FogRow { kind, height, offset, amount, frequency, octaves, phase, lattice, ..even }
         }
     }
 }

@@ -17,9 +17,6 @@ mod fogs;
 mod history;
 mod images;
 pub mod job;
-mod layered;
-mod maps;
-mod patterns;
 mod raster;
 mod renderer;
 mod settings;
@@ -28,9 +25,9 @@ mod shading;
 mod stage;
 #[cfg(test)]
 mod tests;
+mod textures;
 mod trace;
 mod voxel;
-mod wrappings;
 
 pub use crate::picture::Picture;
 pub use blit::Blit;

@@ -1,6 +1,7 @@
 //! What the rasterizer and the tracers share on the GPU: the camera, materials, lights, images
 //! and the environment.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use glam::{DQuat, DVec2, DVec3, Mat4, Vec3, Vec4};
@@ -10,13 +11,13 @@ use super::environment::EnvironmentTable;
 use super::filter::FilterTable;
 use super::images::Atlas;
 use super::shading::{Inputs, Shading};
-use super::{Environment, Mode, Picture, Settings};
+use super::{Environment, Mode, Picture, Settings, textures};
 use crate::gpu::{Binding, Gpu, Result, Table};
 use crate::layout::{shared_constants, shared_enum, shared_struct};
 use crate::render::shaders::{Flag, Variant};
 use crate::scene::{
     CurvedFilm, Filtering, ImageId, Lighting, PixelFilter, Projection, SamplePattern, Scene,
-    ShadingModel, Texture, TextureFilter,
+    ShadingModel, Texture,
 };
 
 /// Segments in a path, unless the user says otherwise.
@@ -100,7 +101,7 @@ shared_struct! {
         /// Where the fogs start in `shading`.
         pub fogs_at: u32,
         pub fog_count: u32,
-        /// Where the sky's layered texture is in `shading`; 0 for none.
+        /// Where the sky's texture is in `shading`; 0 for none.
         pub sky_at: u32,
         /// Where the first material's `ClosureIndex` is in `shading`.
         pub closures_at: u32,
@@ -131,7 +132,7 @@ pub struct Stage {
     /// The scene's environment, for settings that have none.
     own_sky: Option<Environment>,
     plain_backdrop: bool,
-    filtering: Filtering,
+    pub(super) texturing: textures::Options,
     grid_first: bool,
     frame_buffer: wgpu::Buffer,
     shading_table: Table,
@@ -157,7 +158,11 @@ impl Stage {
             shading: Shading::default(),
             inputs: None,
             sky: None,
-            filtering: Filtering::default(),
+            texturing: textures::Options {
+                filtering: Filtering::default(),
+                budget: textures::BUDGET,
+                bakes_numbers: !gpu.interactive,
+            },
             grid_first: false,
             frame_buffer: gpu.uniform("frame", &Frame::default()),
             shading_table: Table::texels(gpu, "materials", &[])?,
@@ -174,23 +179,20 @@ impl Stage {
 
     /// Uploads what has changed. Bind groups made before may be out of date afterwards.
     pub fn update(&mut self, gpu: &Gpu, settings: &Settings) -> Result<()> {
-        if self.inputs.is_none() || settings.filtering.mipmaps != self.filtering.mipmaps {
+        if self.inputs.is_none() || settings.filtering.mipmaps != self.texturing.filtering.mipmaps {
             self.upload_images(gpu, settings.filtering.mipmaps)?;
         }
-        self.filtering = settings.filtering;
+        self.texturing.filtering = settings.filtering;
         self.grid_first = self.scene.conventions.grid_first && settings.samples(&self.scene) > 1;
         let classic = settings.is_classic();
         let headlight = classic && self.scene.lighting == Lighting::Emitters;
-        let (look, noise) = (settings.look.clone(), self.scene.conventions.noise);
-        let (terms, fogs) = (settings.terms, self.scene.fogs.clone());
+        let (look, terms, texturing) = (settings.look.clone(), settings.terms, self.texturing);
         let inputs = Inputs {
             stand_ins: classic,
             look,
             terms,
             headlight,
-            noise,
-            fogs,
-            filtering: self.filtering,
+            texturing,
             surroundings: Surroundings {
                 atmosphere: self.scene.atmosphere.clone(),
                 classic_glass_nests: self.scene.conventions.nests_media,
@@ -198,7 +200,7 @@ impl Stage {
             },
         };
         if self.inputs.as_ref() != Some(&inputs) {
-            self.shading = Shading::new(&inputs, self.origin, &self.atlas.directory);
+            self.shading = Shading::new(&inputs, &self.scene, self.origin, &self.atlas.directory);
             let texels = std::mem::take(&mut self.shading.texels);
             self.shading_table = Table::texels(gpu, "materials", &texels)?;
             self.inputs = Some(inputs);
@@ -228,13 +230,10 @@ impl Stage {
     /// With `mipmaps`, each image is followed by its coarser levels.
     fn upload_images(&mut self, gpu: &Gpu, mipmaps: bool) -> Result<()> {
         let textures = self.scene.look.materials.iter().flat_map(|material| &material.textures);
-        let colors =
-            std::collections::HashSet::<_>::from_iter(textures.filter_map(
-                |texture| match texture {
-                    Texture::Map { role, image, .. } if role.is_color() => Some(*image),
-                    _ => None,
-                },
-            ));
+        let images =
+            textures.filter_map(Texture::procedural).flat_map(|own| own.pattern.graph.images());
+        let colors: HashSet<_> =
+            images.filter_map(|(image, is_srgb)| is_srgb.then_some(image)).collect();
         self.atlas = Atlas::new(gpu, &self.scene.images, mipmaps, &|id| colors.contains(&id))?;
         // The materials' rows say where the images are.
         self.inputs = None;
@@ -327,7 +326,7 @@ impl Stage {
             environment_strength: strength,
             zenith: up.as_vec3(),
             light_count: self.shading.lights.len() as u32,
-            sky_at: self.shading.texture_of(scene.conventions.sky),
+            sky_at: self.shading.sky_at,
             closures_at: self.shading.closures.index_at,
             size: settings.size,
             tile_origin: tile.origin,
@@ -344,12 +343,9 @@ impl Stage {
         if self.frame.ambient == Vec3::ZERO {
             flags.remove(Flag::Ambient);
         }
-        let Filtering { filter, mipmaps } =
-            if flags.has(Flag::Decals) || flags.has(Flag::PropertyMaps) {
-                self.filtering
-            } else {
-                Filtering::default()
-            };
+        let mipmaps = self.texturing.filtering.mipmaps
+            && flags.has(Flag::Textures)
+            && !self.scene.images.is_empty();
         // Only glass needs code of its own for it.
         let see_through = (self.frame.background_alpha == 0.0 || self.plain_backdrop)
             && flags.has(Flag::Transmission);
@@ -358,7 +354,8 @@ impl Stage {
             self.scene.recipe.pixel_filter != PixelFilter::Box && self.frame.cells == 0;
         Variant { flags, ..Variant::new(root) }
             .generate("used_traits", self.shading.closures.module())
-            .with(Flag::Bilinear, filter != TextureFilter::Nearest)
+            .generate("graphs", self.shading.graphs.clone())
+            .with(Flag::AvertedNormals, self.scene.conventions.keeps_averted_normals)
             .with(Flag::Mipmaps, mipmaps)
             .with(Flag::Panorama, self.frame.film_kind != FilmKind::FlatFilm as u32)
             .with(Flag::Gathering, self.scene.conventions.gathering.is_some())

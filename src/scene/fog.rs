@@ -3,6 +3,8 @@
 use glam::{DVec3, Vec3};
 use serde::{Deserialize, Serialize};
 
+use super::texture::NoiseBasis;
+
 /// It takes the place of what lies behind it, by the Beer-Lambert law. It casts no shadow.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Fog {
@@ -39,6 +41,8 @@ pub enum FogProfile {
         amount: f32,
         frequency: Vec3,
         octaves: u32,
+        /// One that has a table.
+        basis: NoiseBasis,
     },
 }
 

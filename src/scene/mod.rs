@@ -17,18 +17,15 @@ mod material;
 mod medium;
 mod mesh;
 mod names;
-mod noise;
 pub mod octree;
 mod principled;
-pub mod procedure;
 mod quadric;
 mod recipe;
 mod shape;
 mod stand_in;
-mod texture;
+pub mod texture;
 pub mod voxels;
 pub mod wire;
-mod wrapping;
 
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -50,16 +47,12 @@ pub use material::{Backlight, EmitterKind, Material, MaterialId, Scattering};
 pub use medium::{Density, DensityGrid, Medium, Phase};
 pub use mesh::Mesh;
 pub use names::Names;
-pub use noise::{Lattice, Noise};
 pub use principled::Principled;
 pub use quadric::{ClippedQuadric, Quadric};
 pub use recipe::{Filtering, Recipe, SamplePattern, TextureFilter};
 pub use shape::Shape;
-pub use texture::{
-    Cutout, Image, ImageId, ImageMap, MapRole, Octaves, Pattern, Sampler, Texture, Wrap,
-};
+pub use texture::{Cutout, Image, ImageId, ImageMap, Octaves, Procedural, Sampler, Texture, Wrap};
 pub use voxels::Voxels;
-pub use wrapping::{Mapping, Motif, Term, Wrapping};
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Scene {
@@ -151,7 +144,9 @@ pub struct Conventions {
     /// What an eye, mirror or refracted ray brings back from a distance d is divided by
     /// `1 + depth_falloff * d / g`, where g is the distance from the eye to the camera's target.
     pub depth_falloff: f32,
-    pub noise: Noise,
+    /// In ray mode, a normal that a bump has turned away from the ray still steers the later rays.
+    /// Otherwise the surface's true normal does.
+    pub keeps_averted_normals: bool,
     /// How many mirror or refracted rays follow one another in ray mode.
     pub mirror_depth: u32,
     /// In ray mode, transparent objects cast full shadows.
@@ -172,7 +167,7 @@ pub struct Conventions {
     pub gathering: Option<Gathering>,
     /// A parallel view's rays start at the camera's near plane, while it has one.
     pub clips_rays: bool,
-    /// A material whose layered texture glows on the unit sphere of directions. Where it is clear,
+    /// A material whose texture glows on the unit sphere of directions. Where it is clear,
     /// the background shows.
     pub sky: Option<MaterialId>,
     pub curve: DisplayCurve,
@@ -188,7 +183,7 @@ impl Default for Conventions {
             up: DVec3::Y,
             shading: ShadingModel::Phong,
             depth_falloff: 0.0,
-            noise: Noise::default(),
+            keeps_averted_normals: false,
             mirror_depth: 8,
             opaque_shadows: false,
             shade_exits: true,

@@ -234,7 +234,9 @@ fn look(scene: &Scene, material: &Material) -> String {
         Texture::Decal { map: ImageMap { image, .. }, blend } if *blend > 0.0 => {
             scene.images[*image].name.rsplit(['/', '\\']).next()
         }
-        Texture::Solid { pattern, .. } => Some(pattern.name()),
+        Texture::Procedural(own) => {
+            own.pattern.name.rsplit(['/', '\\']).next().filter(|name| !name.is_empty())
+        }
         _ => None,
     });
     let [diffuse, glass] = [material.diffuse, material.transmission].map(|v| v * material.color);

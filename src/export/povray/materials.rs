@@ -8,11 +8,12 @@ use glam::Vec3;
 
 use super::charts::Chart;
 use super::patterns;
-use crate::export::looks::{Picture, decal, relief};
+use crate::export::looks::{Picture, decal, relief, sketches};
 use crate::export::plan::Plan;
 use crate::export::side_files::SideFiles;
 use crate::export::text::{angled, plain};
-use crate::scene::{ImageId, Material, Pattern, Texture};
+use crate::scene::texture::Sketch;
+use crate::scene::{ImageId, Material};
 
 const DULL: &str = "ambient 0 diffuse 0";
 
@@ -37,9 +38,11 @@ impl<'a, 'b> Painter<'a, 'b> {
         chart: Option<Chart>,
     ) -> io::Result<()> {
         let mut texture = self.texture(material, chart)?;
-        for step in &material.textures {
-            if let Texture::Solid { pattern: Pattern::Checkers { other }, space, .. } = step {
-                let odd = self.texture(&self.plan.scene.look.materials[*other], chart)?;
+        for (sketch, own) in sketches(material) {
+            if let (Sketch::Checkers, Some(other), [space, ..]) =
+                (sketch, own.other, &own.spaces[..])
+            {
+                let odd = self.texture(&self.plan.scene.look.materials[other], chart)?;
                 texture = patterns::checkers(self.plan, space, &texture, &odd);
             }
         }

@@ -7,19 +7,22 @@ use glam::{DAffine3, DMat3, DVec3, U8Vec4, Vec3};
 
 use super::materials::Painter;
 use crate::export::geometry::is_regular;
+use crate::export::looks::sketches;
 use crate::export::losses::Feature;
 use crate::export::plan::Plan;
 use crate::export::text::{angled, plain};
-use crate::scene::{ImageId, Material, Noise, Octaves, Pattern, Texture};
+use crate::scene::texture::{Bumps, Field, Sketch};
+use crate::scene::{ImageId, Material, MaterialId, Octaves};
 
 /// Colours at places from 0 to 1.
 type Stops = Vec<(f32, Vec3)>;
 
-fn solids(material: &Material) -> impl DoubleEndedIterator<Item = (&Pattern, &DAffine3)> {
-    material.textures.iter().filter_map(|texture| match texture {
-        Texture::Solid { pattern, space, .. } => Some((pattern, space)),
-        _ => None,
-    })
+/// The sketches of a material's solid textures, each with its space and its other material.
+fn solids(
+    material: &Material,
+) -> impl DoubleEndedIterator<Item = (&Sketch, &DAffine3, Option<MaterialId>)> {
+    let solid = sketches(material).filter(|own| own.0.is_solid());
+    solid.filter_map(|(sketch, own)| Some((sketch, own.spaces.first()?, own.other)))
 }
 
 /// Puts a pattern where `space` says it is.
@@ -39,8 +42,8 @@ pub fn checkers(plan: &Plan, space: &DAffine3, even: &str, odd: &str) -> String 
 /// The pigment of the material's last colour pattern, multiplied by `diffuse`.
 pub fn pigment(painter: &mut Painter, m: &Material, diffuse: Vec3) -> io::Result<Option<String>> {
     let plan = painter.plan;
-    for (pattern, space) in solids(m).rev() {
-        let body = if let Pattern::ImageMap { axes, image, .. } = *pattern {
+    for (sketch, space, other) in solids(m).rev() {
+        let body = if let Sketch::Projection { axes, image } = *sketch {
             let [u, v] = axes.map(|axis| DVec3::AXES[axis as usize % 3]);
             let plane = DAffine3::from_mat3(DMat3::from_cols(-u, v, u.cross(v)));
             let plane = if is_regular(&plane) { plane } else { DAffine3::IDENTITY };
@@ -48,7 +51,7 @@ pub fn pigment(painter: &mut Painter, m: &Material, diffuse: Vec3) -> io::Result
             let share = diffuse.max_element().min(1.0);
             let (lit, dark) = (plain(share), plain(1.0 - share));
             format!("average pigment_map {{ [{lit} {image}] [{dark} rgb 0] }}")
-        } else if let Some((name, stops)) = ramp(plan, pattern, m.color) {
+        } else if let Some((name, stops)) = ramp(plan, sketch, other, m.color) {
             let entry =
                 |&(at, color): &_| format!(" [{} rgb {}]", plain(at), angled(color * diffuse));
             format!("{name} color_map {{{} }}", stops.iter().map(entry).collect::<String>())
@@ -62,63 +65,35 @@ pub fn pigment(painter: &mut Painter, m: &Material, diffuse: Vec3) -> io::Result
 }
 
 /// POV-Ray's pattern, and the surface's colour along it.
-fn ramp(plan: &Plan, pattern: &Pattern, color: Vec3) -> Option<(String, Stops)> {
-    let greys = [0.0, 0.25, 0.5, 0.75, 1.0].map(|level| (level, Vec3::splat(level))).to_vec();
+fn ramp(
+    plan: &Plan,
+    sketch: &Sketch,
+    other: Option<MaterialId>,
+    color: Vec3,
+) -> Option<(String, Stops)> {
+    if let Sketch::Blotches { threshold } = *sketch {
+        let other = plan.scene.look.materials[other?].color;
+        return Some(("bozo".into(), vec![(threshold.clamp(0.0, 1.0), color), (1.0, other)]));
+    }
+    let Sketch::Tint { field, ref stops, map, gain } = *sketch else { return None };
     let stirred = |name: &str, turbulence: f32| format!("{name} turbulence {}", plain(turbulence));
-    let (name, own, map) = match *pattern {
-        Pattern::Blotch { threshold, other } => {
-            let other = plan.scene.look.materials[other].color;
-            return Some(("bozo".into(), vec![(threshold.clamp(0.0, 1.0), color), (1.0, other)]));
-        }
-        Pattern::Marble { map } => {
-            (stirred("marble", 1.0) + " scale 0.9 rotate 90 * y", greys, map)
-        }
-        Pattern::Spotted { map } => ("spotted".into(), greys, map),
-        Pattern::Granite { map } => ("granite".into(), greys, map),
-        Pattern::Fbm {
-            offset, scale, octaves: Octaves { count, gain, lacunarity }, map, ..
-        } => {
+    let name = match field {
+        Field::Marble => stirred("marble", 1.0) + " scale 0.9 rotate 90 * y",
+        Field::Wood => stirred("marble", 0.5) + " scale 0.4 rotate 23 * z",
+        Field::Agate => "agate".into(),
+        Field::Granite => "granite".into(),
+        Field::Noise { turbulence } => stirred("bozo", turbulence),
+        Field::Fractal(Octaves { count, gain, lacunarity }) => {
             let (count, gain, lacunarity) = (count.clamp(1, 10), plain(gain), plain(lacunarity));
-            let name =
-                format!("bozo turbulence 1 octaves {count} omega {gain} lambda {lacunarity}");
-            let ends = [offset, offset + scale].map(|value| Vec3::splat(value.max(0.0)));
-            (name, vec![(0.5, ends[0]), (1.0, ends[1])], map)
+            format!("bozo turbulence 1 octaves {count} omega {gain} lambda {lacunarity}")
         }
-        Pattern::Gradient { turbulence, direction, map } => {
+        Field::Gradient { direction, turbulence } => {
             let size = 1.0 / direction.length().max(1e-6);
             let name = format!("gradient {}", angled(direction.normalize_or(Vec3::X)));
-            (format!("{} scale {}", stirred(&name, turbulence), plain(size)), greys, map)
+            format!("{} scale {}", stirred(&name, turbulence), plain(size))
         }
-        Pattern::Bozo { turbulence, map } => {
-            let [green, blue, red] = [Vec3::Y, Vec3::Z, Vec3::X].map(|own| 0.5 + 0.5 * own);
-            let patches = [
-                (0.4, Vec3::ONE),
-                (0.4, green),
-                (0.6, green),
-                (0.6, blue),
-                (0.8, blue),
-                (0.8, red),
-            ];
-            (stirred("bozo", turbulence), patches.to_vec(), map)
-        }
-        Pattern::Agate { map } => {
-            let bands = [[1.0; 3], [0.95, 0.9, 0.5], [0.9, 0.7, 0.4], [0.6, 0.3, 0.0]];
-            (
-                "agate".into(),
-                [0.0, 0.5, 0.6, 1.0].into_iter().zip(bands.map(Vec3::from)).collect(),
-                map,
-            )
-        }
-        Pattern::Wood { color } => {
-            let late = 0.65 * (color.x + color.z) * Vec3::new(0.5, 0.0, 0.25);
-            let fibres = late + 0.9 * color.with_x(color.y).with_y(0.95).with_z(color.y);
-            let name = stirred("marble", 0.5) + " scale 0.4 rotate 23 * z";
-            (name, vec![(0.0, 0.4 * fibres), (0.4, 0.9 * fibres)], None)
-        }
-        _ => return None,
     };
-    let stops = map.map_or(own, |map| sample(plan, map));
-    let gain = if plan.scene.conventions.noise == Noise::Signed { 1.0 } else { 2.0 };
+    let stops = map.map_or_else(|| stops.clone(), |map| sample(plan, map));
     let tinted = |(at, value): (f32, Vec3)| (at, (gain * color * value).min(color.max(Vec3::ONE)));
     Some((name, stops.into_iter().map(tinted).collect()))
 }
@@ -136,30 +111,22 @@ fn sample(plan: &Plan, map: ImageId) -> Stops {
 
 /// The material's first pattern that bends the normal, after a space; or nothing.
 pub fn normal(plan: &Plan, material: &Material) -> String {
-    let bent = solids(material).find_map(|(pattern, space)| {
-        if !matches!(pattern, Pattern::Checkers { .. }) {
+    let bent = solids(material).find_map(|(sketch, space, _)| {
+        if *sketch != Sketch::Checkers {
             plan.lose(Feature::OwnPatterns);
         }
-        let rings = |name, frequency: f32, phase: f32, strength: f32| {
-            let [frequency, phase, strength] = [frequency, phase, strength].map(plain);
-            format!("{name} {strength} frequency {frequency} phase {phase}")
-        };
-        let body = match *pattern {
-            Pattern::Bump { strength }
-            | Pattern::Round { strength }
-            | Pattern::Bump3 { strength, .. } => format!("bumps {}", plain(strength)),
-            Pattern::FbmBump { strength, .. } | Pattern::Wrinkles { strength } => {
-                format!("wrinkles {}", plain(strength))
+        let Sketch::Bumps { kind, strength } = *sketch else { return None };
+        let body = match kind {
+            Bumps::Smooth => format!("bumps {}", plain(strength)),
+            Bumps::Wrinkles => format!("wrinkles {}", plain(strength)),
+            Bumps::Dents => format!("dents {}", plain(strength)),
+            Bumps::Rings { frequency, phase, mixed } => {
+                // POV-Ray's waves are far steeper than ours.
+                let (name, strength) =
+                    if mixed { ("waves", strength / 4.0) } else { ("ripples", strength) };
+                let [frequency, phase, strength] = [frequency, phase, strength].map(plain);
+                format!("{name} {strength} frequency {frequency} phase {phase}")
             }
-            Pattern::Dents { strength } => format!("dents {}", plain(strength)),
-            Pattern::Ripples { frequency: f, phase, strength } => {
-                rings("ripples", f, phase, strength)
-            }
-            // POV-Ray's waves are far steeper than ours.
-            Pattern::Waves { frequency: f, phase, strength } => {
-                rings("waves", f, phase, strength / 4.0)
-            }
-            _ => return None,
         };
         Some(format!(" normal {{ {body} {} }}", placement(plan, space)))
     });

@@ -62,6 +62,11 @@ impl<'a> Files<'a> {
         loader.image(name, from, spot.offset)
     }
 
+    /// Those that have been read so far.
+    pub fn images(&self) -> &[std::sync::Arc<Image>] {
+        &self.loader.images
+    }
+
     /// Each file is given to `read` once, with its name.
     pub fn color_map(
         &mut self,

@@ -8,7 +8,8 @@ use serde_json::Value;
 
 use super::Reader;
 use crate::extras::{MaterialExtras, OLDEST_VERSION, Stage, VERSION};
-use crate::scene::{ImageMap, Light, MapRole, Material, Scattering, Texture, Wrap};
+use crate::scene::texture::Sketch;
+use crate::scene::{Light, Material, Scattering, Texture};
 
 /// The extras of the whole file, if it is ours.
 pub fn extras(asset: &Value) -> Option<Stage> {
@@ -28,15 +29,13 @@ impl Reader<'_> {
         if own.scattering == Scattering::MetallicRoughness {
             return standard;
         }
-        let decal = standard.textures.iter().find_map(|texture| match *texture {
-            Texture::Map { role: MapRole::Color, image, wrap, .. } => {
-                let map = ImageMap {
-                    clamp: wrap[0] == Wrap::Clamp,
-                    ..ImageMap::new(image, glam::Vec2::ONE)
-                };
-                Some(Texture::Decal { map, blend: 1.0 })
+        let decal = standard.textures.iter().find_map(|texture| {
+            match texture.procedural()?.pattern.sketch {
+                Sketch::Maps { base_color } => {
+                    Some(Texture::Decal { map: base_color?, blend: 1.0 })
+                }
+                _ => None,
             }
-            _ => None,
         });
         Material {
             textures: Vec::from_iter(decal.filter(|_| extras.decal)),

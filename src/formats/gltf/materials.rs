@@ -7,8 +7,10 @@ use serde_json::Value;
 
 use super::Reader;
 use super::document::{Part, legal};
+use super::maps::{self, BASE_COLOR, Map, Role};
 use super::textures::{Chart, number, numbers};
-use crate::scene::{ImageId, MapRole, Material, MaterialId, Scattering, Texture};
+use crate::scene::texture::{Term, UvSet};
+use crate::scene::{Material, MaterialId, Procedural, Scattering};
 use crate::source::Result;
 
 /// A material, and what it needs of a mesh.
@@ -76,62 +78,35 @@ fn factors(own: &gltf_json::Material, json: &Value) -> (Material, f32) {
     (material, base.w)
 }
 
-/// A reference to a texture, and what it does.
-struct Map<'a> {
-    role: MapRole,
-    info: &'a Value,
-    amount: f32,
-    channels: Channels,
-}
-
-/// Where a texture holds what its role reads.
-#[derive(Clone, Copy)]
-enum Channels {
-    Usual,
-    /// Its alpha is a linear factor.
-    Strength,
-    /// Its alpha, times this, is one less the roughness.
-    Glossiness(f32),
-}
-
-fn to_srgb(linear: f32) -> f32 {
-    if linear <= 0.003_130_8 { 12.92 * linear } else { 1.055 * linear.powf(1.0 / 2.4) - 0.055 }
-}
-
-/// The material's textures, the base colour's first.
-fn maps(json: &Value) -> Vec<Map<'_>> {
+/// The material's references to textures, the base colour's first.
+fn references(json: &Value) -> Vec<(Role, &Value)> {
     let (pbr, old) = (&json["pbrMetallicRoughness"], extension(json, "pbrSpecularGlossiness"));
     let (normal, occlusion) = (&json["normalTexture"], &json["occlusionTexture"]);
     let specular = extension(json, "specular");
-    let map = |role, info| Map { role, info, amount: 1.0, channels: Channels::Usual };
-    let mut maps = if old.is_object() {
+    let mut all = if old.is_object() {
         let both = &old["specularGlossinessTexture"];
-        let channels = Channels::Glossiness(number(&old["glossinessFactor"], 1.0));
         vec![
-            map(MapRole::Color, &old["diffuseTexture"]),
-            map(MapRole::Specular, both),
-            Map { channels, ..map(MapRole::MetallicRoughness, both) },
+            (BASE_COLOR, &old["diffuseTexture"]),
+            (Role::Tint(Term::Mirror), both),
+            (Role::Glossiness(number(&old["glossinessFactor"], 1.0)), both),
         ]
     } else {
         vec![
-            map(MapRole::Color, &pbr["baseColorTexture"]),
-            map(MapRole::MetallicRoughness, &pbr["metallicRoughnessTexture"]),
-            map(MapRole::Specular, &specular["specularColorTexture"]),
-            Map {
-                channels: Channels::Strength,
-                ..map(MapRole::Specular, &specular["specularTexture"])
-            },
+            (BASE_COLOR, &pbr["baseColorTexture"]),
+            (Role::MetallicRoughness, &pbr["metallicRoughnessTexture"]),
+            (Role::Tint(Term::Mirror), &specular["specularColorTexture"]),
+            (Role::SpecularStrength, &specular["specularTexture"]),
         ]
     };
-    maps.extend([
-        Map { amount: number(&normal["scale"], 1.0), ..map(MapRole::Normal, normal) },
-        map(MapRole::Emission, &json["emissiveTexture"]),
-        map(MapRole::Transmission, &extension(json, "transmission")["transmissionTexture"]),
-        Map { amount: number(&occlusion["strength"], 1.0), ..map(MapRole::Occlusion, occlusion) },
+    all.extend([
+        (Role::Normal(number(&normal["scale"], 1.0)), normal),
+        (Role::Tint(Term::Emission), &json["emissiveTexture"]),
+        (Role::Transmission, &extension(json, "transmission")["transmissionTexture"]),
+        (Role::Occlusion(number(&occlusion["strength"], 1.0)), occlusion),
     ]);
     let is_lit = !extension(json, "unlit").is_object();
-    maps.retain(|map| map.info.is_object() && (is_lit || map.role == MapRole::Color));
-    maps
+    all.retain(|(role, info)| info.is_object() && (is_lit || *role == BASE_COLOR));
+    all
 }
 
 impl Reader<'_> {
@@ -156,29 +131,27 @@ impl Reader<'_> {
         let (mut material, alpha) = factors(&own, &json);
         self.warn_of_approximations(&material, &json, part);
 
-        let maps = maps(&json);
-        let mut charts = maps.iter().map(|map| Chart::of(map.info).or_untransformed());
+        let references = references(&json);
+        let mut charts = references.iter().map(|(_, info)| Chart::of(info).or_untransformed());
         let chart = charts.next().unwrap_or_default();
         let second_chart = charts.find(|other| other.set != chart.set);
-        let mut base = None;
-        for Map { role, info, amount, channels } in maps {
-            let Some((image, wrap)) = self.texture(info, part)? else { continue };
+        let mut maps = Vec::new();
+        for (role, info) in references {
+            let Some((image, sampler)) = self.texture(info, part)? else { continue };
             let own = Chart::of(info);
             let Some(nearest) = [chart].into_iter().chain(second_chart).find(|c| c.set == own.set)
             else {
                 self.warn(part, "a texture on a third set of texture coordinates is left out");
                 continue;
             };
-            base = base.or((role == MapRole::Color).then_some((image, wrap)));
-            material.textures.push(Texture::Map {
-                role,
-                image: self.rearranged(image, channels, part)?,
-                place: own.relative_to(&nearest),
-                wrap,
-                amount,
-                second_chart: own.set != chart.set,
-            });
+            let set = if own.set == chart.set { UvSet::First } else { UvSet::Second };
+            maps.push(Map { role, image, sampler, set, place: own.relative_to(&nearest) });
         }
+        material
+            .textures
+            .extend((!maps.is_empty()).then(|| Procedural::new(maps::pattern(&maps), []).into()));
+        let base =
+            maps.iter().find(|map| map.role == BASE_COLOR).map(|map| (map.image, map.sampler.wrap));
         let cutoff = own.alpha_cutoff.map_or(0.5, |cutoff| cutoff.0);
         let cutoff = (mode == AlphaMode::Mask).then_some(cutoff);
         material.cutout = match (mode, uses_alpha) {
@@ -192,22 +165,6 @@ impl Reader<'_> {
         let paint = Paint { material, chart, second_chart, uses_alpha, uses_tangents };
         self.materials.insert((number, uses_alpha), paint.clone());
         Ok(paint)
-    }
-
-    /// The image with its values where a map's role reads them.
-    fn rearranged(&mut self, image: ImageId, channels: Channels, part: Part) -> Result<ImageId> {
-        let byte = |value: f32| (255.0 * value).round() as u8;
-        let grey: [u8; 256] = std::array::from_fn(|alpha| match (channels, alpha as f32 / 255.0) {
-            (Channels::Glossiness(factor), alpha) => byte(1.0 - factor * alpha),
-            (_, alpha) => byte(to_srgb(alpha)),
-        });
-        match channels {
-            Channels::Usual => Ok(image),
-            _ => self.altered(image, part, |[.., alpha]| {
-                let grey = grey[usize::from(alpha)];
-                [grey, grey, grey, u8::MAX]
-            }),
-        }
     }
 
     fn warn_of_approximations(&mut self, material: &Material, json: &Value, part: Part) {

@@ -3,6 +3,7 @@
 mod accessor;
 mod document;
 mod exported;
+mod maps;
 mod materials;
 mod meshes;
 mod nodes;

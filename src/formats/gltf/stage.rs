@@ -4,11 +4,11 @@ use std::f32::consts::PI;
 
 use glam::{DAffine3, DVec3, Vec3};
 use gltf_json::extensions::scene::khr_lights_punctual::{self as punctual, Type};
-use gltf_json::texture::MagFilter;
 
 use super::Reader;
 use super::document::{Part, legal};
 use super::nodes::Placed;
+use super::textures::is_blocky;
 use crate::formats::{extent, views};
 use crate::scene::{
     Camera, Cone, ConeEdge, DisplayCurve, EnvironmentMap, Filtering, Light, LightShape, Projection,
@@ -68,9 +68,6 @@ impl Reader<'_> {
         }
 
         let builder = &mut self.builder;
-        let is_blocky = |sampler: &gltf_json::texture::Sampler| {
-            sampler.mag_filter.and_then(legal) == Some(MagFilter::Nearest)
-        };
         if root.samplers.is_empty() || !root.samplers.iter().all(is_blocky) {
             builder.recipe.filtering =
                 Filtering { filter: TextureFilter::Trilinear, mipmaps: true };

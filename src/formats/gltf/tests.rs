@@ -5,7 +5,8 @@ use serde_json::{Value, json};
 use crate::formats::tests::{
     Folder, assert_bounds, assert_near, assert_says, clean, faces, leaves, refused, warned,
 };
-use crate::scene::{LightShape, MapRole, Scene, Shape, Texture, Wrap};
+use crate::scene::texture::{Context, Input, Term};
+use crate::scene::{Image, ImageId, LightShape, Scene, Shape};
 
 fn data(bytes: &[u8]) -> String {
     format!("data:;base64,{}", base64::engine::general_purpose::STANDARD.encode(bytes))
@@ -152,6 +153,25 @@ fn cameras_and_lights_look_along_minus_z() {
     assert_eq!(light.fading_at(0.5), 4.0);
 }
 
+/// A point of a surface whose terms are all 1.
+struct At<'a>(&'a Scene, Vec2);
+
+impl Context for At<'_> {
+    fn input(&self, input: Input) -> DVec3 {
+        if let Input::Uv(_) = input { self.1.extend(0.0).as_dvec3() } else { DVec3::ONE }
+    }
+
+    fn image(&self, image: ImageId) -> &Image {
+        &self.0.images[image]
+    }
+}
+
+/// What the first material's maps multiply a term by, at its mesh's u and v.
+fn factor(scene: &Scene, term: Term, uv: Vec2) -> DVec3 {
+    let graph = &scene.look.materials[0].textures[0].procedural().unwrap().pattern.graph;
+    graph.evaluate(&At(scene, uv))[graph.outputs.iter().position(|own| own.0 == term).unwrap()]
+}
+
 #[test]
 fn each_texture_keeps_its_own_transform() {
     let transformed = |own| json!({"index": 0, "extensions": {"KHR_texture_transform": own}});
@@ -159,15 +179,12 @@ fn each_texture_keeps_its_own_transform() {
         "pbrMetallicRoughness": {"baseColorTexture": transformed(json!({"scale": [2, 2]}))},
         "emissiveTexture": transformed(json!({"rotation": std::f64::consts::FRAC_PI_2, "offset": [0, 1]})),
     })));
-    let (Shape::Mesh(mesh), material) = leaves(&made)[0] else { panic!() };
-    // The file's (1, 0) goes to (2, 0) and to (0, 0). Our v counts from the bottom.
-    let expected = [(MapRole::Color, Vec2::new(2.0, 1.0)), (MapRole::Emission, Vec2::Y)];
-    assert_eq!(material.textures.len(), 2);
-    for (texture, expected) in material.textures.iter().zip(expected) {
-        let Texture::Map { role, place, wrap, .. } = *texture else { panic!() };
-        assert_eq!((role, wrap), (expected.0, [Wrap::Clamp; 2]));
-        assert!(place.transform_point2(mesh.uvs[1]).abs_diff_eq(expected.1, 1e-6), "{role:?}");
-    }
+    let (Shape::Mesh(mesh), _) = leaves(&made)[0] else { panic!() };
+    // The file's (1, 0) goes to (2, 0) and to (0, 0), and its (0, 1) to (0, 2) and to (1, 1). The
+    // image is clamped, with red on its left and green on its right.
+    let colors = |term| [1, 2].map(|corner| factor(&made, term, mesh.uvs[corner]));
+    assert_eq!(colors(Term::Color), [DVec3::Y, DVec3::X]);
+    assert_eq!(colors(Term::Emission), [DVec3::X, DVec3::Y]);
 }
 
 #[test]
@@ -195,20 +212,15 @@ fn a_mask_cuts_after_the_vertices_alpha() {
 
 #[test]
 fn a_maps_alpha_can_be_a_strength_or_a_glossiness() {
-    let first_texel = |name: &str, own: Value, wanted| {
+    let first_texel = |name: &str, own: Value, term| {
         let made = scene(&textured(json!({"extensions": {format!("KHR_materials_{name}"): own}})));
-        made.look.materials[0].textures.iter().find_map(|texture| match *texture {
-            Texture::Map { role, image, .. } if role == wanted => {
-                Some(made.images[image].texels[0][1])
-            }
-            _ => None,
-        })
+        (255.0 * factor(&made, term, Vec2::ZERO).y).round()
     };
-    // The alpha is 100, which is 168 in sRGB.
+    // The alpha is 100.
     let strength = json!({"specularTexture": {"index": 0}});
-    assert_eq!(first_texel("specular", strength, MapRole::Specular), Some(168));
+    assert_eq!(first_texel("specular", strength, Term::Mirror), 100.0);
     let gloss = json!({"specularGlossinessTexture": {"index": 0}, "glossinessFactor": 0.5});
-    assert_eq!(first_texel("pbrSpecularGlossiness", gloss, MapRole::MetallicRoughness), Some(205));
+    assert_eq!(first_texel("pbrSpecularGlossiness", gloss, Term::Roughness), 205.0);
 }
 
 #[test]

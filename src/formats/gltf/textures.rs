@@ -2,13 +2,13 @@
 
 use glam::{Affine2, Vec2};
 use gltf_json::Index;
-use gltf_json::texture::WrappingMode;
+use gltf_json::texture::{self, MagFilter, WrappingMode};
 use serde_json::Value;
 
 use super::Reader;
 use super::document::{Part, Resource, legal, resource};
 use crate::limits;
-use crate::scene::{Cutout, Image, ImageId, ImageMap, Wrap};
+use crate::scene::{Cutout, Image, ImageId, ImageMap, Sampler, TextureFilter, Wrap};
 use crate::source::{Result, Source};
 
 /// Turns glTF's v, which counts from an image's top, into ours, and back.
@@ -27,6 +27,10 @@ pub fn number(value: &Value, default: f32) -> f32 {
 
 pub fn numbers<const N: usize>(value: &Value, default: f32) -> [f32; N] {
     std::array::from_fn(|index| number(&value[index], default))
+}
+
+pub fn is_blocky(sampler: &texture::Sampler) -> bool {
+    sampler.mag_filter.and_then(legal) == Some(MagFilter::Nearest)
 }
 
 impl Chart {
@@ -66,8 +70,8 @@ impl Chart {
 }
 
 impl Reader<'_> {
-    /// The image that a reference leads to, unless it is missing or broken, and how it wraps.
-    pub fn texture(&mut self, info: &Value, from: Part) -> Result<Option<(ImageId, [Wrap; 2])>> {
+    /// The image that a reference leads to, unless it is missing or broken, and how it is read.
+    pub fn texture(&mut self, info: &Value, from: Part) -> Result<Option<(ImageId, Sampler)>> {
         let (document, root) = (self.document, &self.document.root);
         let Some(index) = info["index"].as_u64() else { return Ok(None) };
         let index = Index::new(index.try_into().unwrap_or(u32::MAX));
@@ -84,14 +88,18 @@ impl Reader<'_> {
             Some(WrappingMode::MirroredRepeat) => Wrap::Mirror,
             _ => Wrap::Repeat,
         };
-        let wraps = sampler.map_or([Wrap::Repeat; 2], |own| [own.wrap_s, own.wrap_t].map(wrap));
+        let wrap = sampler.map_or([Wrap::Repeat; 2], |own| [own.wrap_s, own.wrap_t].map(wrap));
+        // If all are blocky, that is the scene's own filter, which the user can change.
+        let is_exception = sampler.is_some_and(is_blocky) && !root.samplers.iter().all(is_blocky);
+        let sampler =
+            Sampler { wrap, filter: is_exception.then_some(TextureFilter::Nearest), srgb: false };
         document.item(&root.images, texture.source, part)?;
         let index = texture.source.value();
         if !self.images.contains_key(&index) {
             let image = self.image(index)?;
             self.images.insert(index, image);
         }
-        Ok(self.images[&index].map(|image| (image, wraps)))
+        Ok(self.images[&index].map(|image| (image, sampler)))
     }
 
     /// Looks for every image's file, shown or not, so that no output takes its place.
@@ -132,7 +140,7 @@ impl Reader<'_> {
     }
 
     /// A copy of an image with each texel changed.
-    pub fn altered(
+    fn altered(
         &mut self,
         image: ImageId,
         part: Part,
@@ -143,12 +151,7 @@ impl Reader<'_> {
         self.spend(self.loader.images.len() + original.texels.len() / 8, part)?;
         let within = limits::TEXELS.check(held + original.texels.len());
         within.map_err(|limit| self.document.about(part, limit))?;
-        let texels = original.texels.iter().map(|&texel| change(texel)).collect();
-        Ok(self.loader.add_image(Image {
-            name: original.name.clone(),
-            size: original.size,
-            texels,
-        }))
+        Ok(self.loader.add_image(original.altered(change)))
     }
 
     /// The opacity of a base colour: `factor` times the image's alpha, cut at `cutoff` if given.

@@ -9,9 +9,10 @@ use super::Reader;
 use super::bsdfs::Lowering;
 use super::document::{Plugin, Value};
 use super::spectra::{self, Quantity, Spectrum};
+use crate::formats::patterns::{odd, transformed_uv};
 use crate::scene::closure::{Input, Source};
-use crate::scene::color::linear_to_srgb;
-use crate::scene::{Image, ImageId, MapRole, Texture, TextureFilter, Wrap};
+use crate::scene::texture::{self as graph, Pattern, Sketch, Term, UvSet};
+use crate::scene::{ImageId, ImageMap, Procedural, Sampler, Texture, TextureFilter, Wrap};
 use crate::source::Result;
 
 impl Reader<'_> {
@@ -162,7 +163,7 @@ impl Lowering<'_, '_> {
             .filter(|texture| is_free && ["bitmap", "checkerboard"].contains(&texture.kind()))
         {
             Some(texture) => {
-                let map = self.map(texture, MapRole::Color)?;
+                let map = self.map(texture)?;
                 let input = if map.is_some() { Source::Color.into() } else { default.into() };
                 self.material.textures.extend(map);
                 Ok(input)
@@ -177,36 +178,38 @@ impl Lowering<'_, '_> {
         Ok(())
     }
 
-    fn map(&mut self, texture: Plugin, role: MapRole) -> Result<Option<Texture>> {
-        let image = if texture.kind() == "checkerboard" {
+    /// A texture that multiplies the colour; `None` if its image is missing.
+    fn map(&mut self, texture: Plugin) -> Result<Option<Texture>> {
+        let place = placement(texture)?;
+        let uv = transformed_uv(graph::Input::Uv(UvSet::First).into(), place);
+        texture.ignore("accel format");
+        let (name, color, base_color) = if texture.kind() == "checkerboard" {
             let mut color = |name, default| {
-                let color = self.reader.constant(
-                    texture,
-                    name,
-                    Vec3::splat(default),
-                    Quantity::Reflectance,
-                )?;
-                let coded = color.as_dvec3().map(linear_to_srgb).extend(1.0);
-                Result::<_>::Ok((coded * 255.0).round().as_u8vec4().to_array())
+                self.reader.constant(texture, name, Vec3::splat(default), Quantity::Reflectance)
             };
-            let colors = [color("color0", 0.4)?, color("color1", 0.2)?];
-            let texels = (0..128 * 128).map(|i| colors[(i / 64 + i / (64 * 128)) % 2]).collect();
-            let image = Image { name: "checkerboard".to_owned(), size: [128; 2], texels };
-            Some(self.reader.loader.add_image(image))
+            let colors =
+                [color("color0", 0.4)?, color("color1", 0.2)?].map(graph::Value::parameter);
+            // v is turned over, so the first colour is on the odd squares.
+            ("checkerboard", odd(&(uv * 2.0).floor().dot(1.0)).select(&colors[0], &colors[1]), None)
         } else {
-            self.reader.image(texture)?
+            let wraps =
+                [("repeat", Wrap::Repeat), ("mirror", Wrap::Mirror), ("clamp", Wrap::Clamp)];
+            let filters =
+                [("bilinear", TextureFilter::Bilinear), ("nearest", TextureFilter::Nearest)];
+            let sampler = Sampler {
+                wrap: [texture.choice("wrap_mode", &wraps)?; 2],
+                filter: Some(texture.choice("filter_type", &filters)?),
+                srgb: !texture.flag("raw", false)?,
+            };
+            let Some(image) = self.reader.image(texture)? else { return Ok(None) };
+            let plain = ImageMap {
+                clamp: sampler.wrap[0] == Wrap::Clamp,
+                ..ImageMap::new(image, glam::Vec2::ONE)
+            };
+            ("", uv.image(image, sampler), (place == Affine2::IDENTITY).then_some(plain))
         };
-        texture.ignore("filter_type raw accel format");
-        self.reader.builder.recipe.filtering.filter = TextureFilter::Bilinear;
-        let wraps = [("repeat", Wrap::Repeat), ("mirror", Wrap::Mirror), ("clamp", Wrap::Clamp)];
-        let (place, wrap) = (placement(texture)?, [texture.choice("wrap_mode", &wraps)?; 2]);
-        Ok(image.map(|image| Texture::Map {
-            role,
-            image,
-            place,
-            wrap,
-            amount: 1.0,
-            second_chart: false,
-        }))
+        let pattern =
+            Pattern::new(name, Sketch::Maps { base_color }, [(Term::Color, color * Term::Color)]);
+        Ok(Some(Procedural::new(pattern, []).into()))
     }
 }

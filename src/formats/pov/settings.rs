@@ -9,7 +9,7 @@ use super::camera::Lens;
 use super::language::Value;
 use super::looks::{self, CALM, Coat, Draft, Polish, Role};
 use super::reader::Reader;
-use crate::scene::procedure::Tint;
+use crate::formats::pov::looks::Tint;
 use crate::scene::{DisplayCurve, Fog, FogProfile, Gathering};
 use crate::source::Result;
 
@@ -232,7 +232,7 @@ impl Reader<'_> {
     fn fog_item(
         &mut self,
         fog: &mut Mist,
-        stir: &mut crate::scene::procedure::Turbulence,
+        stir: &mut crate::formats::pov::looks::Turbulence,
     ) -> Result<()> {
         if self.starts_color()? {
             return self.color().map(|color| fog.tint = color.tint());

@@ -65,7 +65,13 @@ fn deck(input: &mut Input) -> Result<Fog> {
     let (amount, octaves) = (input.real()?, octave_count(input)?);
     Ok(Fog {
         level,
-        profile: FogProfile::Deck { offset, amount, frequency, octaves },
+        profile: FogProfile::Deck {
+            offset,
+            amount,
+            frequency,
+            octaves,
+            basis: super::patterns::BASIS,
+        },
         ..even(input)?
     })
 }

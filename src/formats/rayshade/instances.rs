@@ -9,14 +9,15 @@ use std::rc::Rc;
 use glam::{DAffine3, Vec3};
 
 use super::objects::{Body, Object};
+use super::patterns::Solid;
 use super::primitives::Primitive;
 use super::reader::Reader;
 use super::surfaces::{self, SurfaceId};
 use super::textures::{Layer, Paint, Site};
 use crate::formats::extent;
-use crate::formats::materials::Materials;
+use crate::formats::materials::Interner;
 use crate::limits::{self, Exceeded};
-use crate::scene::{Bounds, Builder, Content, Material, MaterialId, Node, NodeId, Pattern, Shape};
+use crate::scene::{Bounds, Builder, Content, Material, MaterialId, Node, NodeId, Shape};
 use crate::source::Result;
 
 /// What the objects around an object give it.
@@ -38,7 +39,7 @@ struct Plane {
 
 struct Unfolding<'r, 'a> {
     reader: &'r mut Reader<'a>,
-    materials: Materials,
+    interner: Interner,
     /// The textures of the objects around, the innermost last, each with its space in the world.
     layers: Vec<(Layer, DAffine3)>,
     shared: HashMap<(*const Object, SurfaceId), Option<NodeId>>,
@@ -47,15 +48,14 @@ struct Unfolding<'r, 'a> {
 }
 
 pub fn unfold(reader: &mut Reader, world: &[Object]) -> Result<()> {
-    let mut materials = Materials::default();
     let material = |&surface: &SurfaceId| reader.surfaces[surface].material(reader.air);
-    materials.all = reader.texture_materials.iter().map(material).collect();
-    let (layers, shared, planes) = Default::default();
-    let mut unfolding = Unfolding { reader, materials, layers, shared, planes, visits: 0 };
+    reader.builder.materials = reader.texture_materials.iter().map(material).collect();
+    let (interner, layers, shared, planes) = Default::default();
+    let mut unfolding = Unfolding { reader, interner, layers, shared, planes, visits: 0 };
     let top =
         unfolding.nodes(world, Inheritance { surface: surfaces::DEFAULT, ..Default::default() })?;
-    let Unfolding { reader: Reader { builder, .. }, materials, planes, .. } = unfolding;
-    (builder.top, builder.materials) = (top.into_iter().flatten().collect(), materials.all);
+    let Unfolding { reader: Reader { builder, .. }, planes, .. } = unfolding;
+    builder.top = top.into_iter().flatten().collect();
     spread(builder, &planes);
     Ok(())
 }
@@ -135,7 +135,7 @@ impl Unfolding<'_, '_> {
         let chart = has_chart.then_some((primitive.mapping, primitive.frame));
         for &(layer, parent) in self.layers.iter().rev() {
             match layer.paint {
-                Paint::Solid(Pattern::Veil { .. } | Pattern::Cloud { .. }) => {
+                Paint::Solid(Solid::Sky { .. } | Solid::Cloud { .. }) => {
                     material.transmission = surface.body.max(Vec3::ZERO);
                 }
                 Paint::Wrapped(None, _) if object.keyword == "triangle" => {
@@ -144,10 +144,12 @@ impl Unfolding<'_, '_> {
                 }
                 _ => {}
             }
-            material.textures.push(layer.texture(&Site { parent, primitive: own.world, chart }));
+            let (site, images) =
+                (Site { parent, primitive: own.world, chart }, self.reader.input.files().images());
+            material.textures.push(layer.texture(&site, &mut self.interner, images).into());
         }
         let clears = |m: &Material| m.transmission != Vec3::ZERO;
-        let others = &self.materials.all[..self.reader.texture_materials.len()];
+        let others = &self.reader.builder.materials[..self.reader.texture_materials.len()];
         material.casts_full_shadows = is_opaque
             && !material.textures.is_empty()
             && (clears(&material) || others.iter().any(clears));
@@ -163,7 +165,7 @@ impl Unfolding<'_, '_> {
     ) -> Result<Option<Content>, Exceeded> {
         let frame = own.world * primitive.frame;
         let material = self.material(object, primitive, own);
-        let material = self.materials.intern(material)?;
+        let material = self.interner.id(&mut self.reader.builder.materials, material)?;
         Ok(match &primitive.shape {
             Some(Shape::Mesh(mesh)) if mesh.triangles.is_empty() => None,
             Some(shape) => Some(Content::Shape(shape.clone(), material)),

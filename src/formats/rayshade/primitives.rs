@@ -6,11 +6,12 @@ use std::sync::Arc;
 use glam::{DAffine3, DMat3, DQuat, DVec3, Vec2};
 
 use super::input::Input;
+use super::mappings::Mapping;
 use super::reader::Reader;
 use super::surfaces::SurfaceId;
 use crate::formats::cpp::files::Spot;
 use crate::limits::{self, Exceeded};
-use crate::scene::{Mapping, Mesh, Shape};
+use crate::scene::{Mesh, Shape};
 use crate::source::Result;
 use crate::tessellate::blob::{Blob, Component};
 

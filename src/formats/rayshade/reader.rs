@@ -13,7 +13,7 @@ use super::{atmosphere, instances, lights};
 use crate::formats::cpp::files::Spot;
 use crate::formats::cpp::lexer::Kind;
 use crate::formats::polygons::Polygons;
-use crate::scene::{Builder, Conventions, FogProfile, Noise};
+use crate::scene::{Builder, Conventions, FogProfile};
 use crate::source::{Loader, Result, Source};
 
 /// Ray mode follows no more mirror and refracted rays than these.
@@ -71,7 +71,7 @@ pub fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
 impl<'a> Reader<'a> {
     fn new(loader: &'a mut Loader, source: &'a Source, time: f64) -> Result<Self> {
         let conventions = Conventions {
-            noise: Noise::Signed,
+            keeps_averted_normals: true,
             mirror_depth: 5,
             centred_on_corners: true,
             nests_media: true,

@@ -1,8 +1,10 @@
 use glam::{DVec2, DVec3, Vec3};
 
+use super::mappings::{Mapping, Motif, Picture};
 use crate::formats::tests::*;
 use crate::limits;
-use crate::scene::{Camera, ConeEdge, LightShape, Mapping, Motif, Scene, Shape, Term, Texture};
+use crate::scene::texture::Term;
+use crate::scene::{Camera, ConeEdge, LightShape, Scene, Shape, Texture};
 
 fn scene(text: &str) -> Scene {
     clean("rayshade", text)
@@ -112,11 +114,8 @@ fn a_texture_moves_with_its_objects_parents_and_not_with_the_object() {
         "name a sphere 1 0 0 0 translate 5 0 0 texture wood scale 2 2 2
          object a translate 0 8 0 texture bump 1",
     );
-    let [Texture::Solid { space: wood, .. }, Texture::Solid { space: bump, .. }] =
-        leaves(&scene)[0].1.textures[..]
-    else {
-        panic!()
-    };
+    let [wood, bump] =
+        [0, 1].map(|index| leaves(&scene)[0].1.textures[index].procedural().unwrap().spaces[0]);
     assert_near(wood.transform_point3(DVec3::new(5.0, 8.0, 0.0)), [2.5, 0.0, 0.0]);
     assert_near(bump.transform_point3(DVec3::new(5.0, 8.0, 0.0)), [5.0, 8.0, 0.0]);
 }
@@ -126,13 +125,15 @@ fn an_image_takes_its_primitives_mapping_and_its_options() {
     let text = "cylinder 2  1 0 0  1 0 4
         texture image tutorial/tiles.png component transp range .9 .2 tile 1 0 scale .5 1 1";
     let scene = scene(text);
-    let Texture::Wrapped(wrapping) = leaves(&scene)[0].1.textures[0] else { panic!() };
-    assert_eq!((wrapping.mapping, wrapping.place.matrix2.x_axis.x), (Mapping::Cylindrical, 2.0));
-    assert_near(wrapping.space.transform_point3(DVec3::new(1.0, 2.0, 3.0)), [0.0, 2.0, 0.75]);
-    assert!(matches!(
-        wrapping.motif,
-        Motif::Image { term: Term::Transmission, range: [0.2, 0.9], .. }
-    ));
+    let Texture::Procedural(wrapping) = &leaves(&scene)[0].1.textures[0] else { panic!() };
+    assert_near(wrapping.spaces[0].transform_point3(DVec3::new(1.0, 2.0, 3.0)), [0.0, 2.0, 0.75]);
+    let (terms, range, tiles) = (&[Term::Transmission], [0.2, 0.9], glam::Vec2::X);
+    let picture = Picture { image: 0, terms, range, tiles, smooth: false, base: None };
+    let place = glam::Affine2::from_scale(glam::Vec2::new(2.0, 1.0));
+    assert_eq!(
+        wrapping.pattern,
+        Motif::Image(picture).pattern(Mapping::Cylindrical, place, &scene.images)
+    );
 }
 
 #[test]

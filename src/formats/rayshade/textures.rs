@@ -1,34 +1,39 @@
 //! Textures and their mappings.
 
-use glam::{Affine2, DAffine3, DVec3, Vec2, Vec3};
+use std::sync::Arc;
+
+use glam::{Affine2, DAffine3, DVec3, Vec2};
 
 use super::input::Input;
+use super::mappings::{Mapping, Motif, Picture};
+use super::patterns::{MAP_ROWS, Solid};
 use super::reader::Reader;
+use crate::formats::materials::Interner;
+use crate::formats::patterns::Fbm;
 use crate::limits;
-use crate::scene::{
-    Image, ImageId, Mapping, MaterialId, Motif, Octaves, Pattern, Term, Texture, Wrapping,
-};
+use crate::scene::texture::Term;
+use crate::scene::{Image, ImageId, MaterialId, Octaves, Procedural};
 use crate::source::{Result, Source};
 
 const KINDS: &[&str] = &[
     "blotch", "bump", "checker", "cloud", "fbm", "fbmbump", "gloss", "image", "marble", "mount",
     "sky", "stripe", "windy", "wood",
 ];
-const TERMS: [(&str, Term); 9] = [
-    ("ambient", Term::Ambient),
-    ("diffuse", Term::Diffuse),
-    ("specular", Term::Specular),
-    ("body", Term::Transmission),
-    ("transp", Term::Transmission),
-    ("reflect", Term::Mirror),
-    ("specpow", Term::Shininess),
-    ("index", Term::Index),
-    ("bump", Term::Height),
+/// What an image multiplies if it names no component.
+const WHOLE_COLOR: &[Term] = &[Term::Ambient, Term::Diffuse, Term::Highlight, Term::Mirror];
+const TERMS: [(&str, &[Term]); 9] = [
+    ("ambient", &[Term::Ambient]),
+    ("diffuse", &[Term::Diffuse]),
+    ("specular", &[Term::Highlight, Term::Mirror]),
+    ("body", &[Term::Transmission]),
+    ("transp", &[Term::Transmission]),
+    ("reflect", &[Term::Mirror]),
+    ("specpow", &[Term::Shininess]),
+    ("index", &[Term::Ior]),
+    ("bump", &[]),
 ];
 /// Finer octaves are lost in a float's rounding.
 const MOST_OCTAVES: u32 = 16;
-/// The numbers that make the wood's fibres Rayshade's.
-const WOOD: Vec3 = Vec3::new(0.5, 0.35, 0.5);
 /// `gloss` jitters the normal at random. Noise this fine differs from one sample to the next.
 const JITTER_FREQUENCY: f64 = 4099.0;
 /// The spread of a uniform number from -1 to 1, over that of vector noise.
@@ -44,7 +49,7 @@ pub struct Layer {
 
 #[derive(Clone, Copy)]
 pub enum Paint {
-    Solid(Pattern),
+    Solid(Solid),
     /// With a mapping and the frame that places it, unless the primitive's own is meant.
     Wrapped(Option<(Mapping, DAffine3)>, Motif),
 }
@@ -59,20 +64,26 @@ pub struct Site {
 }
 
 impl Layer {
-    pub fn texture(self, site: &Site) -> Texture {
+    pub fn texture(
+        self,
+        site: &Site,
+        interner: &mut Interner,
+        images: &[Arc<Image>],
+    ) -> Procedural {
         let to_parent = site.parent.inverse();
         // Rayshade means to undo the texture's transform and then the object's, and does so in the
         // other order. That shows where both have one.
         let to_primitive = self.space.inverse() * site.primitive.inverse() * site.parent;
         match self.paint {
-            Paint::Solid(pattern) => {
-                let reads_normal =
-                    pattern.bends_normal() || matches!(pattern, Pattern::Altitude { .. });
-                let object = match pattern {
-                    Pattern::Cloud { .. } => Some(to_primitive * to_parent),
-                    _ => (reads_normal && site.parent != DAffine3::IDENTITY).then_some(to_parent),
+            Paint::Solid(solid) => {
+                let in_object = solid.reads_normal() && site.parent != DAffine3::IDENTITY;
+                let second = match solid {
+                    Solid::Cloud { .. } => Some(to_primitive * to_parent),
+                    _ => in_object.then_some(to_parent),
                 };
-                Texture::Solid { pattern, space: self.space * to_parent, object }
+                let pattern = interner.pattern((solid, in_object), || solid.pattern(in_object));
+                let spaces = Vec::from_iter([self.space * to_parent].into_iter().chain(second));
+                Procedural { other: solid.other(), ..Procedural::new(pattern, spaces) }
             }
             Paint::Wrapped(given, motif) => {
                 let (mapping, space) = match (given, site.chart) {
@@ -86,7 +97,9 @@ impl Layer {
                 let [u, v, shift] =
                     [axes.x_axis, axes.y_axis, translation].map(|p| p.truncate().as_vec2());
                 let place = Affine2::from_cols(u, v, shift);
-                Texture::Wrapped(Wrapping { mapping, space, place, motif })
+                let pattern = interner
+                    .pattern((motif, mapping, place), || motif.pattern(mapping, place, images));
+                Procedural { other: motif.other(), ..Procedural::new(pattern, [space]) }
             }
         }
     }
@@ -119,32 +132,25 @@ impl Reader<'_> {
         Ok(layers)
     }
 
-    fn pattern(&mut self, kind: &str) -> Result<Pattern> {
+    fn pattern(&mut self, kind: &str) -> Result<Solid> {
         let input = &mut self.input;
         Ok(match kind {
-            "checker" => Pattern::Checkers { other: self.other_surface()? },
-            "blotch" => Pattern::Blotch { threshold: input.real()?, other: self.other_surface()? },
-            "bump" => Pattern::Bump { strength: input.real()? },
-            "gloss" => Pattern::Bump { strength: JITTER_STRENGTH * (1.0 - input.real()?) },
-            "marble" => Pattern::Marble { map: optional_map(input)? },
-            "wood" => Pattern::Wood { color: WOOD },
+            "checker" => Solid::Checker { other: self.other_surface()? },
+            "blotch" => Solid::Blotch { threshold: input.real()?, other: self.other_surface()? },
+            "bump" => Solid::Bump { strength: input.real()? },
+            "gloss" => Solid::Bump { strength: JITTER_STRENGTH * (1.0 - input.real()?) },
+            "marble" => Solid::Marble { map: optional_map(input)? },
+            "wood" => Solid::Wood,
             "fbm" => {
                 let (offset, scale, octaves) = (input.real()?, input.real()?, fractal(input)?);
-                Pattern::Fbm {
-                    offset,
-                    scale,
-                    octaves,
-                    threshold: input.real()?,
-                    map: optional_map(input)?,
-                }
+                let fbm = Fbm { offset, scale, octaves, threshold: input.real()? };
+                Solid::Fbm { fbm, map: optional_map(input)? }
             }
             "fbmbump" => {
                 let (offset, strength, octaves) = (input.real()?, input.real()?, fractal(input)?);
-                // Rayshade's strength leaves the offset alone.
-                let strength = if strength.abs() < 1e-6 { 1e-6 } else { strength };
-                Pattern::FbmBump { offset: offset / strength, strength, octaves }
+                Solid::FbmBump { offset, strength, octaves }
             }
-            "mount" => Pattern::Altitude {
+            "mount" => Solid::Mount {
                 map: color_map(input)?,
                 turbulence: input.real()?,
                 slope: input.real()?,
@@ -153,7 +159,7 @@ impl Reader<'_> {
                 let (strength, wind_frequency) = (input.real()?, input.real()?);
                 let (gusts, calm, count) = (input.real()?, input.real()?, octave_count(input)?);
                 let octaves = Octaves { count, lacunarity: input.real()?, gain: input.real()? };
-                Pattern::Windy {
+                Solid::Windy {
                     strength,
                     wind_frequency,
                     gusts,
@@ -189,7 +195,7 @@ impl Reader<'_> {
         const OPTIONS: &[&str] = &["component", "map", "range", "smooth", "textsurf", "tile"];
         let name = self.input.name("an image's file name")?;
         let image = self.input.files().image(&name.text, name.spot)?;
-        let (mut term, mut range, mut tiles) = (Term::Color, [0.0, 1.0], Vec2::ZERO);
+        let (mut term, mut range, mut tiles) = (WHOLE_COLOR, [0.0, 1.0], Vec2::ZERO);
         let (mut smooth, mut base, mut how) = (false, None, None);
         while let Some(option) = self.input.eat_any(OPTIONS)? {
             let input = &mut self.input;
@@ -206,8 +212,9 @@ impl Reader<'_> {
             }
         }
         // The whole colour takes no range, and the other terms no surface.
-        let (range, base) = if term == Term::Color { ([0.0, 1.0], base) } else { (range, None) };
-        let motif = image.map(|image| Motif::Image { image, term, range, tiles, smooth, base });
+        let (range, base) = if term == WHOLE_COLOR { ([0.0, 1.0], base) } else { (range, None) };
+        let motif = image
+            .map(|image| Motif::Image(Picture { image, terms: term, range, tiles, smooth, base }));
         Ok(motif.map(|motif| Paint::Wrapped(how, motif)))
     }
 }
@@ -259,11 +266,11 @@ pub fn octave_count(input: &mut Input) -> Result<u32> {
 }
 
 /// Its opacity is a sum of noise, which is first taken to about 0..1.
-fn sky(input: &mut Input) -> Result<Pattern> {
+fn sky(input: &mut Input) -> Result<Solid> {
     let (power, octaves) = (input.real()?, fractal(input)?);
     let (opaque, clear) = (input.real()?, input.real()?);
     let steepness = (opaque - clear).recip().clamp(-1e6, 1e6);
-    Ok(Pattern::Veil {
+    Ok(Solid::Sky {
         offset: (0.5 - clear) * steepness,
         scale: 0.5 * (1.0 - octaves.gain) * steepness,
         power: if power == 0.0 { 1.0 } else { power },
@@ -271,10 +278,10 @@ fn sky(input: &mut Input) -> Result<Pattern> {
     })
 }
 
-fn cloud(input: &mut Input) -> Result<Pattern> {
+fn cloud(input: &mut Input) -> Result<Solid> {
     let (shading, h) = (input.real()?, input.real()?);
     let (octaves, core, rim) = (spectrum(input, h)?, input.real()?, input.real()?);
-    Ok(Pattern::Cloud { contrast: -h, core, rim, softness: input.real()?, shading, octaves })
+    Ok(Solid::Cloud { contrast: -h, core, rim, softness: input.real()?, shading, octaves })
 }
 
 fn optional_map(input: &mut Input) -> Result<Option<ImageId>> {
@@ -288,9 +295,8 @@ fn color_map(input: &mut Input) -> Result<ImageId> {
 
 /// Up to 256 lines of three bytes. The rest are black.
 fn read_color_map(source: &Source, name: &str) -> Result<Image> {
-    const ROWS: usize = 256;
     let (mut texels, mut offset) = (Vec::new(), 0);
-    for line in source.text().trim_end().split_inclusive('\n').take(ROWS) {
+    for line in source.text().trim_end().split_inclusive('\n').take(MAP_ROWS) {
         let bytes = line.split_whitespace().take(3).map_while(|word| word.parse::<u32>().ok());
         let [red, green, blue] = Vec::from_iter(bytes.map(|byte| byte.min(255) as u8))[..] else {
             return Err(
@@ -300,6 +306,6 @@ fn read_color_map(source: &Source, name: &str) -> Result<Image> {
         texels.push([red, green, blue, 255]);
         offset += line.len();
     }
-    texels.resize(ROWS, [0, 0, 0, 255]);
-    Ok(Image { name: name.to_owned(), size: [ROWS as u32, 1], texels })
+    texels.resize(MAP_ROWS, [0, 0, 0, 255]);
+    Ok(Image { name: name.to_owned(), size: [MAP_ROWS as u32, 1], texels })
 }

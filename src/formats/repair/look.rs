@@ -98,10 +98,6 @@ fn material(material: &mut Material) -> bool {
         mended |= numbers([&mut back.share, &mut back.shininess]);
     }
     for texture in &mut material.textures {
-        if let Texture::Map { place, amount, .. } = texture {
-            mended |= numbers(place.matrix2.as_mut()) | numbers(place.translation.as_mut());
-            mended |= numbers([amount]);
-        }
         if let Texture::Decal { map, blend: amount } | Texture::Relief { map, height: amount } =
             texture
         {

@@ -13,6 +13,7 @@ mod input;
 mod keywords;
 mod lights;
 mod objects;
+mod patterns;
 mod reader;
 mod recognise;
 mod rows;

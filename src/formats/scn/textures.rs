@@ -11,7 +11,9 @@ use super::reader::Reader;
 use super::{data, dialects};
 use crate::formats::cpp::files::{Files, Spot};
 use crate::formats::cpp::lexer::Kind;
-use crate::scene::{ImageId, MaterialId, Octaves, Pattern};
+use crate::formats::patterns::Fbm;
+use crate::formats::scn::patterns::Solid;
+use crate::scene::{ImageId, MaterialId, Octaves};
 use crate::source::{Dialect, Result};
 
 /// Finer octaves are lost in a float's rounding.
@@ -24,7 +26,7 @@ pub const PINE: Vec3 = Vec3::new(0.5, 0.5, 0.35);
 #[derive(Clone, Default)]
 pub struct Chain {
     /// Each pattern, and what takes a point from the chain's start to it.
-    pub steps: Vec<(Pattern, DAffine3)>,
+    pub steps: Vec<(Solid, DAffine3)>,
     /// From the chain's start to its end.
     space: DAffine3,
     /// It holds something, if only a transform.
@@ -40,7 +42,7 @@ impl Chain {
         sound.then_some(()).ok_or("a texture's transform must be finite, and have no zero scale")
     }
 
-    pub fn add(&mut self, pattern: Option<Pattern>) {
+    pub fn add(&mut self, pattern: Option<Solid>) {
         self.steps.extend(pattern.map(|pattern| (pattern, self.space)));
         self.is_used = true;
     }
@@ -101,37 +103,40 @@ impl Reader<'_> {
     }
 
     /// `None` for an image map whose image cannot be read.
-    fn pattern(&mut self, name: &str) -> Result<Option<Pattern>> {
+    fn pattern(&mut self, name: &str) -> Result<Option<Solid>> {
         let input = &mut self.input;
         Ok(Some(match name {
-            "checkers" => Pattern::Checkers { other: self.other_surface()? },
+            "checkers" => Solid::Checkers { other: self.other_surface()? },
             "blotch" => {
                 let (threshold, other) = (input.real()?, self.other_surface()?);
                 let spot = self.input.spot();
                 if self.color_map()?.is_some() {
                     self.input.files().warn(spot, "`blotch` makes no use of a colour map");
                 }
-                Pattern::Blotch { threshold, other }
+                Solid::Blotch { threshold, other }
             }
-            "marble" => Pattern::Marble { map: self.color_map()? },
+            "marble" => Solid::Marble { map: self.color_map()? },
             "fbm" => {
                 let (offset, scale, omega) = (input.real()?, input.real()?, input.real()?);
                 let (lambda, threshold) = (lambda(input)?, input.real()?);
                 let octaves = read_octaves(input, omega, lambda)?;
-                Pattern::Fbm { offset, scale, threshold, octaves, map: self.color_map()? }
+                Solid::Fbm {
+                    fbm: Fbm { offset, scale, threshold, octaves },
+                    map: self.color_map()?,
+                }
             }
-            "wood" => Pattern::Wood { color: input.optional_color()?.unwrap_or(PINE) },
-            "bozo" => Pattern::Bozo { turbulence: input.real()?, map: self.color_map()? },
-            "spotted" => Pattern::Spotted { map: self.color_map()? },
-            "agate" => Pattern::Agate { map: self.color_map()? },
-            "granite" => Pattern::Granite { map: self.color_map()? },
-            "gradient" => Pattern::Gradient {
+            "wood" => Solid::Wood { color: input.optional_color()?.unwrap_or(PINE) },
+            "bozo" => Solid::Bozo { turbulence: input.real()?, map: self.color_map()? },
+            "spotted" => Solid::Spotted { map: self.color_map()? },
+            "agate" => Solid::Agate { map: self.color_map()? },
+            "granite" => Solid::Granite { map: self.color_map()? },
+            "gradient" => Solid::Gradient {
                 turbulence: input.real()?,
                 direction: input.finite(Input::vector)?.as_vec3(),
                 map: self.color_map()?,
             },
             "imagemap" => return image_map(input),
-            "gloss" => Pattern::Gloss { scale: input.real()? },
+            "gloss" => Solid::Gloss { scale: input.real()? },
             _ => bump(input, name)?,
         }))
     }
@@ -154,28 +159,28 @@ impl Reader<'_> {
 }
 
 /// The textures that bend the normal.
-fn bump(input: &mut Input, name: &str) -> Result<Pattern> {
+fn bump(input: &mut Input, name: &str) -> Result<Solid> {
     let optional = |input: &mut Input, default| {
         if input.sees_number() { input.real() } else { Ok(default) }
     };
     Ok(match name {
-        "bump" => Pattern::Bump { strength: optional(input, 0.5)? },
+        "bump" => Solid::Bump { strength: optional(input, 0.5)? },
         "fbmbump" => {
             let (offset, strength, lambda) = (input.real()?, input.real()?, lambda(input)?);
             // As in the original, the scale also serves as omega.
-            Pattern::FbmBump { offset, strength, octaves: read_octaves(input, strength, lambda)? }
+            Solid::FbmBump { offset, strength, octaves: read_octaves(input, strength, lambda)? }
         }
-        "round" => Pattern::Round { strength: 1.0 - input.real()? },
+        "round" => Solid::Round { strength: 1.0 - input.real()? },
         "ripples" | "waves" => {
             let (frequency, phase, strength) = (input.real()?, input.real()?, input.real()?);
             match name {
-                "ripples" => Pattern::Ripples { frequency, phase, strength },
-                _ => Pattern::Waves { frequency, phase, strength },
+                "ripples" => Solid::Ripples { frequency, phase, strength },
+                _ => Solid::Waves { frequency, phase, strength },
             }
         }
-        "dents" => Pattern::Dents { strength: input.real()? },
-        "wrinkles" => Pattern::Wrinkles { strength: input.real()? },
-        _ => Pattern::Bump3 { strength: input.real()?, size: optional(input, 0.001)? },
+        "dents" => Solid::Dents { strength: input.real()? },
+        "wrinkles" => Solid::Wrinkles { strength: input.real()? },
+        _ => Solid::Bump3 { strength: input.real()?, size: optional(input, 0.001)? },
     })
 }
 
@@ -197,7 +202,7 @@ pub fn octaves(files: &mut Files, spot: Spot, count: u32, omega: f32, lambda: f3
     Octaves { count: count.clamp(1, MOST_OCTAVES), gain, lacunarity: lambda }
 }
 
-fn image_map(input: &mut Input) -> Result<Option<Pattern>> {
+fn image_map(input: &mut Input) -> Result<Option<Solid>> {
     let (turbulence, once) = (input.real()?, input.within("the mode", 0.0..=HUGE)? != 0.0);
     let spot = input.spot();
     let first = input.count("an axis", 1)?;
@@ -212,5 +217,5 @@ fn image_map(input: &mut Input) -> Result<Option<Pattern>> {
     };
     let (name, spot) = input.file_name()?;
     let image = input.files().image(&name, spot)?;
-    Ok(image.map(|image| Pattern::ImageMap { turbulence, once, axes, image }))
+    Ok(image.map(|image| Solid::ImageMap { turbulence, once, axes, image }))
 }

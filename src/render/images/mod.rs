@@ -23,6 +23,7 @@ shared_constants! {
     /// The bits of a sampler. Those for v are twice those for u.
     const CLAMPS_U = 1;
     const MIRRORS_U = 4;
+    pub const WRAP_BITS = 3 * (CLAMPS_U | MIRRORS_U);
     const BILINEAR = 16;
     const TRILINEAR = 32;
     const DECODES_SRGB = 64;

@@ -37,7 +37,7 @@ use super::stage::Stage;
 use super::{Channel, Mode, Settings};
 use crate::gpu::{Backlog, Gpu, Result, Step};
 use crate::render::shaders::{Flag, Variant};
-use crate::scene::{Bounds, Material, Pattern, Scene, Texture};
+use crate::scene::{Bounds, Material, Scene, Texture};
 
 const COLOR: TextureFormat = TextureFormat::Rgba16Float;
 /// With more lights than this, evenly chosen ones stand for the rest.
@@ -219,9 +219,11 @@ fn blank(settings: &Settings) -> wgpu::Color {
 /// Whether each material lets light through somewhere.
 fn transparent_materials(materials: &[Material]) -> Vec<bool> {
     let passes = |material: &Material| material.transmission != Vec3::ZERO;
-    let borrows = |texture: &Texture| match texture {
-        Texture::Solid { pattern: Pattern::Checkers { other }, .. } => passes(&materials[*other]),
-        _ => false,
+    let borrows = |texture: &Texture| {
+        texture
+            .procedural()
+            .and_then(|own| own.other)
+            .is_some_and(|other| passes(&materials[other]))
     };
     materials.iter().map(|m| passes(m) || m.textures.iter().any(borrows)).collect()
 }

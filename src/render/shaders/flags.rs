@@ -68,7 +68,7 @@ flags! {
     Fog,
     SeveralFogs,
     FogDecks,
-    SignedNoise,
+    AvertedNormals,
 
     // Shapes.
     Spheres,
@@ -138,77 +138,25 @@ flags! {
     Media,
 
     // Textures.
-    Bilinear,
+    /// Some material has a texture graph, whose code is in the generated module `graphs`.
+    Textures,
+    /// One of them reads the point in space.
+    SolidTextures,
+    /// One of them is the sky.
+    Sky,
     Mipmaps,
-    Decals,
-    Reliefs,
-    PropertyMaps,
-    /// One of them lies on a mesh's second texture coordinates.
+    /// Some graph reads a mesh's second texture coordinates.
     SecondCharts,
-    AmbientDecals,
+    /// Some texture lies in its shape's own space.
+    ShapeSpaces,
     /// An image cuts holes in some material.
     Cutouts,
     /// Such an image also has opacities between 0 and 1.
     SoftCutouts,
-    Wrappings,
-    WrappedHeights,
-    /// Solid textures, each of which has a flag of its own below.
-    Patterns,
-    PatternNoise,
-    /// Some pattern needs all three channels of noise.
-    PatternVectors,
-    /// Some pattern moves the point for those after it.
-    PatternDrifts,
-    PatternTints,
-    PatternMaps,
-    PatternBends,
-    /// Some pattern reads or bends the normal along its object's axes.
-    PatternAxes,
-    /// Some pattern leaves the normal longer or shorter than 1.
+    /// Some graph gives these terms, which no material has: see `scene::texture::Term`.
     LongNormals,
-    PatternCheckers,
-    PatternBlotch,
-    PatternImagemap,
-    PatternGloss,
-    PatternAltitude,
-    PatternVeil,
-    PatternCloud,
-    PatternWindy,
-    PatternMarble,
-    PatternFbm,
-    PatternWood,
-    PatternBozo,
-    PatternAgate,
-    PatternGranite,
-    PatternGradient,
-    PatternFbmbump,
-    PatternRound,
-    PatternRipples,
-    PatternWaves,
-    PatternDents,
-    PatternWrinkles,
-    PatternBump3,
-
-    // Layered textures, and the groups of their steps.
-    Layered,
-    LayeredNoise,
-    LayeredRipples,
-    LayeredCrackle,
-    LayeredTiles,
-    LayeredCurves,
-    LayeredWarps,
-    LayeredCharts,
-    LayeredImages,
-    LayeredProbes,
-    LayeredBumps,
-    LayeredFade,
-    LayeredCalculations,
-    /// Some texture lies in its shape's own space.
-    LayeredAnchors,
     Brilliance,
     BlinnHighlights,
-    /// One of them is the sky.
-    Sky,
 
     // Lights.
     Lights,

@@ -1,12 +1,15 @@
 //! A material's row, and the flags that it turns on.
 
-use glam::Vec3;
+use glam::{Vec2, Vec3};
 
 use super::Shading;
-use crate::layout::{shared_constants, shared_struct};
+use crate::layout::{Shared, shared_constants, shared_struct};
 use crate::render::Terms;
+use crate::render::images::sampler_bits;
 use crate::render::shaders::Flag;
-use crate::scene::{EmitterKind, Material, Scattering, Texture};
+use crate::render::textures::Table;
+use crate::scene::texture::Term;
+use crate::scene::{Cutout, EmitterKind, ImageMap, Material, Scattering, Texture};
 
 shared_constants! {
     CONSTANTS:
@@ -24,7 +27,6 @@ shared_constants! {
     const METALLIC_ROUGHNESS = 1 << 19;
     const ONE_SIDED = 1 << 20;
     const HIDDEN_EMITTER = 1 << 21;
-    const AMBIENT_DECALS = 4;
     const SKIPS_SOURCE = 8;
     /// Not the table's: a shader sets it where it sees a surface from behind.
     const BACK_FACE = 16;
@@ -40,8 +42,8 @@ shared_struct! {
         diffuse: Vec3,
         flags: u32,
         ambient: Vec3,
-        /// Where its first [`TextureLink`] is; 0 for none.
-        pub(super) first_texture: u32,
+        /// Where its first `TextureRow` is; 0 for none.
+        first_texture: u32,
         highlight: Vec3,
         shininess: f32,
         mirror: Vec3,
@@ -49,11 +51,13 @@ shared_struct! {
         transmission: Vec3,
         ior: f32,
         emission: Vec3,
-        /// Where the [`ImageRow`] of its opacity is; 0 for none.
+        /// Where the [`CutoutRow`] of its opacity is; 0 for none.
         pub(super) cutout: u32,
         extinction: f32,
         translucency: f32,
-        padding: [u32; 2],
+        /// `first_texture` if light can pass anywhere through the material, and else 0.
+        shadow_texture: u32,
+        padding: u32,
         /// A [`Backlight`](crate::scene::Backlight), whose share is 0 if there is none.
         back_diffuse: Vec3,
         back_share: f32,
@@ -62,7 +66,49 @@ shared_struct! {
     }
 }
 
+shared_struct! {
+    /// [`Cutout`] and [`ImageMap`] describe the fields.
+    pub struct CutoutRow {
+        /// Its first page, its width and its height.
+        image: [u32; 3],
+        cutoff: f32,
+        repeat: Vec2,
+        offset: Vec2,
+        /// The bits of its sampler.
+        how: u32,
+        padding: [u32; 3],
+    }
+}
+
+impl MaterialRow {
+    /// `first` is where the material's chain of textures starts.
+    pub(super) fn set_textures(&mut self, material: &Material, first: u32) {
+        let mut graphs = material.textures.iter().filter_map(Texture::procedural);
+        let can_be_clear = self.transmission != Vec3::ZERO
+            || !material.closures.is_empty()
+            || graphs
+                .any(|own| own.other.is_some() || own.pattern.graph.creates(Term::Transmission));
+        (self.first_texture, self.shadow_texture) = (first, if can_be_clear { first } else { 0 });
+    }
+}
+
 impl Shading {
+    /// Returns where its row starts.
+    pub(super) fn add_cutout(&mut self, cutout: Cutout, terms: Terms, table: &mut Table) -> u32 {
+        self.flags.add(Flag::Cutouts, true);
+        // Light goes through a partly opaque texel as it does through thin glass.
+        for flag in [Flag::SoftCutouts, Flag::Transmission] {
+            self.flags.add(flag, cutout.soft && terms.refractions);
+        }
+        let Cutout { map: map @ ImageMap { repeat, offset, .. }, cutoff, .. } = cutout;
+        let (image, how) =
+            (table.image(map.image), sampler_bits(map.sampler(None), Default::default()));
+        table
+            .texels
+            .extend(CutoutRow { image, cutoff, repeat, offset, how, padding: [0; 3] }.texels());
+        table.end() - CutoutRow::TEXELS as u32
+    }
+
     pub(super) fn material_row(&mut self, m: &Material, terms: Terms) -> MaterialRow {
         let mirror = if terms.reflections { m.mirror } else { Vec3::ZERO };
         let transmission = if terms.refractions { m.transmission } else { Vec3::ZERO };
@@ -83,10 +129,6 @@ impl Shading {
         self.flags.add(Flag::Roughness, rough);
         self.flags.add(Flag::GlossyHighlights, glossy);
         self.flags.add(Flag::Gloss, rough || glossy);
-        let ambient_decals =
-            m.ambient_decals && m.textures.iter().any(|t| matches!(t, Texture::Decal { .. }));
-        self.flags.add(Flag::AmbientDecals, ambient_decals);
-        self.flags.add(Flag::Ambient, ambient_decals);
         self.flags.add(Flag::Extinction, m.extinction > 0.0 && transmission != Vec3::ZERO);
         self.flags.add(Flag::SkipsSource, !m.occludes_itself);
         let physical = self.physical_flags(m, terms);
@@ -105,7 +147,6 @@ impl Shading {
                 | flag(HIDES_BACK, m.hides_back)
                 | flag(NOT_IN_PICTURE, !m.in_picture)
                 | flag(NOT_IN_MIRRORS, !m.in_mirrors)
-                | flag(AMBIENT_DECALS, ambient_decals)
                 | flag(SKIPS_SOURCE, !m.occludes_itself),
             ambient: m.ambient,
             highlight: m.highlight,

@@ -2,19 +2,18 @@
 
 mod lights;
 mod materials;
-mod textures;
 
 use glam::DVec3;
 
 pub use self::lights::{LightKind, LightRow};
-pub use self::materials::{CONSTANTS, MaterialRow};
-pub use self::textures::{ImageRow, TextureKind, TextureLink};
+pub use self::materials::{CONSTANTS, CutoutRow, MaterialRow};
 use super::closures::{self, Surroundings};
 use super::images::Directory;
 use super::shaders::{Flag, Flags};
-use super::{Terms, fogs, layered, patterns};
+use super::textures::{self, Table, Textures};
+use super::{Terms, fogs};
 use crate::layout::{Shared, Texel};
-use crate::scene::{Filtering, Fog, Look, Noise, Texture};
+use crate::scene::{FogProfile, Look, Scene};
 
 /// All that the table depends on, besides the scene.
 #[derive(Clone, PartialEq)]
@@ -24,15 +23,13 @@ pub struct Inputs {
     pub headlight: bool,
     /// Lights that stand in for glowing surfaces are kept.
     pub stand_ins: bool,
-    pub noise: Noise,
-    pub fogs: Vec<Fog>,
-    pub filtering: Filtering,
+    pub texturing: textures::Options,
     pub surroundings: Surroundings,
 }
 
 #[derive(Clone, Default)]
 pub struct Shading {
-    /// The materials, the images' pages, the noise, the textures, the lights, the fogs,
+    /// The materials, the images' pages, the textures, the lights, the fogs,
     /// the closures, and the table that compensates GGX.
     pub texels: Vec<Texel>,
     /// For the terms that occur.
@@ -42,11 +39,10 @@ pub struct Shading {
     pub lights_at: u32,
     pub fogs_at: u32,
     pub pages_at: u32,
-    filtering: Filtering,
-    /// For each material, where its first [`TextureLink`] is.
-    first_textures: Vec<u32>,
-    procedures: layered::Written,
-    noise_at: u32,
+    /// Where the sky's texture is; 0 for none.
+    pub sky_at: u32,
+    /// The text of the module `graphs`; empty if there are no textures.
+    pub graphs: String,
     /// Each of the table's lights as an index into [`Look::lights`]; `None` for the headlight.
     /// Lights that are dark are left out.
     pub lights: Vec<Option<usize>>,
@@ -55,51 +51,50 @@ pub struct Shading {
 }
 
 impl Shading {
-    pub fn new(inputs: &Inputs, origin: DVec3, images: &Directory) -> Self {
-        let Inputs { look, terms, noise, fogs, .. } = inputs;
-        let mut table = Self::default();
-        for material in look.materials.iter() {
-            let row = table.material_row(material, *terms);
-            table.push(&row);
+    pub fn new(inputs: &Inputs, scene: &Scene, origin: DVec3, images: &Directory) -> Self {
+        let (mut table, terms, fogs) = (Self::default(), inputs.terms, &scene.fogs);
+        let materials = &inputs.look.materials[..];
+        let mut rows = Vec::from_iter(materials.iter().map(|own| table.material_row(own, terms)));
+        let mut texels = vec![Texel::default(); rows.len() * MaterialRow::TEXELS];
+        let mut textures = Table::new(&mut texels, images, inputs.texturing);
+        table.pages_at = textures.pages_at;
+        if terms.textures
+            && materials.iter().any(|own| !own.textures.is_empty() || own.cutout.is_some())
+        {
+            for (row, material) in rows.iter_mut().zip(materials) {
+                row.cutout =
+                    material.cutout.map_or(0, |own| table.add_cutout(own, terms, &mut textures));
+            }
+            let Textures { firsts, module } =
+                textures.add_textures((scene, materials), origin, terms, &mut table.flags);
+            for ((row, material), &first) in rows.iter_mut().zip(materials).zip(&firsts) {
+                row.set_textures(material, first);
+            }
+            (table.sky_at, table.graphs) =
+                (scene.conventions.sky.map_or(0, |sky| firsts[sky]), module);
         }
-        (table.pages_at, table.filtering) = (table.texels.len() as u32, inputs.filtering);
-        table.texels.extend(&images.pages);
-        let mut textures = look.materials.iter().flat_map(|material| &material.textures);
-        let is_noisy = |t: &_| matches!(t, Texture::Solid { pattern, .. } if patterns::needs_noise_table(pattern));
-        table.flags.add(Flag::SignedNoise, *noise == Noise::Signed);
-        let has_decks = fogs.iter().any(fogs::needs_noise_table);
-        if has_decks || terms.textures && textures.any(is_noisy) {
-            table.noise_at = table.texels.len() as u32;
-            table.texels.extend(patterns::noise_table(noise.lattice()));
-        }
-        for (index, material) in look.materials.iter().enumerate().filter(|_| terms.textures) {
-            table.dress(index, material, *terms, origin, images);
-        }
-        if !terms.reflections {
-            // The gloss texture asks for it.
-            table.flags.remove(Flag::Mirrors);
-        }
+        let fog_rows = Vec::from_iter(fogs.iter().map(|fog| fogs::row(fog, origin, &mut textures)));
+        texels
+            .iter_mut()
+            .zip(rows.iter().flat_map(Shared::texels))
+            .for_each(|(to, row)| *to = *row);
+        table.texels = texels;
         table.add_lights(inputs, origin);
         table.fogs_at = table.texels.len() as u32;
-        for fog in fogs {
-            table.push(&fogs::row(fog, origin, table.noise_at));
-        }
+        table.texels.extend(fog_rows.iter().flat_map(Shared::texels));
         table.flags.add(Flag::Fog, !fogs.is_empty());
         table.flags.add(Flag::SeveralFogs, fogs.len() > 1);
-        table.flags.add(Flag::FogDecks, has_decks);
+        table.flags.add(
+            Flag::FogDecks,
+            fogs.iter().any(|fog| matches!(fog.profile, FogProfile::Deck { .. })),
+        );
         let written = (&mut table.texels, &mut table.flags);
-        table.closures = closures::write(written, &look.materials, &inputs.surroundings, *terms);
+        table.closures = closures::write(written, materials, &inputs.surroundings, terms);
         table.compensation_at = table.texels.len() as u32;
         if table.flags.has(Flag::Gloss) {
             table.texels.extend(closures::compensation_table());
         }
         table
-    }
-
-    /// Where the row of a material's first texture is; 0 for none.
-    pub fn texture_of(&self, material: Option<usize>) -> u32 {
-        let link = material.and_then(|id| self.first_textures.get(id)).filter(|&&at| at != 0);
-        link.map_or(0, |at| at + TextureLink::TEXELS as u32)
     }
 
     /// Returns where the row starts.

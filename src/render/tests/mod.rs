@@ -7,6 +7,7 @@ mod frames;
 mod furnaces;
 mod hardware;
 mod media;
+mod patterns;
 mod precision;
 mod progress;
 mod ray_mode;

@@ -86,7 +86,7 @@ impl BvhAggregate {
         let resumable = !(has(Flag::Csg) || long_shadows || has(Flag::Media));
         // Breaking off pays where traversals are long and shading is cheap.
         let long = self.accel.records.len() > LARGE_TREE;
-        let turns = if long && !has(Flag::Patterns) { 12 } else { 48 };
+        let turns = if long && !has(Flag::SolidTextures) { 12 } else { 48 };
         let constants = format!(
             "const TREE_ROOT = {root}u; const TREE_DEPTH = {depth}u; const RECORDS_PER_STEP = {turns}u;"
         );

@@ -10,7 +10,8 @@ use glam::{DAffine3, DVec3, Vec3, Vec4};
 use crate::accel::{Aabb, Accel, BLENDED, COLORED, Child, Kind, NONE, Record, WideTree};
 use crate::layout::{InTable, Shared, Texel, shared_constants, shared_struct};
 use crate::render::shaders::{Flag, Flags};
-use crate::scene::{Bounds, EmitterKind, MapRole, Material, Scattering, Shape, Texture};
+use crate::scene::texture::Term;
+use crate::scene::{Bounds, EmitterKind, Material, Scattering, Shape, Texture};
 
 /// Instances that would take the list past this are left out.
 const MOST_EMITTERS: usize = 1 << 20;
@@ -94,24 +95,21 @@ struct Glow {
 impl EmitterTables {
     pub fn new(accel: &Accel, materials: &[Material]) -> Self {
         let radiance = |material: u32| {
-            let plain = |m: &&Material| {
-                !m.textures.iter().any(|t| {
-                    matches!(
-                        t,
-                        Texture::Solid { .. }
-                            | Texture::Layered(_)
-                            | Texture::Map { role: MapRole::Emission, .. }
-                    )
+            // A surface whose radiance a texture changes is found only by the rays that hit it.
+            let is_even = |m: &&Material| {
+                let is_tinted = m.scattering != Scattering::MetallicRoughness;
+                let mut graphs =
+                    m.textures.iter().filter_map(Texture::procedural).map(|own| &own.pattern.graph);
+                !graphs.any(|own| {
+                    own.sets(Term::Emission)
+                        || own.sets(Term::Replaced)
+                        || is_tinted && own.sets(Term::Color)
                 })
             };
             materials
                 .get(material as usize)
                 .filter(|m| m.emits() && m.cutout.is_none())
-                .filter(plain)
-                .filter(|m| {
-                    m.scattering == Scattering::MetallicRoughness
-                        || !m.textures.iter().any(|t| matches!(t, Texture::Map { .. }))
-                })
+                .filter(is_even)
                 .map(|m| Glow {
                     color: m.radiance(),
                     one_sided: m.emitter != EmitterKind::TwoSided,

@@ -60,10 +60,10 @@ fn shaders_hold_only_the_textures_that_a_scene_uses() {
         succeed(command.env("SCENELENS_DUMP_SHADERS", folder.path()));
         let files = fs::read_dir(folder.path()).unwrap().map(|entry| entry.unwrap().path());
         let wgsl: String = files.filter_map(|path| fs::read_to_string(path).ok()).collect();
-        ["apply_pattern", "lattice_noise", "wood_color", "wave_slope"]
+        ["apply_graph", "tabled_noise", "hashed_noise", "fn interpret"]
             .map(|name| wgsl.contains(name))
     };
     assert_eq!(functions(""), [false; 4]);
     assert_eq!(functions("checkers surface matte blue"), [true, false, false, false]);
-    assert_eq!(functions("wood"), [true, true, true, false]);
+    assert_eq!(functions("wood"), [true, true, false, false]);
 }

@@ -7,8 +7,8 @@ use super::directives::EPSILON;
 use super::lexer::{AT_LEAST, AT_MOST, UNEQUAL};
 use super::stream::Seen;
 use super::value::{Numbers, Value};
-use crate::formats::pov::looks::srgb_to_linear;
 use crate::formats::pov::reader::Reader;
+use crate::scene::color::srgb_to_linear;
 use crate::source::Result;
 
 const COLOR_VECTORS: [&str; 8] =

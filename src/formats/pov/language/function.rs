@@ -12,7 +12,7 @@ use super::lexer::{AT_LEAST, AT_MOST, Symbol, UNEQUAL};
 use super::spline::Spline;
 use super::stream::{Seen, Work};
 use super::value::{Numbers, Value};
-use crate::formats::pov::looks::{Draft, Role};
+use crate::formats::pov::looks::{Callable, Draft, Role};
 use crate::formats::pov::reader::Reader;
 use crate::limits;
 use crate::source::Result;
@@ -297,19 +297,13 @@ impl Reader<'_> {
             }
             _ => {
                 let draft = self.braced(|reader| reader.pattern_body(Role::Pigment, None, b'}'))?;
-                let (cost, depth, own) = (draft.cost, draft.depth + 1, draft.clone());
-                let (len, run, source): (usize, Native, _) = match kind {
-                    "pattern" => (
-                        1,
-                        Box::new(move |p| [own.level(DVec3::from_slice(p)); 5]),
-                        Source::Pattern(draft),
-                    ),
-                    _ => (
-                        5,
-                        Box::new(move |p| own.color_at(DVec3::from_slice(p))),
-                        Source::Pigment(draft),
-                    ),
+                let (cost, depth, own) =
+                    (draft.cost, draft.depth + 1, Callable::new(&draft, kind == "pigment"));
+                let (len, source) = match kind {
+                    "pattern" => (1, Source::Pattern(draft)),
+                    _ => (5, Source::Pigment(draft)),
                 };
+                let run = Box::new(move |p: &[f64]| own.at(DVec3::from_slice(p)));
                 Function { depth, ..Function::native(3, len, cost, run, source) }
             }
         }))

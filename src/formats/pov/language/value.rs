@@ -10,10 +10,10 @@ use super::function::Function;
 use super::lexer::Symbol;
 use super::spline::Spline;
 use crate::formats::pov::camera::Lens;
+use crate::formats::pov::looks::Tint;
 use crate::formats::pov::looks::{Draft, Dress, Interior, Map, Polish, Role};
 use crate::formats::pov::settings::Mist;
 use crate::formats::pov::shapes::Object;
-use crate::scene::procedure::Tint;
 
 /// A float, a vector or a colour: one to five numbers. Those past `len` are 0.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use glam::{Vec2, Vec3};
 
+use super::model::{Fade, Finish};
 use crate::formats::pov::language::{Place, Value};
 use crate::formats::pov::reader::Reader;
-use crate::scene::procedure::{Fade, Finish};
 use crate::source::Result;
 
 /// The keyword of an effect that is not drawn. It gets its warning only if an object wears it, as

@@ -7,11 +7,11 @@ use std::sync::Arc;
 use glam::{DVec2, Vec3, Vec4};
 
 use super::draft::{Draft, Kind, Map, Role};
-use super::evaluate::srgb_to_linear;
+use super::model::{Projected, Tint, Warp};
 use super::palettes::indexed;
 use crate::formats::pov::reader::Reader;
 use crate::limits;
-use crate::scene::procedure::{Projected, Tint, Warp};
+use crate::scene::color::srgb_to_linear;
 use crate::scene::{Image, ImageId};
 use crate::source::Result;
 
@@ -38,24 +38,6 @@ fn by_index(entries: impl Iterator<Item = Rc<Draft>>) -> Rc<Map> {
         [-0.5, 0.5].map(|side| ((index as f64 + side) / 255.0, entry.clone()))
     };
     Rc::new(entries.enumerate().flat_map(step).collect())
-}
-
-pub fn sample(projected: &Projected, image: &Image, uv: DVec2) -> Tint {
-    if projected.once && uv.floor() != DVec2::ZERO {
-        return Tint { color: Vec3::ONE, filter: 0.0, transmit: 1.0 };
-    }
-    let size = DVec2::from(image.size.map(f64::from));
-    let texel = |place: DVec2| {
-        let [x, y] = place.floor().rem_euclid(size).min(size - 1.0).to_array().map(|n| n as usize);
-        fractions(image.texels[y * image.size[0] as usize + x])
-    };
-    let place = DVec2::new(uv.x, 1.0 - uv.y) * size;
-    if !projected.bilinear {
-        return decoded(projected, texel(place));
-    }
-    let (low, share) = (place - 0.5, (place - 0.5).rem_euclid(DVec2::ONE).as_vec2());
-    let row = |low: DVec2| texel(low).lerp(texel(low + DVec2::X), share.x);
-    decoded(projected, row(low).lerp(row(low + DVec2::Y), share.y))
 }
 
 pub fn mean(projected: &Projected, image: &Image) -> Tint {
@@ -162,9 +144,8 @@ impl Reader<'_> {
             return Ok(());
         };
         self.spend(old.texels.len() as u64)?;
-        let texels = old.texels.iter().map(|&texel| level(texel)).map(|v| [v, v, v, 255]).collect();
-        picture.image =
-            Some(self.loader.add_image(Image { name: old.name.clone(), size: old.size, texels }));
+        let gray = old.altered(|texel| [level(texel), level(texel), level(texel), 255]);
+        picture.image = Some(self.loader.add_image(gray));
         (picture.projected.srgb, picture.projected.gamma) = (false, 1.0);
         Ok(())
     }

@@ -1,64 +1,66 @@
 //! From what an object wears to one of the scene's materials.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::HashMap;
 use std::rc::Rc;
-use std::sync::Arc;
 
 use glam::{DAffine3, Vec3};
 
-use super::draft::{Coat, Draft, Kind, leaf};
+use super::draft::{Coat, Draft, Kind};
 use super::finish::Omission;
+use super::layers::{Wearing, sky_pattern};
+use super::lower::Lowering;
+use super::model::Finish;
 use super::textures::Dress;
+use crate::formats::materials::Interner;
 use crate::formats::pov::MIRROR;
-use crate::scene::procedure::{Finish, Formula, Layer, Layered, Procedure, Warp};
-use crate::scene::{Builder, Material, MaterialId, Texture};
-
-/// How many of the latest looks a new one is compared with. Loops often give many objects one
-/// look, written out each time.
-const RECENT: usize = 8;
-
-/// Materials by all that they depend on.
-#[derive(Default)]
-struct Shelf {
-    known: HashMap<Vec<u64>, usize>,
-    /// With their numbers. An anchored one has no place in the world here.
-    recent: VecDeque<(Material, usize)>,
-}
+use crate::limits::Exceeded;
+use crate::scene::{Builder, Material, MaterialId, Procedural};
 
 pub struct Materials {
     default: Rc<Draft>,
-    /// The scene's; and those of whole groups, which are only told apart.
-    shelves: [Shelf; 2],
+    /// The numbers of the scene's materials, and of the `likenesses`, by all that they depend on.
+    known: [HashMap<Vec<u64>, usize>; 2],
+    /// Loops often give many objects one look, written out each time.
+    interners: [Interner; 2],
+    /// The materials of whole groups, which are only told apart.
+    likenesses: Vec<Material>,
     /// Textures are known by their addresses, which these keep taken.
     kept: Vec<Dress>,
     /// Those of the materials so far, each once.
     pub omissions: Vec<Omission>,
+    /// Some texture was too large to be drawn whole.
+    pub is_cut_short: bool,
 }
 
 impl Materials {
     pub fn new(default: &Coat) -> Self {
         let default = Draft::layered(vec![default.clone()]);
-        Self { default, shelves: Default::default(), kept: vec![], omissions: vec![] }
+        let (known, interners, likenesses, kept, omissions) = Default::default();
+        Self { default, known, interners, likenesses, kept, omissions, is_cut_short: false }
     }
 
     /// The textures of `dress` are placed in the scene's world, and `shape` leads there too.
-    pub fn id(&mut self, dress: &Dress, shape: &DAffine3, scene: &mut Builder) -> MaterialId {
-        self.number(0, dress, shape, |material| scene.material(material))
+    pub fn id(
+        &mut self,
+        dress: &Dress,
+        shape: &DAffine3,
+        scene: &mut Builder,
+    ) -> Result<MaterialId, Exceeded> {
+        self.number(dress, shape, Some(&mut scene.materials))
     }
 
     /// A number that is the same for groups which can share their members' materials.
-    pub fn likeness(&mut self, dress: &Dress, group: &DAffine3) -> usize {
-        let next = self.kept.len();
-        self.number(1, dress, group, |_| next)
+    pub fn likeness(&mut self, dress: &Dress, group: &DAffine3) -> Result<usize, Exceeded> {
+        self.number(dress, group, None)
     }
 
+    /// The material's place in `all`, or with none among the likenesses.
     fn number(
         &mut self,
-        shelf: usize,
         dress: &Dress,
         shape: &DAffine3,
-        add: impl FnOnce(Material) -> usize,
-    ) -> usize {
+        all: Option<&mut Vec<Material>>,
+    ) -> Result<usize, Exceeded> {
         let placed = (self.default.clone(), MIRROR);
         let (texture, place) = dress.texture.as_ref().unwrap_or(&placed);
         let is_anchored =
@@ -78,25 +80,76 @@ impl Materials {
                 key.extend(place.to_cols_array().map(f64::to_bits));
             }
         }
-        let Shelf { known, recent } = &mut self.shelves[shelf];
-        *known.entry(key).or_insert_with(|| {
-            self.kept.push(dress.clone());
-            let inner = dress.interior.iter().flat_map(|interior| &interior.omissions);
-            note(&mut self.omissions, inner);
-            note_omissions(texture, &mut self.omissions);
-            let material = material(texture, place, anchor, dress);
-            let mut look = material.clone();
-            if let [Texture::Layered(Layered { anchor: Some(_), space, .. })] =
-                &mut look.textures[..]
-            {
-                *space = DAffine3::IDENTITY;
-            }
-            recent.iter().find(|own| own.0 == look).map(|own| own.1).unwrap_or_else(|| {
-                recent.truncate(RECENT);
-                recent.push_front((look, add(material)));
-                recent[0].1
-            })
-        })
+        let list = usize::from(all.is_none());
+        if let Some(&known) = self.known[list].get(&key) {
+            return Ok(known);
+        }
+        self.kept.push(dress.clone());
+        let inner = dress.interior.iter().flat_map(|interior| &interior.omissions);
+        note(&mut self.omissions, inner);
+        note_omissions(texture, &mut self.omissions);
+        let material = self.material(texture, place, anchor, dress);
+        let number = self.interners[list].id(all.unwrap_or(&mut self.likenesses), material)?;
+        Ok(*self.known[list].entry(key).or_insert(number))
+    }
+
+    fn material(
+        &mut self,
+        texture: &Rc<Draft>,
+        place: &DAffine3,
+        anchor: Option<DAffine3>,
+        dress: &Dress,
+    ) -> Material {
+        let interior = dress.interior.as_deref();
+        let ior =
+            interior.and_then(|interior| interior.ior).or_else(|| old_ior(texture)).unwrap_or(1.0);
+        let fade = interior.and_then(|interior| interior.fade()).filter(|_| texture.is_clear());
+        let mut material = Material {
+            ior,
+            casts_shadows: !dress.no_shadow,
+            in_picture: !dress.no_image,
+            in_mirrors: !dress.no_reflection,
+            ..mean(texture)
+        };
+        let behind = if dress.double_illuminate { 1.0 } else { share_behind(texture) };
+        material.translucency = behind / (1.0 + behind);
+        material.diffuse *= 1.0 + behind;
+        if let (Kind::Layers(coats), None, None) = (&texture.kind, fade, &dress.interior_texture)
+            && let [coat] = Draft::visible(coats)
+            && texture.is_uniform()
+            && is_plain(&coat.finish.resolved())
+        {
+            return material;
+        }
+        let inside = dress.interior_texture.as_ref().map(|(inside, own)| {
+            // The preview sorts by the material's terms, so they must have a trace of the back's.
+            let back = mean(inside);
+            material.transmission = material.transmission.max(back.transmission * 1e-3);
+            material.mirror = material.mirror.max(back.mirror * 1e-3);
+            (&**inside, rounded(own.inverse() * *place))
+        });
+        let is_clear = material.transmission != Vec3::ZERO;
+        let wearing = Wearing { outside: texture, inside, charted: dress.charted, fade, is_clear };
+        let source = (
+            Rc::as_ptr(texture),
+            inside.map(|(own, place)| (std::ptr::from_ref(own), place)),
+            dress.charted,
+            fade,
+        );
+        let pattern = self.interners[0].pattern(source, || {
+            let mut lowering = Lowering::default();
+            let pattern = wearing.pattern(&mut lowering);
+            self.is_cut_short |= lowering.is_spent();
+            pattern
+        });
+        let space = if dress.textures().all(Draft::is_uniform) {
+            DAffine3::IDENTITY
+        } else {
+            place.inverse()
+        };
+        let texture =
+            Procedural { anchor: anchor.map(Box::new), ..Procedural::new(pattern, [space]) };
+        Material { textures: vec![texture.into()], ..material }
     }
 }
 
@@ -120,56 +173,6 @@ fn rounded(transform: DAffine3) -> DAffine3 {
     let size = transform.matrix3.abs().to_cols_array().into_iter().fold(1e-300, f64::max);
     let step = (size.log2().round() - 26.0).exp2();
     DAffine3::from_cols_array(&transform.to_cols_array().map(|n| (n / step).round() * step + 0.0))
-}
-
-fn material(
-    texture: &Rc<Draft>,
-    place: &DAffine3,
-    anchor: Option<DAffine3>,
-    dress: &Dress,
-) -> Material {
-    let interior = dress.interior.as_deref();
-    let ior =
-        interior.and_then(|interior| interior.ior).or_else(|| old_ior(texture)).unwrap_or(1.0);
-    let fade = interior.and_then(|interior| interior.fade()).filter(|_| texture.is_clear());
-    let mut material = Material {
-        ior,
-        casts_shadows: !dress.no_shadow,
-        in_picture: !dress.no_image,
-        in_mirrors: !dress.no_reflection,
-        ..mean(texture)
-    };
-    let behind = if dress.double_illuminate { 1.0 } else { share_behind(texture) };
-    material.translucency = behind / (1.0 + behind);
-    material.diffuse *= 1.0 + behind;
-    if let (Kind::Layers(coats), None, None) = (&texture.kind, fade, &dress.interior_texture)
-        && let [coat] = Draft::visible(coats)
-        && texture.is_uniform()
-        && is_plain(&coat.finish.resolved())
-    {
-        return material;
-    }
-    let procedure = |texture: &Draft, first: Option<Warp>| {
-        let own = texture.procedure();
-        match dress.charted.then_some(Warp::Chart).or(first) {
-            Some(first) => {
-                let warps = [first].into_iter().chain(own.warps.iter().copied()).collect();
-                Arc::new(Procedure { warps, content: own.content.clone() })
-            }
-            None => own,
-        }
-    };
-    let inside = dress.interior_texture.as_ref().map(|(inside, own)| {
-        // The shaders compile only the terms that some material has.
-        let back = mean(inside);
-        material.transmission = material.transmission.max(back.transmission * 1e-3);
-        material.mirror = material.mirror.max(back.mirror * 1e-3);
-        procedure(inside, Some(Warp::Affine(own.inverse() * *place)).filter(|_| own != place))
-    });
-    let space =
-        if dress.textures().all(Draft::is_uniform) { DAffine3::IDENTITY } else { place.inverse() };
-    let layered = Layered { outside: procedure(texture, None), inside, space, anchor, fade };
-    Material { textures: vec![Texture::Layered(layered)], ..material }
 }
 
 /// Whether a material's own terms can say it all.
@@ -244,17 +247,10 @@ fn add(texture: &Draft, share: f32, sum: &mut Material) {
 /// A material that glows with a sky sphere's pigments, the first of them lowest. Where they are
 /// all clear, the background shows.
 pub fn sky(pigments: &[Draft]) -> Option<Material> {
-    let finish = Finish { emission: Vec3::ONE, brilliance: 1.0, ..Finish::default() };
-    let layer = |below, pigment: &Draft| {
-        Some(leaf(Formula::Layer(Layer {
-            pigment: pigment.procedure(),
-            normal: None,
-            finish,
-            below,
-        })))
-    };
-    let outside = pigments.iter().fold(None, layer)?;
-    let layered = Layered { outside, inside: None, space: MIRROR, anchor: None, fade: None };
-    let (name, color) = ("sky".to_owned(), Vec3::ONE);
-    Some(Material { name, color, textures: vec![Texture::Layered(layered)], ..Material::default() })
+    let textures = vec![Procedural::new(sky_pattern(pigments), [MIRROR]).into()];
+    (!pigments.is_empty()).then(|| Material {
+        name: "sky".to_owned(),
+        textures,
+        ..Material::default()
+    })
 }

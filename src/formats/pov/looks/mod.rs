@@ -1,19 +1,24 @@
 //! Pigments, normals, finishes and textures, and the materials that they become.
 
 mod draft;
-mod evaluate;
+mod fields;
 mod finish;
 mod images;
+mod layers;
+mod lower;
 mod materials;
+mod model;
 mod palettes;
 mod patterns;
 mod textures;
 mod warps;
 
-pub use draft::{CALM, Coat, Draft, Map, Role};
-pub use evaluate::{noise, noise_contrast, srgb_to_linear, vector_turbulence};
+pub use draft::{CALM, Coat, Draft, Drawn, Map, Role};
+pub use fields::{noise, noise_contrast, vector_turbulence};
 pub use finish::{Interior, Polish};
 pub use images::IMAGE_TYPES;
+pub use lower::{Callable, Lowering};
 pub use materials::{Materials, sky};
+pub use model::{Tint, Turbulence};
 pub use palettes::indexed;
 pub use textures::Dress;

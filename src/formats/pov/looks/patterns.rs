@@ -5,13 +5,14 @@ use std::rc::Rc;
 
 use glam::{Vec2, Vec3};
 
-use super::draft::{CALM, Custom, Draft, Kind, Map, Role};
-use super::evaluate::noise_contrast;
+use super::draft::{CALM, Custom, Draft, Drawn, Kind, Map, Role};
+use super::fields::noise_contrast;
+use super::model::{Basis, Rings, Turbulence, Wave};
 use crate::formats::pov::MIRROR;
 use crate::formats::pov::language::{Numbers, Value};
 use crate::formats::pov::reader::Reader;
 use crate::limits;
-use crate::scene::procedure::{Basis, Rings, Turbulence, Wave};
+use crate::scene::texture::Input;
 use crate::source::Result;
 
 impl Role {
@@ -228,29 +229,31 @@ impl Reader<'_> {
             "pigment_pattern" => Kind::Pigment(self.pattern(Role::Pigment, None)?),
             "function" => {
                 let (at, function) = (self.machine.at, self.function()?);
-                let calculation = function.calculation();
-                if calculation.is_none() {
+                let is_drawn = function.lowered(&Input::Point(0).into()).is_some();
+                if !is_drawn {
                     self.warn_at(at, "this function is too long or too rare a kind for a pattern; the mean of its map is drawn");
                 }
+                let (cost, depth, own) = (function.cost, function.depth, function.clone());
+                let drawn: Drawn = Box::new(move |point| own.lowered(point).unwrap_or(0.5.into()));
+                let value = Box::new(move |p| function.at(p));
                 Kind::Custom(Rc::new(Custom {
-                    cost: function.cost,
-                    depth: function.depth,
-                    registers: calculation.as_ref().map_or(0, |own| own.1),
-                    basis: calculation.map(|own| Basis::Calculated(own.0)),
-                    value: Box::new(move |p| function.at(p)),
+                    value,
+                    drawn: is_drawn.then_some(drawn),
+                    cost,
+                    depth,
                 }))
             }
             "object" => {
                 self.expect(b'{')?;
                 let (object, work) = (self.expect_object()?, self.machine.work.clone());
-                let (basis, depth) = (self.mask(&object)?.map(Basis::Brightness), object.depth());
-                if basis.is_none() {
+                let (drawn, depth) = (self.mask(&object)?, object.depth());
+                if drawn.is_none() {
                     self.warn(
                         "the pattern of this endless object is drawn as the mean of its entries",
                     );
                 }
                 let value = Box::new(move |p| object.contains(p, &work).into());
-                Kind::Custom(Rc::new(Custom { value, basis, cost: 50, depth, registers: 0 }))
+                Kind::Custom(Rc::new(Custom { value, drawn, cost: 50, depth }))
             }
             "density_file" | "facets" | "tiling" | "pavement" | "magnet" => {
                 self.warn(format!("the pattern `{word}` is drawn as the mean of its map"));
@@ -261,13 +264,7 @@ impl Reader<'_> {
                     self.point()?;
                 }
                 let value = Box::new(|_| 0.5);
-                Kind::Custom(Rc::new(Custom {
-                    value,
-                    basis: None,
-                    cost: 1,
-                    depth: 0,
-                    registers: 0,
-                }))
+                Kind::Custom(Rc::new(Custom { value, drawn: None, cost: 1, depth: 0 }))
             }
             _ => match self.basis(word)? {
                 Some(basis) => Kind::Basis(basis),

@@ -6,9 +6,9 @@ use glam::DAffine3;
 
 use super::draft::{Coat, Draft, Kind, Map, Role};
 use super::finish::Interior;
+use super::model::Basis;
 use crate::formats::pov::language::{Seen, Value};
 use crate::formats::pov::reader::Reader;
-use crate::scene::procedure::Basis;
 use crate::source::Result;
 
 /// A texture, and the transform that it has been through with its object.

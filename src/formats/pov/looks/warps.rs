@@ -3,8 +3,8 @@
 use glam::{DAffine3, DMat3, DVec3, Vec3};
 
 use super::draft::CALM;
+use super::model::{Turbulence, Warp};
 use crate::formats::pov::reader::Reader;
-use crate::scene::procedure::{Turbulence, Warp};
 use crate::source::Result;
 
 impl Reader<'_> {

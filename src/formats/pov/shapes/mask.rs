@@ -1,99 +1,65 @@
-//! The `object` pattern: a tree of colours that is white inside an object, and black outside.
+//! The `object` pattern, which is 1 inside an object and 0 outside.
 
-use std::sync::Arc;
-
-use glam::{DAffine3, DMat3, DVec3, UVec3, Vec3};
+use glam::{DAffine3, DMat3, DVec3, UVec3};
 
 use super::object::{Form, Object};
+use crate::formats::pov::looks::Drawn;
 use crate::formats::pov::reader::Reader;
-use crate::scene::procedure::{Basis, Field, Formula, Procedure, Projected, Tint, Warp, Wave};
-use crate::scene::{Bounds, Image, Shape};
+use crate::scene::texture::{Input, Value};
+use crate::scene::{Bounds, Image, Sampler, Shape, TextureFilter};
 use crate::source::Result;
 
 /// An object of more parts, or of other shapes than the simplest, is sampled on a grid.
 const MOST_PARTS: u64 = 24;
 const CELLS: f64 = 150_000.0;
 
-type Tree = Arc<Procedure>;
-
-fn flat(level: f32) -> Tree {
-    let tint = Tint { color: Vec3::splat(level), ..Tint::default() };
-    Arc::new(Procedure { warps: Vec::new(), content: Formula::Color(tint) })
-}
-
-/// `low` where the basis is 0 or less, and else `high`.
-fn split(basis: Basis, low: Tree, high: Tree) -> Tree {
-    let field = Field { basis, frequency: 0.0, phase: 0.0, wave: Wave::Ramp };
-    let content = Formula::Map(field, vec![(0.0, low), (1e-9, high)]);
-    Arc::new(Procedure { warps: Vec::new(), content })
-}
-
-fn placed(tree: &Tree, place: DAffine3) -> Tree {
-    let warps = [Warp::Affine(place.inverse())].into_iter().chain(tree.warps.iter().copied());
-    Arc::new(Procedure { warps: warps.collect(), content: tree.content.clone() })
-}
-
-/// `colors` are those outside and inside. `None` if some part has no formula.
-fn exact(object: &Object, mut colors: [Tree; 2]) -> Option<Tree> {
-    if object.inverse {
-        colors.reverse();
-    }
-    let [outside, inside] = colors;
-    let plain = || [flat(0.0), flat(1.0)];
+/// `None` if some part has no formula.
+fn exact(object: &Object, point: &Value) -> Option<Value> {
+    let point = point.transformed(object.transform.inverse());
     let mut members = object.body.form.members().iter();
-    let (tree, place) = match &object.body.form {
-        Form::Exact(Shape::Sphere, place) => {
-            (split(Basis::Round(Vec3::ONE), outside, inside), *place)
-        }
-        Form::Exact(Shape::Cube, place) => (split(Basis::Boxed, outside, inside), *place),
+    let within = |place: &DAffine3| point.transformed(place.inverse());
+    let inside = match &object.body.form {
+        Form::Exact(Shape::Sphere, place) => within(place).length().less(1.0),
+        Form::Exact(Shape::Cube, place) => within(place).abs().largest().less(1.0),
         Form::Exact(Shape::Cone { top: 1.0, .. }, place) => {
-            let between_ends = split(Basis::Round(Vec3::Y), outside.clone(), inside);
-            (split(Basis::Round(Vec3::ONE - Vec3::Y), outside, between_ends), *place)
+            let own = within(place);
+            (&own * DVec3::new(1.0, 0.0, 1.0)).length().max(own.y().abs()).less(1.0)
         }
-        Form::HalfSpace(plane) => {
-            let height = Basis::Slope { up: Vec3::Y, scale: 0.0, altitude: plane.as_vec4().into() };
-            (split(height, inside, outside), DAffine3::IDENTITY)
-        }
+        Form::HalfSpace(plane) => 1.0 - point.dot(plane.truncate()).greater(-plane.w),
         Form::Intersection(_) => {
-            let within = |rest, member| {
-                Some(split(Basis::Brightness(exact(member, plain())?), outside.clone(), rest))
-            };
-            (members.try_fold(inside, within)?, DAffine3::IDENTITY)
+            members.try_fold(1.0.into(), |all: Value, own| Some(all * exact(own, &point)?))?
         }
         Form::Union(_) | Form::Merge(_) => {
-            let beside = |rest, member| {
-                Some(split(Basis::Brightness(exact(member, plain())?), rest, inside.clone()))
-            };
-            (members.try_fold(outside, beside)?, DAffine3::IDENTITY)
+            members.try_fold(0.0.into(), |any: Value, own| Some(any.max(exact(own, &point)?)))?
         }
         _ => return None,
     };
-    Some(placed(&tree, object.transform * place))
+    Some(if object.inverse { 1.0 - inside } else { inside })
 }
 
 impl Reader<'_> {
     /// `None` for an endless object that has no formula.
-    pub fn mask(&mut self, object: &Object) -> Result<Option<Tree>> {
-        let colors = [flat(0.0), flat(1.0)];
-        if object.body.size <= MOST_PARTS
-            && let Some(tree) = exact(object, colors)
-        {
-            return Ok(Some(tree));
+    pub fn mask(&mut self, object: &Object) -> Result<Option<Drawn>> {
+        if object.body.size <= MOST_PARTS && exact(object, &Input::Point(0).into()).is_some() {
+            let object = object.clone();
+            return Ok(Some(Box::new(move |point| exact(&object, point).unwrap_or(0.0.into()))));
         }
         let Some(bounds) = object.body.bounds.filter(|bounds| !bounds.is_empty()) else {
             return Ok(None);
         };
         self.warn("this object pattern is drawn from a grid, and its finest detail is lost");
         let body = Object { transform: DAffine3::IDENTITY, ..object.clone() };
-        let tree = self.sampled(&body, bounds)?;
-        Ok(Some(placed(
-            &split(Basis::Boxed, flat(object.inverse.into()), tree.0),
-            object.transform * tree.1,
-        )))
+        let (grid, place) = self.sampled(&body, bounds)?;
+        let (into_cube, outside) =
+            ((object.transform * place).inverse(), f64::from(object.inverse));
+        Ok(Some(Box::new(move |point| {
+            let point = point.transformed(into_cube);
+            point.abs().largest().less(1.0).select(grid(&point), outside)
+        })))
     }
 
-    /// A tree for the cube from -1 to 1, and that cube's place. Its image has a slice for each z.
-    fn sampled(&mut self, object: &Object, bounds: Bounds) -> Result<(Tree, DAffine3)> {
+    /// A pattern for the cube from -1 to 1, and that cube's place. Its image has a slice for each z.
+    fn sampled(&mut self, object: &Object, bounds: Bounds) -> Result<(Drawn, DAffine3)> {
         let work = self.machine.work.clone();
         let half = ((bounds.max - bounds.min) / 2.0).max(DVec3::splat(1e-9));
         // Text and prisms are the same all along one axis, and need only one slice across it.
@@ -133,18 +99,13 @@ impl Reader<'_> {
             size: [cells.x, rows],
             texels,
         });
-        let slice = f64::from(cells.z).recip();
-        let half = DVec3::new(0.5, slice / 2.0, 0.5);
-        let warps = vec![
-            Warp::Affine(DAffine3::from_translation(half) * DAffine3::from_scale(half)),
-            Warp::Repeat {
-                axis: 2,
-                width: slice as f32,
-                offset: Vec3::Y * slice as f32,
-                flip: Vec3::ONE,
-            },
-        ];
-        let content = Formula::Image(Projected { image, gamma: 1.0, ..Projected::default() });
-        Ok((Arc::new(Procedure { warps, content }), place))
+        let slices = f64::from(cells.z);
+        let grid = move |point: &Value| {
+            let unit = 0.5 * point + 0.5;
+            let place =
+                Value::join(unit.x(), (unit.y() + (unit.z() * slices).floor()) / slices, 0.0);
+            place.image(image, Sampler::repeating(TextureFilter::Nearest)).x()
+        };
+        Ok((Box::new(grid), place))
     }
 }

@@ -2,7 +2,6 @@ use glam::Vec3;
 
 use super::{scene, value};
 use crate::formats::tests::leaves;
-use crate::scene::procedure::Formula;
 use crate::scene::{Material, Texture};
 
 fn material(text: &str) -> Material {
@@ -35,8 +34,8 @@ fn members_take_a_texture_only_if_they_have_none() {
 #[test]
 fn a_pattern_moves_only_with_what_comes_after_it() {
     let moved = material("sphere { 0, 1 translate x pigment { onion } translate y }");
-    let [Texture::Layered(texture)] = &moved.textures[..] else { panic!("{moved:?}") };
-    assert_eq!(texture.space.translation.to_array(), [0.0, -1.0, 0.0]);
+    let [Texture::Procedural(texture)] = &moved.textures[..] else { panic!("{moved:?}") };
+    assert_eq!(texture.spaces[0].translation.to_array(), [0.0, -1.0, 0.0]);
 }
 
 #[test]
@@ -79,16 +78,28 @@ fn noisy_patterns_have_pov_rays_mean_and_spread() {
     }
 }
 
+struct Anywhere;
+
+impl crate::scene::texture::Context for Anywhere {
+    fn input(&self, _: crate::scene::texture::Input) -> glam::DVec3 {
+        glam::DVec3::ONE
+    }
+
+    fn image(&self, _: crate::scene::ImageId) -> &crate::scene::Image {
+        unreachable!("there are no images")
+    }
+}
+
 #[test]
 fn a_skys_filter_tints_only_from_version_3_7_on() {
     for (version, expected) in [(3.6, 0.5), (3.7, 0.1)] {
         let sky = "sky_sphere { pigment { rgbf <0.2, 0.4, 0.6, 0.5> } }";
         let scene = scene(&format!("#version {version}; {sky}"));
         let sky = &scene.look.materials[scene.conventions.sky.unwrap()];
-        let [Texture::Layered(texture)] = &sky.textures[..] else { panic!("{sky:?}") };
-        let Formula::Layer(layer) = &texture.outside.content else { panic!("{texture:?}") };
-        let Formula::Color(tint) = &layer.pigment.content else { panic!("{layer:?}") };
-        assert_eq!(tint.passed().x, expected);
+        let [Texture::Procedural(texture)] = &sky.textures[..] else { panic!("{sky:?}") };
+        let graph = &texture.pattern.graph;
+        let [_, passed] = graph.evaluate(&Anywhere)[..] else { panic!("{graph:?}") };
+        assert!((passed.x - expected).abs() < 1e-6, "{passed}");
     }
 }
 

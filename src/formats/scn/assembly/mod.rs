@@ -10,16 +10,17 @@ use glam::{DAffine3, DMat3, DVec3};
 use self::blocks::Block;
 pub use self::blocks::Kind;
 use super::data::Table;
+use super::patterns::Solid;
 use super::rows::Rows;
 use super::surfaces::Surface;
 use super::textures::Chain;
 use super::{dialects, solids};
 use crate::formats::cpp::files::{FileId, Files, Spot};
-use crate::formats::materials::Materials;
+use crate::formats::materials::Interner;
 use crate::limits;
 use crate::scene::{
-    Builder, Content, Conventions, DisplayCurve, Material, MaterialId, Mesh, Node, NodeId, Pattern,
-    ShadingModel, Shape, Texture,
+    Builder, Content, Conventions, DisplayCurve, Material, MaterialId, Mesh, Node, NodeId,
+    Procedural, ShadingModel, Shape,
 };
 use crate::source::{Dialect, Result};
 
@@ -50,7 +51,7 @@ pub struct Object<'a> {
 pub struct Assembly {
     pub builder: Builder,
     surfaces: Vec<Surface>,
-    materials: Materials,
+    interner: Interner,
     /// The groups, lists and CSG operations that are open, the outermost first.
     blocks: Vec<Block>,
     triangles: usize,
@@ -99,7 +100,9 @@ impl Assembly {
         spot: Spot,
     ) -> Result<MaterialId> {
         let material = Material { ior, ..self.surface(files, surface, spot)? };
-        self.materials.intern(material).map_err(|limit| files.error(spot, limit))
+        self.interner
+            .id(&mut self.builder.materials, material)
+            .map_err(|limit| files.error(spot, limit))
     }
 
     /// The material of an object or a vertex that has `surface`, unless a solid overrides it.
@@ -115,20 +118,23 @@ impl Assembly {
         let mut material = self.surface(files, number, object.spot)?;
         material.ior = around.index.or(own.index).unwrap_or(1.0);
         let world = around.transform * own.transform * *place;
-        let steps = &around.chain.as_ref().unwrap_or(&own.chain).steps;
+        let steps = &around.chain.as_ref().unwrap_or(&own.chain).steps.clone();
         files.spend(object.spot, 8 * steps.len() as u64)?;
-        material.textures.extend(steps.iter().map(|&(pattern, space)| match pattern {
-            Pattern::Checkers { .. } => Texture::Solid {
-                pattern,
-                space: beyond_flat_ends(space, shape, &world),
-                object: None,
-            },
-            _ => Texture::Solid { pattern, space, object: None },
-        }));
+        for &(solid, mut space) in steps {
+            if let Solid::Checkers { .. } = solid {
+                space = beyond_flat_ends(space, shape, &world);
+            }
+            let pattern = self.interner.pattern(solid, || solid.pattern(files.images()));
+            material.textures.push(
+                Procedural { other: solid.other(), ..Procedural::new(pattern, [space]) }.into(),
+            );
+        }
         // RTrace takes every lone, opaque shape to be convex. That shows if it is open, bumped or
         // lit by an extended light.
         material.occludes_itself = around.in_solid || material.transmission.max_element() > 0.0;
-        self.materials.intern(material).map_err(|limit| files.error(object.spot, limit))
+        self.interner
+            .id(&mut self.builder.materials, material)
+            .map_err(|limit| files.error(object.spot, limit))
     }
 
     /// Turns the surface numbers of a mesh's vertices into materials.
@@ -289,7 +295,7 @@ impl Assembly {
             curve: DisplayCurve::Rounded,
             ..Conventions::default()
         };
-        Ok(Builder { materials: self.materials.all, conventions, ..self.builder })
+        Ok(Builder { conventions, ..self.builder })
     }
 }
 

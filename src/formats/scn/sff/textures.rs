@@ -3,10 +3,12 @@
 use glam::Vec3;
 
 use super::Reader;
+use crate::formats::patterns::Fbm;
 use crate::formats::scn::data;
+use crate::formats::scn::patterns::Solid;
 use crate::formats::scn::textures::{self, LAMBDAS, PINE};
 use crate::limits;
-use crate::scene::{ImageId, MaterialId, Octaves, Pattern};
+use crate::scene::{ImageId, MaterialId, Octaves};
 use crate::source::Result;
 
 impl Reader<'_> {
@@ -26,18 +28,21 @@ impl Reader<'_> {
     }
 
     /// `None` for kind 0, which only moves the point, and for an image that cannot be read.
-    fn pattern(&mut self, kind: usize) -> Result<Option<Pattern>> {
+    fn pattern(&mut self, kind: usize) -> Result<Option<Solid>> {
         Ok(Some(match kind {
             0 => return Ok(None),
-            1 => Pattern::Checkers { other: self.other_surface()? },
-            2 => Pattern::Blotch { threshold: self.scale()?, other: self.other_surface()? },
-            3 => Pattern::Bump { strength: self.scale()? },
-            4 => Pattern::Marble { map: self.color_map()? },
+            1 => Solid::Checkers { other: self.other_surface()? },
+            2 => Solid::Blotch { threshold: self.scale()?, other: self.other_surface()? },
+            3 => Solid::Bump { strength: self.scale()? },
+            4 => Solid::Marble { map: self.color_map()? },
             5 => {
                 let (offset, scale) = (self.real("the offset")?, self.scale()?);
                 let (spectrum, threshold) = (self.spectrum()?, self.real("the threshold")?);
                 let octaves = self.octaves(spectrum)?;
-                Pattern::Fbm { offset, scale, threshold, octaves, map: self.color_map()? }
+                Solid::Fbm {
+                    fbm: Fbm { offset, scale, threshold, octaves },
+                    map: self.color_map()?,
+                }
             }
             6 => {
                 let (offset, strength) = (self.real("the offset")?, self.scale()?);
@@ -46,31 +51,31 @@ impl Reader<'_> {
                     true => self.spectrum()?,
                     false => (strength, self.within("lambda", LAMBDAS)? as f32),
                 };
-                Pattern::FbmBump { offset, strength, octaves: self.octaves(spectrum)? }
+                Solid::FbmBump { offset, strength, octaves: self.octaves(spectrum)? }
             }
-            7 => Pattern::Wood { color: self.wood_color()? },
-            8 => Pattern::Round { strength: 1.0 - self.scale()? },
-            9 => Pattern::Bozo { turbulence: self.turbulence()?, map: self.color_map()? },
+            7 => Solid::Wood { color: self.wood_color()? },
+            8 => Solid::Round { strength: 1.0 - self.scale()? },
+            9 => Solid::Bozo { turbulence: self.turbulence()?, map: self.color_map()? },
             10 | 11 => {
                 let (frequency, phase) = (self.real("the frequency")?, self.real("the phase")?);
                 match kind {
-                    10 => Pattern::Ripples { frequency, phase, strength: self.scale()? },
-                    _ => Pattern::Waves { frequency, phase, strength: self.scale()? },
+                    10 => Solid::Ripples { frequency, phase, strength: self.scale()? },
+                    _ => Solid::Waves { frequency, phase, strength: self.scale()? },
                 }
             }
-            12 => Pattern::Spotted { map: self.color_map()? },
-            13 => Pattern::Dents { strength: self.scale()? },
-            14 => Pattern::Agate { map: self.color_map()? },
-            15 => Pattern::Wrinkles { strength: self.scale()? },
-            16 => Pattern::Granite { map: self.color_map()? },
-            17 => Pattern::Gradient {
+            12 => Solid::Spotted { map: self.color_map()? },
+            13 => Solid::Dents { strength: self.scale()? },
+            14 => Solid::Agate { map: self.color_map()? },
+            15 => Solid::Wrinkles { strength: self.scale()? },
+            16 => Solid::Granite { map: self.color_map()? },
+            17 => Solid::Gradient {
                 turbulence: self.turbulence()?,
                 direction: self.reals("the direction")?,
                 map: self.color_map()?,
             },
             18 => return self.image_map(),
-            19 => Pattern::Gloss { scale: self.scale()? },
-            _ => Pattern::Bump3 { strength: self.scale()?, size: self.real("the size")? },
+            19 => Solid::Gloss { scale: self.scale()? },
+            _ => Solid::Bump3 { strength: self.scale()?, size: self.real("the size")? },
         }))
     }
 
@@ -114,7 +119,7 @@ impl Reader<'_> {
         name.map(|name| self.files.color_map(name, spot, data::color_map)).transpose()
     }
 
-    fn image_map(&mut self) -> Result<Option<Pattern>> {
+    fn image_map(&mut self) -> Result<Option<Solid>> {
         let (turbulence, once) = (self.turbulence()?, self.real("the mode")? > 0.0);
         let mut axis = || self.rows.whole("an axis", 1, 3).map(|axis| axis as u32 - 1);
         let axes = [axis()?, axis()?];
@@ -123,6 +128,6 @@ impl Reader<'_> {
         }
         let name = self.rows.word("an image's file name")?;
         let image = self.files.image(name, self.spot())?;
-        Ok(image.map(|image| Pattern::ImageMap { turbulence, once, axes, image }))
+        Ok(image.map(|image| Solid::ImageMap { turbulence, once, axes, image }))
     }
 }

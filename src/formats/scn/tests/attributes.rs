@@ -3,7 +3,8 @@
 use glam::Vec3;
 
 use super::*;
-use crate::scene::{Operation, Pattern, Texture};
+use crate::formats::scn::patterns::Solid;
+use crate::scene::{Operation, Procedural};
 
 const BALL: &str = "sphere 0 0 0 1";
 
@@ -11,12 +12,8 @@ fn material(attributes: &str) -> Material {
     materials(&format!("{attributes} {BALL}")).remove(0)
 }
 
-fn steps(material: &Material) -> Vec<(Pattern, DAffine3)> {
-    let solid = |texture: &Texture| match texture {
-        Texture::Solid { pattern, space, .. } => (*pattern, *space),
-        _ => panic!("{texture:?}"),
-    };
-    material.textures.iter().map(solid).collect()
+fn steps(material: &Material) -> Vec<&Procedural> {
+    material.textures.iter().map(|texture| texture.procedural().unwrap()).collect()
 }
 
 #[test]
@@ -120,18 +117,23 @@ fn several_objects_on_one_side_of_a_csg_are_one_operand() {
 
 #[test]
 fn a_textures_transform_also_moves_those_after_it() {
-    let chain = steps(&material(
+    let dressed = material(
         "round 0.25  bump 0.7 scale 20  texture translate 1 0 0  bump3 0.5 0.5 scale 1 4 1",
-    ));
+    );
     let patterns = [
-        Pattern::Round { strength: 0.75 },
-        Pattern::Bump { strength: 0.7 },
-        Pattern::Bump3 { strength: 0.5, size: 0.5 },
+        Solid::Round { strength: 0.75 },
+        Solid::Bump { strength: 0.7 },
+        Solid::Bump3 { strength: 0.5, size: 0.5 },
     ];
     let points = [DVec3::ONE, DVec3::splat(20.0), DVec3::new(21.0, 80.0, 20.0)];
-    let found: Vec<_> =
-        chain.iter().map(|(p, space)| (*p, space.transform_point3(DVec3::ONE))).collect();
-    assert_eq!(found, patterns.into_iter().zip(points).collect::<Vec<_>>());
+    let found: Vec<_> = steps(&dressed)
+        .iter()
+        .map(|own| (own.pattern.clone(), own.spaces[0].transform_point3(DVec3::ONE)))
+        .collect();
+    assert_eq!(
+        found,
+        patterns.map(|own| own.pattern(&[])).into_iter().zip(points).collect::<Vec<_>>()
+    );
     assert_eq!(material("marble texture none").textures, []);
 }
 
@@ -144,7 +146,8 @@ fn a_local_texture_sticks_to_its_object() {
          csg union transform translate 1 2 3 data begin {ball} csg next {ball} csg end"
     ));
     for (_, world, material) in leaves(&scene) {
-        let [(Pattern::Blotch { other, .. }, space)] = steps(&material)[..] else { panic!() };
+        let [blotch] = steps(&material)[..] else { panic!() };
+        let (space, other) = (blotch.spaces[0], blotch.other.unwrap());
         assert!((space * world).abs_diff_eq(DAffine3::IDENTITY, 1e-9));
         assert_eq!(
             (material.color, scene.look.materials[other].color),
@@ -155,15 +158,18 @@ fn a_local_texture_sticks_to_its_object() {
 
 #[test]
 fn local_undoes_only_the_transforms_before_it() {
-    let chain = steps(&material("transform scale 2 texture local transform scale 5 marble"));
-    assert_near(chain[0].1.transform_point3(DVec3::ONE), [0.5; 3]);
+    let dressed = material("transform scale 2 texture local transform scale 5 marble");
+    assert_near(steps(&dressed)[0].spaces[0].transform_point3(DVec3::ONE), [0.5; 3]);
 }
 
 #[test]
 fn an_objects_own_textures_come_before_its_groups() {
     let text = "texture scale 3 wood group agate scale 2 sphere marble data 0 0 0 1 ungroup";
-    let chain = steps(&materials(text)[0]);
-    let found: Vec<_> = chain.iter().map(|(p, space)| (p.name(), space.matrix3.x_axis.x)).collect();
+    let all = materials(text);
+    let found: Vec<_> = steps(&all[0])
+        .into_iter()
+        .map(|own| (&*own.pattern.name, own.spaces[0].matrix3.x_axis.x))
+        .collect();
     assert_eq!(found, [("marble", 1.0), ("agate", 2.0), ("wood", 6.0)]);
 }
 
@@ -171,7 +177,10 @@ fn an_objects_own_textures_come_before_its_groups() {
 fn a_csgs_texture_replaces_its_members_and_a_lists_members_show_none() {
     let names = |text: &str| -> Vec<Vec<_>> {
         let text = text.replace("BALL", "sphere wood data 0 0 0 1");
-        materials(&text).iter().map(|m| steps(m).iter().map(|(p, _)| p.name()).collect()).collect()
+        materials(&text)
+            .iter()
+            .map(|m| steps(m).iter().map(|own| own.pattern.name.clone()).collect())
+            .collect()
     };
     assert_eq!(names("csg union begin BALL csg next BALL csg end"), [["wood"]; 2]);
     assert_eq!(names("agate csg union begin BALL csg next BALL csg end"), [["agate"]; 2]);

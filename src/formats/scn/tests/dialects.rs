@@ -58,8 +58,8 @@ fn a_face_grows_along_its_normal_or_against_that_of_its_first_corner() {
 #[test]
 fn a_textures_transform_moves_the_point_or_the_pattern() {
     let text = format!("{NEUTRAL}texture scale 4 marble translate 1 0 0 sphere 0 0 0 1");
-    let seen = |scene: &Scene| match leaves(scene)[0].2.textures[..] {
-        [Texture::Solid { space, .. }] => space.transform_point3(DVec3::X).x,
+    let seen = |scene: &Scene| match &leaves(scene)[0].2.textures[..] {
+        [Texture::Procedural(own)] => own.spaces[0].transform_point3(DVec3::X).x,
         _ => panic!(),
     };
     assert_eq!(both(&text, seen), [5.0, -0.75]);

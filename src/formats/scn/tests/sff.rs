@@ -90,7 +90,7 @@ fn solids_transforms_and_textures_are_their_twins_in_scn() {
 fn textures_may_have_a_section_of_their_own() {
     let text = file(&format!("1 1 1 0 0 0 1\n1 1 1 0 0 0 2\n\nTextures\n4 1 {UNMOVED} - Marble"));
     let found = leaves(&sff(&text));
-    assert!(matches!(found[0].2.textures[..], [Texture::Solid { .. }]));
+    assert!(matches!(found[0].2.textures[..], [Texture::Procedural(_)]));
     assert_eq!(found[1].2.textures, []);
 }
 

@@ -1,11 +1,13 @@
 //! The Materials tab.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use egui::{Button, Color32, DragValue, ScrollArea, Ui};
 use glam::Vec2;
 
-use crate::scene::{Material, MaterialId, Motif, Scene, Texture};
+use crate::scene::texture::Pattern;
+use crate::scene::{Material, MaterialId, Scene, Texture};
 use crate::viewer::document::Document;
 use crate::viewer::ui::widgets::{self, ROW_HEIGHT, color, fact, field, section, slider, switch};
 
@@ -99,12 +101,16 @@ fn textures(ui: &mut Ui, own: &mut Material, file: &Material, scene: &Scene) {
                 fact(ui, "Bump map", &scene.images[map.image].name);
                 field(ui, "Repeat", &mut map.repeat, &file_map.repeat, pair);
             }
-            (Texture::Wrapped(wrapping), _) => match wrapping.motif {
-                Motif::Stripes { .. } => fact(ui, "Pattern", "stripes"),
-                Motif::Image { image, .. } => fact(ui, "Image", &scene.images[image].name),
-            },
-            (Texture::Layered(_), _) => fact(ui, "Pattern", "layers, in place of the terms"),
-            (Texture::Solid { pattern, .. }, _) => fact(ui, "Pattern", pattern.name()),
+            (Texture::Procedural(own), _) => {
+                let Pattern { name, graph, .. } = &*own.pattern;
+                let images: BTreeSet<_> =
+                    graph.images().map(|(image, _)| &scene.images[image].name).collect();
+                if !images.contains(name) {
+                    let nodes = widgets::count(graph.nodes.len() as u64, "node");
+                    fact(ui, "Pattern", if name.is_empty() { &nodes } else { name });
+                }
+                images.into_iter().for_each(|image| fact(ui, "Image", image));
+            }
             _ => {}
         }
     }

@@ -97,7 +97,11 @@ impl Reader<'_> {
             assembler.reader.scene.top.extend(part.map(|part| part.node));
         }
         assembler.close_groups()?;
-        for (at, word) in assembler.materials.omissions {
+        let Materials { omissions, is_cut_short, .. } = assembler.materials;
+        if is_cut_short {
+            self.warn("a texture has too many parts to draw, so its later maps show only their first entries");
+        }
+        for (at, word) in omissions {
             self.warn_at(at, format!("`{word}` is not drawn"));
         }
         Ok(())
@@ -171,12 +175,9 @@ impl Assembler<'_, '_> {
             && (anchored || !body.is_patterned);
         let part = if is_shared {
             let interior = context.dress.interior.as_ref().map_or(0, |own| Rc::as_ptr(own).addr());
-            let state = [
-                self.materials.likeness(&context.dress, &context.world),
-                interior,
-                context.solid.into(),
-                context.ghost.into(),
-            ];
+            let likeness = self.materials.likeness(&context.dress, &context.world);
+            let likeness = likeness.map_err(|limit| self.reader.error(limit))?;
+            let state = [likeness, interior, context.solid.into(), context.ghost.into()];
             let key = (Rc::as_ptr(body), state);
             if !self.instances.contains_key(&key) {
                 let part = self.body(body, &context)?;
@@ -362,7 +363,10 @@ impl Assembler<'_, '_> {
             true => *self
                 .ghost
                 .get_or_insert_with(|| scene.material(Material { name: "clip".into(), ..clear })),
-            false => self.materials.id(&context.dress, &(context.world * place), scene),
+            false => {
+                let id = self.materials.id(&context.dress, &(context.world * place), scene);
+                id.map_err(|limit| self.reader.error(limit))?
+            }
         };
         self.reader.allocate((self.reader.scene.materials.len() - before) * MATERIAL_BYTES)?;
         self.reader.spend(12)?;

@@ -8,7 +8,7 @@ use glam::{DVec3, Vec2, Vec3};
 use crate::formats;
 use crate::gpu::Gpu;
 use crate::render::shaders::Flag;
-use crate::render::shading::{Inputs, Shading};
+use crate::render::stage::Stage;
 use crate::render::{Mode, Renderer, Settings};
 use crate::scene::{Camera, Projection};
 
@@ -235,21 +235,12 @@ fn gloss_takes_from_the_diffuse_term_what_noise_says() {
 fn gloss_makes_a_mirror_only_while_reflections_are_on() {
     let text = b"surface matte red gloss 1 sphere 0 0 0 1";
     let scene = formats::load_bytes("a.scn".as_ref(), text, &Default::default()).unwrap().scene;
+    let (gpu, mut settings) = (Gpu::shared(), Settings::for_scene(&scene));
+    let mut stage = Stage::new(gpu, Arc::new(scene)).unwrap();
     for reflections in [true, false] {
-        let mut terms = Settings::for_scene(&scene).terms;
-        terms.reflections = reflections;
-        let inputs = Inputs {
-            surroundings: Default::default(),
-            stand_ins: false,
-            look: scene.look.clone(),
-            terms,
-            headlight: false,
-            noise: Default::default(),
-            fogs: Vec::new(),
-            filtering: Default::default(),
-        };
-        let flags = Shading::new(&inputs, DVec3::ZERO, &Default::default()).flags;
-        assert_eq!(flags.has(Flag::Mirrors), reflections);
+        settings.terms.reflections = reflections;
+        stage.update(gpu, &settings).unwrap();
+        assert_eq!(stage.shading.flags.has(Flag::Mirrors), reflections);
     }
 }
 

@@ -1,62 +1,20 @@
-//! Procedural textures that nest: a tree whose inner nodes blend their children by a function of
-//! the point. Its leaves are colours, bumps, or layers that have a tree of each.
-
-use std::sync::Arc;
+//! The parts of a pigment, a normal and a finish, as a scene gives them.
 
 use glam::{DAffine3, DMat3, Vec2, Vec3};
-use serde::{Deserialize, Serialize};
 
-use super::{ImageId, Octaves, wire};
-
-/// It gives all the terms of a material. The material's own are then only their mean.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Layered {
-    /// A tree whose leaves are layers.
-    #[serde(with = "wire")]
-    pub outside: Arc<Procedure>,
-    /// Takes its place on the back of the surface.
-    #[serde(with = "wire")]
-    pub inside: Option<Arc<Procedure>>,
-    /// From the world to both.
-    pub space: DAffine3,
-    /// From the shape's own space to both, so that the texture moves with each instance. The
-    /// tracers prefer it, and `space` is then right for one instance only.
-    pub anchor: Option<DAffine3>,
-    pub fade: Option<Fade>,
-}
+use crate::scene::{ImageId, Octaves};
 
 /// After a distance d inside a solid, `color + (1 - color) / (1 + (d / distance)^power)` of the
 /// light is left. With no power it is Beer's law, `exp(-(1 - color) d / distance)`.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Fade {
     pub color: Vec3,
     pub distance: f32,
     pub power: Option<f32>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Procedure {
-    /// They move the point in turn, for this node and all below it.
-    pub warps: Vec<Warp>,
-    pub content: Formula,
-}
-
-pub type Entries = Vec<(f64, Arc<Procedure>)>;
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Formula {
-    Color(Tint),
-    Image(Projected),
-    /// Blends the two entries whose places, in rising order, lie round the field's value.
-    Map(Field, #[serde(with = "wire")] Entries),
-    /// The mean of entries by their weights, which sum to 1.
-    Mean(#[serde(with = "wire")] Entries),
-    Bump(Bump),
-    Layer(Layer),
-}
-
 /// A colour with two kinds of transparency: `filter` tints what passes, and `transmit` does not.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Tint {
     pub color: Vec3,
     pub filter: f32,
@@ -64,7 +22,7 @@ pub struct Tint {
 }
 
 /// An image on the unit square of x and y. Its alpha adds to `transmit`.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Projected {
     pub image: ImageId,
     /// It is clear outside the square, where otherwise it repeats.
@@ -77,20 +35,8 @@ pub struct Projected {
     pub transmit: f32,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Layer {
-    #[serde(with = "wire")]
-    pub pigment: Arc<Procedure>,
-    #[serde(with = "wire")]
-    pub normal: Option<Arc<Procedure>>,
-    pub finish: Finish,
-    /// The layer that shows where this one is transparent.
-    #[serde(with = "wire")]
-    pub below: Option<Arc<Procedure>>,
-}
-
 /// How a layer answers light. Its pigment and opacity multiply the first three terms.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Finish {
     pub ambient: Vec3,
     pub emission: Vec3,
@@ -113,17 +59,7 @@ pub struct Finish {
     pub dark_filters_cover: bool,
 }
 
-/// A number at each point: `wave(fract(frequency * basis + phase))`. With a frequency of 0 it is
-/// `wave(basis)`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Field {
-    pub basis: Basis,
-    pub frequency: f32,
-    pub phase: f32,
-    pub wave: Wave,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Wave {
     Ramp,
     Triangle,
@@ -134,7 +70,7 @@ pub enum Wave {
 }
 
 /// Those from `Checker` to `Cubic` count their blocks from 0.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum Basis {
     Checker,
     /// Mortar, then brick.
@@ -196,71 +132,16 @@ pub enum Basis {
     },
     /// One less the angle of incidence, in half turns.
     Incidence,
-    /// The brightness of a tree of colours.
-    Brightness(#[serde(with = "wire")] Arc<Procedure>),
-    Calculated(#[serde(with = "wire")] Arc<Calculation>),
 }
 
-/// A formula of the point, as a program with no branches.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Calculation {
-    pub instructions: Vec<Instruction>,
-    pub result: Operand,
-}
-
-impl Calculation {
-    /// They are shared with the calculations in the trees that it samples.
-    pub const REGISTERS: u32 = 16;
-}
-
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Instruction {
-    pub operator: Operator,
-    pub operands: [Operand; 3],
-    /// The register that gets the result.
-    pub target: u32,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Operand {
-    Constant(f32),
-    Coordinate(u32),
-    Register(u32),
-}
-
-/// Of the operands a, b and c.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum Operator {
-    /// a b + c
-    MultiplyAdd,
-    Divide,
-    /// b if a is negative, and else c.
-    Select,
-    Minimum,
-    Maximum,
-    Absolute,
-    Floor,
-    Truncate,
-    /// The length of (a, b, c).
-    Length,
-    Power,
-    Logarithm,
-    /// sin(a + b)
-    Sine,
-    /// The angle of (b, a).
-    Angle,
-    /// The brightness of a tree of colours at (a, b, c).
-    Sample(#[serde(with = "wire")] Arc<Procedure>),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Turbulence {
     pub amount: Vec3,
     pub octaves: Octaves,
 }
 
 /// Waves from ten fixed sources near the origin.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Rings {
     pub frequency: f32,
     pub phase: f32,
@@ -268,32 +149,7 @@ pub struct Rings {
     pub mixed: bool,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Bump {
-    pub kind: BumpKind,
-    pub strength: f32,
-    /// Takes directions from the texture's space to the bump's.
-    pub axes: DMat3,
-}
-
-/// What is added to the normal.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub enum BumpKind {
-    Noise,
-    /// Vector noise times [`Basis::Dents`].
-    Dents(f32),
-    Wrinkles,
-    Ripples(Rings),
-    Quilted(Vec2),
-    /// The downhill slope of a tree's brightness, measured over `step`.
-    Height {
-        #[serde(with = "wire")]
-        height: Arc<Procedure>,
-        step: f32,
-    },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Warp {
     Affine(DAffine3),
     Turbulence(Turbulence),
@@ -319,8 +175,6 @@ pub enum Warp {
     Cylindrical(f32),
     Spherical(f32),
     Toroidal(f32, f32),
-    /// Takes the shape's own u and v for the point.
-    Chart,
 }
 
 impl Warp {
