@@ -5,9 +5,13 @@ use std::f64::consts::PI;
 use std::hash::{DefaultHasher, Hasher};
 use std::rc::Rc;
 
+use glam::DVec3;
+
 use crate::limits::{self, Limit};
 
-const DEPTH: Limit = Limit::new(100, "levels of nesting in a formula");
+/// The weights of red, green and blue in Radiance's brightness.
+pub const LUMINANCE: DVec3 = DVec3::new(0.265, 0.67, 0.065);
+pub const DEPTH: Limit = Limit::new(100, "levels of nesting in a formula");
 
 type Result<T> = std::result::Result<T, String>;
 
@@ -19,6 +23,14 @@ pub enum Formula {
     Call(String, Vec<Formula>),
     /// Each operator applies to the value so far, which starts at 0.
     Chain(Vec<(u8, Formula)>),
+}
+
+thread_local! {
+    static LIBRARY: Calculator = {
+        let mut library = Calculator::default();
+        library.define(include_str!("library.cal")).expect("the library is well formed");
+        library
+    };
 }
 
 #[derive(Default)]
@@ -66,6 +78,28 @@ impl Calculator {
         self.definitions.contains_key(name)
     }
 
+    /// The body of a function that is called with `given` arguments: the file's own, or else the library's.
+    pub fn definition(&self, name: &str, given: usize) -> Result<Option<Rc<Formula>>> {
+        let own = self.definitions.get(name).cloned();
+        match own.or_else(|| LIBRARY.with(|library| library.definitions.get(name).cloned())) {
+            Some((count, _)) if given < count => Err(format!("`{name}` takes {count} arguments")),
+            found => Ok(found.map(|(_, body)| body)),
+        }
+    }
+
+    /// The value of `A1` and on, of their count `AC`, or of `arg(n)`.
+    pub fn real(&self, name: &str, arguments: &[f64]) -> Option<f64> {
+        let number = match (name, arguments) {
+            ("arg", [number]) => number.round() as usize,
+            ("AC", []) => 0,
+            (_, []) => name.strip_prefix('A')?.parse().ok()?,
+            _ => return None,
+        };
+        number
+            .checked_sub(1)
+            .map_or(Some(self.reals.len() as f64), |at| self.reals.get(at).copied())
+    }
+
     pub fn value(&mut self, formula: &Formula, parameters: &[f64]) -> Result<f64> {
         self.evaluate(formula, parameters, 0)
     }
@@ -109,23 +143,12 @@ impl Calculator {
         }
         let values = given.iter().map(|argument| self.evaluate(argument, outer, depth));
         let values = values.collect::<Result<Vec<_>>>()?;
-        if let Some((count, body)) = self.definitions.get(name).cloned() {
-            if values.len() < count {
-                return Err(format!("`{name}` takes {count} arguments"));
-            }
+        if let Some(body) = self.definition(name, values.len())? {
             return self.evaluate(&body, &values, depth);
         }
-        let real = |number: usize| match number.checked_sub(1) {
-            None => Some(self.reals.len() as f64),
-            Some(index) => self.reals.get(index).copied(),
-        };
-        let known = match (name, &values[..]) {
-            ("arg", [number]) => real(number.round() as usize),
-            ("AC", []) => real(0),
-            (_, []) if name.starts_with('A') => name[1..].parse().ok().and_then(real),
-            _ => self.inputs.iter().find(|input| input.0 == name).map(|input| input.1),
-        };
-        let known = known.or_else(|| library(name, &values).map(or_zero));
+        let input = || self.inputs.iter().find(|input| input.0 == name).map(|input| input.1);
+        let known = self.real(name, &values).or_else(input);
+        let known = known.or_else(|| built_in(name, &values).map(or_zero));
         let known = known.or_else(|| guessed_noise(name, &values).filter(|_| self.guesses_noise));
         known.ok_or_else(|| format!("`{name}` is not defined"))
     }
@@ -149,63 +172,23 @@ fn guessed_noise(name: &str, arguments: &[f64]) -> Option<f64> {
     }
 }
 
-fn library(name: &str, arguments: &[f64]) -> Option<f64> {
-    let truth = |holds: bool| if holds { 1.0 } else { -1.0 };
-    let grey = |r: f64, g: f64, b: f64| 0.265 * r + 0.67 * g + 0.065 * b;
-    let bezier = |[a, b, c, d]: [f64; 4], t: f64| {
-        let s = 1.0 - t;
-        s * s * (s * a + 3.0 * t * b) + t * t * (3.0 * s * c + t * d)
-    };
+/// `library.cal` defines the other functions from these.
+fn built_in(name: &str, arguments: &[f64]) -> Option<f64> {
     Some(match (name, arguments) {
         ("PI", []) => PI,
-        ("DEGREE", []) => PI / 180.0,
-        ("FTINY", []) => 1e-7,
-        ("sqrt" | "Sqrt", &[x]) => x.sqrt(),
+        ("sqrt", &[x]) => x.sqrt(),
         ("sin", &[x]) => x.sin(),
         ("cos", &[x]) => x.cos(),
-        ("tan", &[x]) => x.tan(),
-        ("asin" | "Asin", &[x]) => x.clamp(-1.0, 1.0).asin(),
-        ("acos" | "Acos", &[x]) => x.clamp(-1.0, 1.0).acos(),
-        ("atan", &[x]) => x.atan(),
-        ("atan2" | "Atan2", &[y, x]) => y.atan2(x),
-        ("exp" | "Exp", &[x]) => x.exp(),
+        ("asin", &[x]) => x.clamp(-1.0, 1.0).asin(),
+        ("acos", &[x]) => x.clamp(-1.0, 1.0).acos(),
+        ("atan2", &[y, x]) => y.atan2(x),
+        ("exp", &[x]) => x.exp(),
         ("log", &[x]) => x.ln(),
-        ("log10", &[x]) => x.log10(),
         ("floor", &[x]) => x.floor(),
-        ("ceil", &[x]) => x.ceil(),
-        ("frac", &[x]) => x - x.floor(),
         ("abs", &[x]) => x.abs(),
-        ("sgn", &[x]) => f64::from(i8::from(x > 0.0) - i8::from(x < 0.0)),
-        ("sq", &[x]) => x * x,
-        ("noop", &[x]) => x,
-        ("noneg", &[x]) => x.max(0.0),
-        ("clip", &[x]) => x.clamp(0.0, 1.0),
-        ("red", &[r, _, _]) => r.max(0.0),
-        ("green", &[_, g, _]) => g.max(0.0),
-        ("blue", &[_, _, b]) => b.max(0.0),
-        ("grey", &[r, g, b]) => grey(r, g, b).max(0.0),
-        ("clip_r", &[r, _, _]) => r.clamp(0.0, 1.0),
-        ("clip_g", &[_, g, _]) => g.clamp(0.0, 1.0),
-        ("clip_b", &[_, _, b]) => b.clamp(0.0, 1.0),
-        ("clipgrey", &[r, g, b]) => grey(r, g, b).clamp(0.0, 1.0),
-        ("fade", &[near, far, distance]) => far + (near - far) / (1.0 + distance * distance),
+        ("luminance", &[r, g, b]) => LUMINANCE.dot(DVec3::new(r, g, b)),
         ("min", [_, ..]) => arguments.iter().copied().fold(f64::INFINITY, f64::min),
         ("max", [_, ..]) => arguments.iter().copied().fold(f64::NEG_INFINITY, f64::max),
-        ("bound", &[low, x, high]) => x.min(high).max(low),
-        ("mod", &[n, d]) => n - (n / d).floor() * d,
-        ("tri", &[n, d]) => (d - (n - d).rem_euclid(2.0 * d)).abs(),
-        ("and", &[a, b]) => truth(a > 0.0 && b > 0.0),
-        ("or", &[a, b]) => truth(a > 0.0 || b > 0.0),
-        ("xor", &[a, b]) => truth((a > 0.0) != (b > 0.0)),
-        ("not", &[a]) => truth(a <= 0.0),
-        ("inside", &[low, x, high]) => truth(low < x && x < high),
-        ("linterp", &[t, a, b]) => a + t * (b - a),
-        ("bezier", &[a, b, c, d, t]) => bezier([a, b, c, d], t),
-        ("hermite", &[a, b, da, db, t]) => bezier([a, a + da / 3.0, b - db / 3.0, b], t),
-        ("bspline", &[a, b, c, d, t]) => {
-            let points = [a + 4.0 * b + c, 4.0 * b + 2.0 * c, 2.0 * b + 4.0 * c, b + 4.0 * c + d];
-            bezier(points, t) / 6.0
-        }
         _ => return None,
     })
 }

@@ -267,7 +267,7 @@ pub fn finish(reader: Reader, source: &Source, options: &Options) -> Builder {
     builder.photometric = is_lit && !options.exported;
     builder.background = is_lit.then_some(Vec3::ZERO);
     let conventions = &mut builder.conventions;
-    conventions.luminance = is_lit.then_some(EFFICACY as f32 * Vec3::new(0.265, 0.67, 0.065));
+    conventions.luminance = is_lit.then_some(EFFICACY as f32 * super::calc::LUMINANCE.as_vec3());
     if !options.exported {
         conventions.curve = DisplayCurve::Gamma(100);
         // In half stops, so that a small edit does not change it.

@@ -1,15 +1,17 @@
 //! Modifiers: materials, and the patterns that tint them.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
-use glam::{DVec3, Vec3};
+use glam::{DAffine3, DVec3, Vec3};
 
 use super::commands::Placement;
 use super::geometry::Surface;
 use super::patterns::Tint;
 use super::reader::{Place, Reader};
 use super::syntax::{self, Primitive};
-use crate::scene::{EmitterKind, Material, Scattering};
+use crate::scene::texture::{Input, Pattern, Sketch, Term, Value};
+use crate::scene::{EmitterKind, Material, MaterialId, Procedural, Scattering};
 use crate::source::Result;
 
 /// A smooth surface with less specularity than this does not brighten at grazing angles.
@@ -30,6 +32,16 @@ pub struct Paint {
     pub material: Material,
     pub role: Role,
     pub tint: Tint,
+    pub blend: Option<Blend>,
+}
+
+/// The lesser part of a mixture.
+#[derive(Clone)]
+pub struct Blend {
+    /// It has the mean colour of its patterns.
+    material: MaterialId,
+    tint: Tint,
+    share: Value,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -179,13 +191,39 @@ fn glowing(material: &Material, radiance: Vec3) -> Material {
     }
 }
 
+impl Paint {
+    fn pattern(&self) -> Arc<Pattern> {
+        let (mut outputs, mut tilt) =
+            (vec![(Term::Color, &self.tint.detail * Term::Color)], self.tint.tilt.clone());
+        if let Some(Blend { tint, share, .. }) = &self.blend {
+            let blended = |term| {
+                let details = [&self.tint, tint]
+                    .map(|own| if term == Term::Color { own.detail.clone() } else { 1.0.into() });
+                (term, (&details[0] * term).mix(&details[1] * Input::Other(term), share))
+            };
+            // The way of scattering cannot be blended, so it is that of the part which shows more.
+            outputs = Term::BLENDED
+                .map(blended)
+                .into_iter()
+                .chain([(Term::Replaced, share - 0.5)])
+                .collect();
+            tilt = tilt.mix(&tint.tilt, share);
+        }
+        outputs.extend(
+            (tilt.known() != Some(DVec3::ZERO))
+                .then(|| (Term::Normal, (tilt + Term::Normal).unit())),
+        );
+        Pattern::new("", Sketch::Solid, outputs)
+    }
+}
+
 impl Reader<'_> {
     /// `None` for `void`. An unknown name gets a warning.
     fn modifier(&mut self, name: &str, at: Place) -> Option<Rc<Modifier>> {
         if name != "void" && !self.modifiers.contains_key(name) {
             self.warn(at, format!("the modifier `{name}` is not defined; plain grey stands in"));
             let (material, tint) = (matte(Vec3::splat(0.5)), Tint::default());
-            let paint = Some(Paint { material, role: Role::Plain, tint });
+            let paint = Some(Paint { material, role: Role::Plain, tint, blend: None });
             self.modifiers
                 .insert(name.to_owned(), Rc::new(Modifier { paint, ..Default::default() }));
         }
@@ -217,6 +255,8 @@ impl Reader<'_> {
             if let Some(paint) = &mut own.paint {
                 paint.tint = paint.tint.times(&tint);
             }
+        } else if let Some(mixture) = self.mixture(p, at, placement, &own.tint) {
+            own = mixture;
         } else if syntax::MIXTURES.contains(&kind) {
             self.warn(at, format!("`{kind}` is drawn as one of its two parts"));
             let parts = p.strings.iter().take(2).filter_map(|name| self.modifier(name, at));
@@ -230,6 +270,57 @@ impl Reader<'_> {
         }
         self.modifiers.insert(p.name.to_owned(), Rc::new(own));
         Ok(())
+    }
+
+    /// A `mixfunc` of two plain materials, or of two patterns, which the patterns `under` it tint.
+    /// `void` is a hole beside a material, and white beside a pattern.
+    fn mixture(
+        &mut self,
+        p: &Primitive,
+        at: Place,
+        placement: &Placement,
+        under: &Tint,
+    ) -> Option<Modifier> {
+        let (share, _) = (p.kind == "mixfunc").then(|| self.lowered(p, 2..3, at, placement))??;
+        let (mut share, mean) = (share.saturate(), self.share_of_foreground(p, at).min(1.0));
+        let [front, back] =
+            [0, 1].map(|part| self.modifier(p.strings[part], at).as_deref().cloned());
+        let [front, back] = [front, back].map(Option::unwrap_or_default);
+        let hole = || Paint {
+            material: clear(Vec3::ONE, 1.0),
+            role: Role::Plain,
+            tint: Tint::default(),
+            blend: None,
+        };
+        let is_void = |part: usize| p.strings[part] == "void";
+        let (mut major, mut minor) = match (back.paint, front.paint) {
+            (None, None) => {
+                return Some(Modifier {
+                    paint: None,
+                    tint: under.times(&back.tint.mixed(&front.tint, &share, mean)),
+                });
+            }
+            (Some(back), Some(front)) => (back, front),
+            (Some(back), None) if is_void(0) => (back, hole()),
+            (None, Some(front)) if is_void(1) => (hole(), front),
+            _ => return None,
+        };
+        if [&major, &minor].iter().any(|part| part.role != Role::Plain || part.blend.is_some()) {
+            return None;
+        }
+        // Exports and the panel show the major part, which is never the hole.
+        if !is_void(0) && (mean >= 0.5 || is_void(1)) {
+            (major, minor, share) = (minor, major, 1.0 - share);
+        }
+        let (tint, mut other) = (minor.tint.times(under), minor.material);
+        (other.name, other.color) =
+            (p.name.to_owned(), other.color * tint.mean(None, &mut self.formula_steps));
+        let material = self.interner.id(&mut self.builder.materials, other).ok()?;
+        let blend = Some(Blend { material, tint, share });
+        Some(Modifier {
+            paint: Some(Paint { tint: major.tint.times(under), blend, ..major }),
+            tint: under.clone(),
+        })
     }
 
     fn new_paint(
@@ -262,7 +353,12 @@ impl Reader<'_> {
                 Role::Spot { angle: p.reals[3], aim }
             }
             "mirror" if other.is_some() => {
-                return Ok(seen.unwrap_or(Paint { material, role: Role::Absent, tint }));
+                return Ok(seen.unwrap_or(Paint {
+                    material,
+                    role: Role::Absent,
+                    tint,
+                    blend: None,
+                }));
             }
             "mist" | "antimatter" => Role::Absent,
             _ => Role::Plain,
@@ -272,14 +368,33 @@ impl Reader<'_> {
             (_, Some(shortfall)) => self.warn(at, format!("`{kind}` {shortfall}")),
             _ => {}
         }
-        Ok(Paint { material, role, tint })
+        Ok(Paint { material, role, tint, blend: None })
     }
 
     /// The paint's material, with its patterns averaged over the rays that reach the surface.
     pub fn material_on(&mut self, surface: &Surface, paint: &Paint, at: Place) -> Material {
         let mut material = paint.material.clone();
-        if paint.tint.varies() {
+        // A lamp keeps an even colour, by which its light is sampled.
+        let is_drawn = paint.role == Role::Plain;
+        if paint.tint.varies() || paint.tint.has_detail() && !is_drawn {
             self.warn(at, "a pattern on a surface is drawn as its mean");
+        }
+        if is_drawn
+            && (paint.tint.has_detail()
+                || paint.tint.tilt.known() != Some(DVec3::ZERO)
+                || paint.blend.is_some())
+        {
+            let blend = paint.blend.as_ref();
+            let values = [&paint.tint]
+                .into_iter()
+                .chain(blend.map(|own| &own.tint))
+                .flat_map(|own| [&own.detail, &own.tilt]);
+            let source = Vec::from_iter(values.chain(blend.map(|own| &own.share)).map(Value::id));
+            let pattern = self.interner.pattern(source, || paint.pattern());
+            let other = blend.map(|own| own.material);
+            material.textures.push(
+                Procedural { other, ..Procedural::new(pattern, [DAffine3::IDENTITY]) }.into(),
+            );
         }
         let tint = paint.tint.mean(surface.normal(), &mut self.formula_steps);
         match paint.role {

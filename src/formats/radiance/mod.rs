@@ -5,6 +5,7 @@ mod commands;
 mod generators;
 mod geometry;
 mod lighting;
+mod lower;
 mod materials;
 mod means;
 mod mesh;

@@ -1,28 +1,37 @@
-//! Patterns. Those that depend on a ray's direction alone are kept, for skies. The rest are
-//! reduced to one colour, by `means`.
+//! Patterns. Those that depend on a ray's direction alone are kept as functions, for skies. Formulas
+//! of the point become parts of a texture graph. The rest are reduced to one colour, by `means`.
 
 use std::cell::RefCell;
 use std::f64::consts::PI;
+use std::ops::Range;
 use std::rc::Rc;
 
-use glam::{DMat3, DVec3, Vec3};
+use glam::{DAffine3, DMat3, DVec3, Vec3};
 
 use super::calc::{Calculator, Formula, formula};
 use super::commands::{Placement, transforms};
+use super::lower::{Lowering, rotation};
 use super::reader::{Place, Reader};
 use super::sky::Sky;
 use super::syntax::{Arguments, Primitive};
 use crate::limits::Limit;
+use crate::scene::texture::Value;
 use crate::source::Result;
 
+/// A formula that divides by nearly nothing is cut off here.
+const BRIGHTEST: f64 = 16.0;
 const FUNCTIONS: Limit = Limit::new(8, "functions on one material");
 
-/// A colour for each direction of a ray.
+/// The product of some patterns.
 #[derive(Clone)]
 pub struct Tint {
     constant: Vec3,
     /// Each with the rotation from the world to its own axes.
     functions: Vec<(Rc<Function>, DMat3)>,
+    /// The patterns' colour at a point of a surface, over their mean colour.
+    pub detail: Value,
+    /// What textures add to the normal there.
+    pub tilt: Value,
 }
 
 enum Function {
@@ -58,13 +67,34 @@ pub fn directions(count: u32) -> impl Iterator<Item = DVec3> {
 
 impl Tint {
     fn plain(constant: Vec3) -> Self {
-        Self { constant, functions: Vec::new() }
+        Self { constant, functions: Vec::new(), detail: 1.0.into(), tilt: 0.0.into() }
     }
 
     pub fn times(&self, other: &Self) -> Self {
         let functions = self.functions.iter().chain(&other.functions);
         let functions = functions.take(FUNCTIONS.most as usize).cloned().collect();
-        Self { constant: self.constant * other.constant, functions }
+        let (detail, tilt) = (&self.detail * &other.detail, &self.tilt + &other.tilt);
+        Self { constant: self.constant * other.constant, functions, detail, tilt }
+    }
+
+    /// A blend with `other`, whose `share` has this `mean`. Functions of the direction are left out.
+    pub fn mixed(&self, other: &Self, share: &Value, mean: f32) -> Self {
+        let color = (&self.detail * self.constant).mix(&other.detail * other.constant, share);
+        let tilt = self.tilt.mix(&other.tilt, share);
+        Self { tilt, ..Self::drawn(color, self.constant.lerp(other.constant, mean)) }
+    }
+
+    /// The mean stands for the pattern in exports and on lamps. It need not be exact, as it cancels.
+    fn drawn(color: Value, mean: Vec3) -> Self {
+        let mean = mean.max(Vec3::splat(1e-3));
+        color.known().map_or_else(
+            || Self { detail: &color / mean, ..Self::plain(mean) },
+            |even| Self::plain(even.as_vec3()),
+        )
+    }
+
+    pub fn has_detail(&self) -> bool {
+        self.detail.known().is_none()
     }
 
     pub fn varies(&self) -> bool {
@@ -121,7 +151,26 @@ impl Reader<'_> {
         {
             return Ok(tint);
         }
-        let (color, fate) = match self.mean_of_pattern(p, at) {
+        let mean = self.mean_of_pattern(p, at);
+        let channels = match kind {
+            "brightfunc" => 0..1,
+            "colorfunc" | "texfunc" => 0..3,
+            _ => 0..0,
+        };
+        match self.lowered(p, channels, at, placement) {
+            Some((push, place)) if kind == "texfunc" => {
+                let tilt = push.clamp(-1e6, 1e6).transformed(DAffine3::from_mat3(rotation(place)));
+                return Ok(Tint { tilt, ..Tint::default() });
+            }
+            Some((color, _)) => {
+                return Ok(Tint::drawn(
+                    color.clamp(0.0, BRIGHTEST),
+                    mean.unwrap_or(Vec3::splat(0.5)),
+                ));
+            }
+            None => {}
+        }
+        let (color, fate) = match mean {
             Ok(mean) => (mean, "is drawn as one plain colour".to_owned()),
             Err(cause) => (Vec3::ONE, format!("is left out: {cause}")),
         };
@@ -147,6 +196,30 @@ impl Reader<'_> {
         Ok(Formulas { channels, calculator })
     }
 
+    /// The value of the formulas that are these of a primitive's strings, and the transform from their
+    /// space to the world. Their file and their transform follow them. `None` if they need more than a
+    /// point of a surface, or are too long.
+    pub fn lowered(
+        &mut self,
+        p: &Primitive,
+        formulas: Range<usize>,
+        at: Place,
+        outer: &Placement,
+    ) -> Option<(Value, DAffine3)> {
+        let texts = p.strings.get(formulas.clone()).filter(|texts| !texts.is_empty())?;
+        let words: Vec<String> =
+            p.strings[formulas.end..].iter().map(|&word| word.to_owned()).collect();
+        let mut arguments = Arguments(&words);
+        let file = arguments.word("a file").ok()?;
+        let place =
+            outer.transform * transforms(&mut arguments).ok()?.first().copied().unwrap_or_default();
+        let Formulas { channels, calculator } = self.formulas((texts, &[]), file, p, at).ok()?;
+        let started = Value::made();
+        let value = Lowering::new(&calculator, place).channels(&channels);
+        self.spend(64 * (Value::made() - started) as usize, at).ok()?;
+        Some((value.ok()?, place)).filter(|_| place.inverse().is_finite())
+    }
+
     /// Fails unless the pattern can be computed from a direction.
     fn function(&mut self, p: &Primitive, at: Place, outer: &Placement) -> Result<Tint, String> {
         let words: Vec<String> = p.strings.iter().map(|&word| word.to_owned()).collect();
@@ -168,8 +241,7 @@ impl Reader<'_> {
         {
             return Ok(Tint::plain(probes[0]));
         }
-        let turn = (outer.transform * own).matrix3;
-        let turn = turn.transpose() / turn.x_axis.length();
-        Ok(Tint { constant: Vec3::ONE, functions: vec![(Rc::new(function), turn)] })
+        let turn = rotation(outer.transform * own).transpose();
+        Ok(Tint { functions: vec![(Rc::new(function), turn)], ..Tint::default() })
     }
 }

@@ -13,6 +13,7 @@ use super::lighting::Survey;
 use super::materials::{Modifier, Role};
 use super::syntax::{self, Arguments, Primitive, Statement, Statements};
 use super::{mesh, octree};
+use crate::formats::materials::Interner;
 use crate::formats::polygons::{Placed, Polygons};
 use crate::limits;
 use crate::scene::{Builder, Content, Location, MaterialId, Mesh, Node, NodeId, Shape};
@@ -50,8 +51,7 @@ pub struct Reader<'a> {
     pub formula_steps: u64,
     /// The file and the offset of each command that has run a generator.
     pub generators_run: HashSet<(u32, usize)>,
-    /// The materials that were made for each name. A file that is read again adds none.
-    made: HashMap<String, Vec<MaterialId>>,
+    pub interner: Interner,
     polygons: Polygons,
     files: HashMap<u32, Rc<Source>>,
     depth: usize,
@@ -68,7 +68,7 @@ impl<'a> Reader<'a> {
             modifiers: HashMap::new(),
             formula_steps: 0,
             generators_run: HashSet::new(),
-            made: HashMap::new(),
+            interner: Interner::default(),
             polygons: Polygons::default(),
             files: HashMap::new(),
             depth: 0,
@@ -284,17 +284,10 @@ impl<'a> Reader<'a> {
             material.emission = glam::Vec3::ZERO;
         }
         material.name = modifier.trim_end().to_owned();
-        let made = self.made.entry(material.name.clone()).or_default();
-        let recent = made.iter().rev().take(16).find(|&&id| self.builder.materials[id] == material);
-        let material = match recent {
-            Some(&known) => known,
-            None => {
-                let bytes = 2 * size_of_val(&material) + material.name.len();
-                self.loader.work.allocate(bytes).map_err(|limit| at.error(limit))?;
-                made.push(self.builder.material(material));
-                made[made.len() - 1]
-            }
-        };
+        let material = self
+            .interner
+            .id(&mut self.builder.materials, material)
+            .map_err(|limit| at.error(limit))?;
         let node = self.node(surface, material, at).map_err(|limit| at.error(limit))?;
         if let Some(node) = node {
             let is_mesh =

@@ -194,16 +194,16 @@ fn every_other_modifier_is_one_warning_and_a_plain_material() {
 }
 
 #[test]
-fn a_pattern_becomes_its_mean() {
+fn a_pattern_that_needs_more_than_the_point_becomes_its_mean() {
     let (folder, library) =
-        (Folder::with(&[]), Folder::with(&[("bars.cal", "bars = frac(Px) * A1;")]));
+        (Folder::with(&[]), Folder::with(&[("bars.cal", "bars = frac(Px) * A1 * T;")]));
     folder.write("a.dat", "1 0 1 2  .2 .6");
     // With no signature, as old pictures are. Both pixels are (1, .5, 2).
     folder.write("a.pic", b"pfilt\n\n-Y 1 +X 2\n\x40\x20\x80\x82\x40\x20\x80\x82");
     for (pattern, expected) in [
         ("brightfunc p 2 bars bars.cal 0 1 .6", [0.3; 3]),
         ("brightfunc p 2 dirt dirt.cal 0 1 .4", [0.8; 3]),
-        ("colorfunc p 4 .5+.1*fnoise3(Px,Py,Pz) Nz*Nz 1 . 0 0", [0.5, 1.0 / 3.0, 1.0]),
+        ("colorfunc p 4 .5+.1*fnoise3(Px,Py,Pz) Nz*Nz T . 0 0", [0.5, 1.0 / 3.0, 1.0]),
         ("colorpict p 7 red green clip_b a.pic picture.cal tile_u tile_v 0 0", [1.0, 0.5, 1.0]),
         ("colordata p 8 noop noop noop a.dat a.dat a.dat . Px 0 0", [0.4; 3]),
         ("spectrum p 0 0 6 400 700 .1 .2 .3 .5", [0.4, 0.2, 0.1]),
@@ -221,8 +221,8 @@ fn a_pattern_becomes_its_mean() {
 }
 
 #[test]
-fn a_mixture_becomes_its_larger_part() {
-    for (share, expected) in [(".8", 1.0), (".4*frac(Px)", 0.5)] {
+fn a_mixture_that_needs_more_than_the_point_becomes_its_larger_part() {
+    for (share, expected) in [(".8*T", 1.0), (".4*frac(Px)*T", 0.5)] {
         let text = format!(
             "{GREY}void mirror r 0 0 3 1 1 1\nvoid mixfunc x 4 r m {share} . 0 0\nx sphere s 0 0 4 0 0 0 1"
         );

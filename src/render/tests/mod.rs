@@ -3,6 +3,7 @@
 mod closures;
 mod densities;
 mod film;
+mod formulas;
 mod frames;
 mod furnaces;
 mod hardware;
