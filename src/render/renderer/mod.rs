@@ -255,6 +255,11 @@ impl Renderer {
         }
     }
 
+    /// The Markov chains that run side by side; 0 outside Metropolis.
+    pub fn chains(&self) -> u32 {
+        self.tracer().map_or(0, Tracer::chains)
+    }
+
     /// The state of the samples that have been proved so far. More may be added until it comes.
     pub fn checkpoint(&mut self) -> Result<Pending<Checkpoint>> {
         self.prepare()?;

@@ -55,7 +55,7 @@ fn the_interleaved_integrator_gives_the_plain_ones_picture() {
 }
 
 #[test]
-fn chains_that_are_cloned_to_fill_a_gpu_keep_the_pictures_brightness() {
+fn chains_that_are_cloned_for_a_longer_render_keep_the_pictures_brightness() {
     let shot = Shot::new("emissive 1 1 1 0.5 sphere 0 0 0 9", Mode::Mlt).seen_from(
         [0.0; 3],
         [0.0, 0.0, 1.0],
@@ -65,11 +65,12 @@ fn chains_that_are_cloned_to_fill_a_gpu_keep_the_pictures_brightness() {
         .with(|s| (s.size, s.max_depth, s.metropolis.stratification) = ([64, 64], Some(1), 0.1));
     let mut renderer =
         Renderer::new(&Gpu::forced("-few_lanes"), Arc::clone(&shot.scene), shot.settings);
-    let picture = finish(&mut renderer, 2400);
+    finish(&mut renderer, 600);
+    assert_eq!(renderer.chains(), 512);
+    let picture = finish(&mut renderer, 2600);
     assert!(colors(&picture).all(|color| (color.x - 0.5).abs() < 0.1));
     assert_grey(colors(&picture).sum::<Vec3>() / 4096.0, 0.5, 1e-3);
-    // The version, the number of counters, the turns, the phase and the chains.
-    assert_eq!(renderer.fetch(Renderer::checkpoint).unwrap().words[4], 1024);
+    assert!(renderer.chains() > 512);
 }
 
 #[test]

@@ -85,6 +85,11 @@ trait Integrator: Send {
     /// Adds the work that fits, towards `spp` samples a pixel. The picture is to get `goal` in all.
     fn plan(&mut self, plan: &mut Plan, spp: u32, goal: u32);
 
+    /// The Markov chains that it runs side by side.
+    fn chains(&self) -> u32 {
+        0
+    }
+
     /// How far it will have come when all that it has planned has run.
     fn mark(&self) -> Mark;
 

@@ -131,6 +131,10 @@ impl Tracer {
         self.integrator.mark().progress.samples > 0
     }
 
+    pub fn chains(&self) -> u32 {
+        self.integrator.chains()
+    }
+
     /// What has been proved.
     pub fn progress(&self) -> Progress {
         self.proved.0.progress

@@ -88,7 +88,7 @@ fn a_long_compilation_is_reported_and_the_preview_follows_the_camera_meanwhile()
 fn a_slow_preview_is_drafted_but_a_draft_never_counts_as_the_picture() {
     let mut bench = Bench::new(Mode::Preview);
     bench.request(false);
-    bench.wait_until(|pictures| pictures.settled().is_some());
+    bench.wait_until(|pictures| pictures.due().is_none());
     bench.pictures.preview.is_slow = true;
 
     bench.settings.camera.eye.x += 1.0;

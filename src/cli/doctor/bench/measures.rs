@@ -57,6 +57,7 @@ pub struct Frame {
 pub struct Metropolis {
     #[serde(flatten)]
     pub rate: Rate,
+    pub chains: u32,
     /// Its samples a second, and its error in equal time, over path mode's.
     pub rate_ratio: f64,
     pub error_ratio: f64,
@@ -81,7 +82,12 @@ pub fn measure(gpu: &Gpu, subject: &Subject, size: [u32; 2]) -> Result<SceneRepo
         let (rate, error) =
             race(&mut renderer, &Settings { mode: Mode::Mlt, ..path.clone() }, runs)?;
         let rate_ratio = rate.samples_per_second / path_rate.samples_per_second;
-        Ok(Metropolis { rate, rate_ratio, error_ratio: error / path_error })
+        Ok(Metropolis {
+            rate,
+            chains: renderer.chains(),
+            rate_ratio,
+            error_ratio: error / path_error,
+        })
     });
     let mlt = mlt.transpose()?;
     let ray_frame = scene.voxels.is_none().then(|| {

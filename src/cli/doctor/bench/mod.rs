@@ -43,13 +43,13 @@ pub fn run(arguments: &Doctor) -> Result {
         return terminal::answer(all);
     }
     print(
-        "\nMetropolis            samples/s  lanes       over path mode: rate  error in equal time"
+        "\nMetropolis            samples/s  chains      over path mode: rate  error in equal time"
             .into(),
     )?;
     for (scene, mlt) in reports.iter().filter_map(|own| Some((own.scene, own.mlt.as_ref()?))) {
-        let (rate, lanes) = (millions(mlt.rate.samples_per_second), mlt.rate.lanes);
+        let (rate, chains) = (millions(mlt.rate.samples_per_second), mlt.chains);
         print(format!(
-            "{scene:<22}{rate:<11}{lanes:<28}{:<6.2}{:.2}",
+            "{scene:<22}{rate:<11}{chains:<28}{:<6.2}{:.2}",
             mlt.rate_ratio, mlt.error_ratio
         ))?;
     }

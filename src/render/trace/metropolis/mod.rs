@@ -448,6 +448,10 @@ impl Integrator for MltIntegrator {
         while self.plan_next(plan, spp, goal) {}
     }
 
+    fn chains(&self) -> u32 {
+        self.counters.chains
+    }
+
     fn mark(&self) -> Mark {
         let passes = self.easy.as_ref().map_or(0.0, Schedule::mean_done);
         let samples = (passes * self.pixels as f64) as u64
