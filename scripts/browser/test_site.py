@@ -23,6 +23,7 @@ FIRST_CARD = (150, 250)
 SOURCE_TAB = (WIDTH - 30, 58)
 SOURCE_TEXT = (WIDTH - 60, 200)
 COPY_LINK = (WIDTH - 45, 92)
+CONSENT = (500, 205)
 
 
 class Site(SiteTest):
@@ -125,6 +126,25 @@ class Site(SiteTest):
         self.visit(copied.removeprefix(self.site))
         self.shows("balls.scene")
         self.assert_as_on_desktop(edited, ALIKE, *PREVIEW)
+
+    def test_a_link_holds_a_file_from_outside_the_folder_only_by_consent(self) -> None:
+        scene = self.folder / "any/secret/a.pov"
+        scene.parent.mkdir()
+        scene.write_text('#include "../ball.inc"\nlight_source { <3, 4, -5>, 1 }')
+        ball = "camera { location -4 * z }\nsphere { 0, 1 pigment { rgb <1, 0, 0> } }"
+        (self.folder / "any/ball.inc").write_text(ball)
+        self.visit("?scene=../secret/a.pov")
+        self.shows("a.pov")
+        clipboard = "navigator.clipboard.readText()"
+        self.page.evaluate("navigator.clipboard.writeText('')")
+        self.click(SOURCE_TAB)
+        self.click(COPY_LINK)
+        self.assertEqual(self.page.evaluate(clipboard), "")
+        self.page.mouse.click(*CONSENT)
+        self.until(lambda: self.page.evaluate(clipboard).startswith(f"{self.site}#v2."))
+        self.visit(self.page.evaluate(clipboard).removeprefix(self.site))
+        self.shows("a.pov")
+        self.assert_as_on_desktop(scene, ALIKE, *PREVIEW)
 
     def test_dropped_files_a_zip_and_a_picked_folder_bring_their_parts(self) -> None:
         scene = ASSETS / "still-life.xml"

@@ -1,7 +1,5 @@
 //! `scenelens convert`
 
-use std::path::Path;
-
 use super::arguments::Convert;
 use super::{Failure, Result, terminal};
 use crate::export::{self, Exported};
@@ -24,13 +22,13 @@ pub fn run(Convert { file, output, .. }: &Convert, options: &LoadOptions) -> Res
     }
     // A scene can name any file, and an export is made to be passed on.
     let files = Files::default();
-    let home = files.canonical(file);
-    let home = home.parent().unwrap_or(Path::new(""));
     for held in exporter.holds(&scene) {
-        let whole = files.canonical(&held);
-        terminal::say_line(match whole.strip_prefix(home) {
-            Ok(inside) => format!("holds {}", inside.display()),
-            Err(_) => format!("holds {}, from outside the scene's folder", whole.display()),
+        terminal::say_line(match files.path_from_folder_of(file, &held) {
+            Some(inside) => format!("holds {}", inside.display()),
+            None => format!(
+                "holds {}, from outside the scene's folder",
+                files.canonical(&held).display()
+            ),
         });
     }
     Ok(())

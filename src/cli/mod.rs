@@ -134,7 +134,7 @@ fn launch(window: Window, load: LoadOptions) -> Result<viewer::Launch> {
         render_command: view::local_command,
         view_flags: view::flags,
         store: crate::platform::Store::of_user(),
-        linked: Vec::new(),
+        linked: Default::default(),
     })
 }
 

@@ -8,6 +8,7 @@ use wasm_bindgen::prelude::*;
 
 use super::arguments::Arguments;
 use crate::platform;
+use crate::source::LoadOptions;
 use crate::viewer::link::{self, Link};
 use crate::viewer::page::Viewer;
 use crate::viewer::{self, Launch};
@@ -51,9 +52,9 @@ pub fn load(request: &[u8]) -> Result<Vec<u8>, String> {
 }
 
 fn launch(Address { scene, mode, link }: Address) -> Result<Launch, String> {
-    let (path, flags, linked) = match link.as_deref().map(link::unpack).transpose()? {
-        Some(Link { scene, flags, files }) => (Some(scene), flags, files),
-        None => (scene, String::new(), Vec::new()),
+    let (path, flags, linked, libraries) = match link.as_deref().map(link::unpack).transpose()? {
+        Some(Link { scene, flags, held, libraries }) => (Some(scene), flags, held, libraries),
+        None => (scene, String::new(), Default::default(), Vec::new()),
     };
     let flags = shlex::split(&flags).ok_or("its view is damaged")?;
     let mode = mode.map(|mode| format!("--mode={mode}"));
@@ -62,7 +63,8 @@ fn launch(Address { scene, mode, link }: Address) -> Result<Launch, String> {
         let text = mistake.to_string();
         text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ").to_owned()
     })?;
-    let launch = super::launch(window, input.options()).map_err(|_| "it names a missing file")?;
+    let load = LoadOptions { libraries, ..input.options() };
+    let launch = super::launch(window, load).map_err(|_| "it names a missing file")?;
     // The address's view is that of its own scene, not of those that are opened after it.
     let (adjust, used) = (launch.adjust, AtomicBool::new(false));
     let adjust = Box::new(move |settings: &mut _| {

@@ -11,6 +11,16 @@ pub struct Inputs {
     pub read: Vec<Input>,
     /// The files that are missing or broken, so that the picture is not the one that was meant.
     pub lacking: Vec<Lack>,
+    /// Every name that led to a file, whether or not that was then read.
+    pub references: Vec<Reference>,
+}
+
+/// The file `from` calls the file `to` by `name`. Both are indices into [`super::Scene::files`].
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Reference {
+    pub from: u32,
+    pub name: String,
+    pub to: u32,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

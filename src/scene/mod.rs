@@ -41,7 +41,7 @@ pub use environment::EnvironmentMap;
 pub use filter::PixelFilter;
 pub use fog::{Fog, FogProfile};
 pub use graph::{Content, Node, NodeId, Operation};
-pub use inputs::{Input, Inputs, Lack, bare_name};
+pub use inputs::{Input, Inputs, Lack, Reference, bare_name};
 pub use light::{Beam, Cone, ConeEdge, Light, LightShape};
 pub use material::{Backlight, EmitterKind, Material, MaterialId, Scattering};
 pub use medium::{Density, DensityGrid, Medium, Phase};

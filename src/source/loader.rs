@@ -12,7 +12,7 @@ use super::images::{self, Failure};
 use super::search::Search;
 use super::{Diagnostic, Dialect, Disagreement, FileSystem, Files, Result, Source, bundled};
 use crate::limits;
-use crate::scene::{Image, ImageId, Input, Inputs, Lack, Location, bare_name};
+use crate::scene::{Image, ImageId, Input, Inputs, Lack, Location, Reference, bare_name};
 
 /// Warnings past this many are only counted.
 const WARNINGS_SHOWN: usize = 100;
@@ -108,7 +108,13 @@ impl Loader {
             is_texture,
         };
         let lack = |(name, &is_texture): (&String, _)| Lack { name: name.clone(), is_texture };
+        let reference = |((from, name), to): (&(u32, String), &Option<u32>)| {
+            Some(Reference { from: *from, name: name.clone(), to: (*to)? })
+        };
+        let mut references = Vec::from_iter(self.references.iter().filter_map(reference));
+        references.sort();
         Inputs {
+            references,
             read: self.was_read.iter().map(input).collect(),
             lacking: self.lacking.iter().map(lack).collect(),
         }
@@ -124,6 +130,8 @@ impl Loader {
         limits::FILES.check(self.references.len() + 1).map_err(|e| from.at(offset, e))?;
         let found = if bundled::holds(&from.path) {
             bundled::beside(&from.path, reference).map(|path| self.identify(&path))
+        } else if let Some(path) = self.alias(reference, from) {
+            Some(self.identify(&path))
         } else {
             let path = self.search.find(&self.store, reference, from);
             let path = path.or_else(|expected| self.in_libraries(reference).ok_or(expected));
@@ -141,6 +149,25 @@ impl Loader {
         let folders = self.options.libraries.iter().filter(|_| is_relative);
         let mut paths = folders.map(|folder| self.store.canonical(folder).join(reference));
         paths.find(|path| self.store.is_file(path))
+    }
+
+    /// The first of `candidates` that is a file, for a format with its own order of search. It is
+    /// recorded as what `from` means by `reference`.
+    pub fn find_among(
+        &mut self,
+        mut candidates: impl Iterator<Item = PathBuf>,
+        reference: &str,
+        from: &Source,
+    ) -> Option<PathBuf> {
+        let alias = self.alias(reference, from);
+        let path = alias.or_else(|| candidates.find(|path| self.store.is_file(path)))?;
+        let file = self.identify(&path);
+        self.references.insert((from.file, reference.to_owned()), Some(file));
+        Some(path)
+    }
+
+    fn alias(&self, reference: &str, from: &Source) -> Option<PathBuf> {
+        self.store.alias(self.files.get(from.file as usize)?, reference)
     }
 
     /// Reads a file that [`Self::find`] found.

@@ -19,13 +19,14 @@ pub struct Comparison {
     pub layout: Layout,
     /// How much of the width, from the left, shows their picture.
     pub wipe: f32,
-    /// Against our latest finished picture.
+    /// How it compares with our latest finished picture.
     pub verdict: Option<Verdict>,
 }
 
 pub struct Verdict {
     pub ours: Arc<ColorImage>,
-    pub psnr: f64,
+    /// `None` while our picture lacks a file, since the number would blame the other renderer.
+    pub psnr: Option<f64>,
     pub difference: Arc<ColorImage>,
 }
 
@@ -65,8 +66,9 @@ impl Comparison {
         self.theirs.size.map(|side| side as u32)
     }
 
-    /// Brings the verdict up to date. `None` while there is no finished picture of the view.
-    pub fn judge(&mut self, ours: Option<&Arc<ColorImage>>) {
+    /// Brings the verdict up to date. `ours` is `None` while the view has no finished picture, and
+    /// `is_whole` says that it lacks no file.
+    pub fn judge(&mut self, ours: Option<&Arc<ColorImage>>, is_whole: bool) {
         let ours = ours.filter(|ours| ours.size == self.theirs.size);
         if ours.map(Arc::as_ptr) == self.verdict.as_ref().map(|verdict| Arc::as_ptr(&verdict.ours))
         {
@@ -75,7 +77,11 @@ impl Comparison {
         self.verdict = ours.map(|ours| {
             let [a, b] = [ours, &self.theirs].map(|image| as_picture(image));
             let difference = Arc::new(pictures::for_screen(&job::difference(&a, &b, GAIN)));
-            Verdict { ours: Arc::clone(ours), psnr: job::psnr(&a, &b), difference }
+            Verdict {
+                ours: Arc::clone(ours),
+                psnr: is_whole.then(|| job::psnr(&a, &b)),
+                difference,
+            }
         });
     }
 }

@@ -9,6 +9,7 @@ use crate::formats::{self, Loaded};
 use crate::limits::Cancel;
 use crate::platform;
 use crate::scene::wire;
+use crate::source::files::Alias;
 use crate::source::{Diagnostic, Files, LoadOptions};
 
 #[derive(Serialize, Deserialize)]
@@ -19,7 +20,12 @@ pub struct Request {
     pub held: Held,
 }
 
-pub type Held = Vec<(PathBuf, Vec<u8>)>;
+/// Files in memory: unsaved text, and what came in a link.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Held {
+    pub files: Vec<(PathBuf, Vec<u8>)>,
+    pub aliases: Vec<Alias>,
+}
 
 /// The scene, and every file that was read or looked for.
 pub type Outcome = (Result<Loaded, Diagnostic>, Vec<PathBuf>);
@@ -31,10 +37,13 @@ pub enum Asker {
     Gallery,
 }
 
-pub fn files_with(held: &Held) -> Files {
-    let mut files = Files::default();
-    held.iter().for_each(|(path, bytes)| files.insert(path, &bytes[..]));
-    files
+impl Held {
+    /// `files`, with these in the place of any that have the same paths.
+    pub fn over(&self, mut files: Files) -> Files {
+        self.files.iter().for_each(|(path, bytes)| files.insert(path, &bytes[..]));
+        self.aliases.iter().for_each(|alias| files.add_alias(alias.clone()));
+        files
+    }
 }
 
 impl Request {
@@ -65,11 +74,11 @@ impl Request {
     }
 
     fn run(&self) -> Outcome {
-        formats::load_from(&files_with(&self.held), &self.path, &self.options)
+        formats::load_from(&self.held.over(Files::default()), &self.path, &self.options)
     }
 }
 
-/// The helper's side.
+/// Answers a request in a browser's helper.
 #[cfg(any(test, target_family = "wasm"))]
 pub fn serve(request: &[u8]) -> Result<Vec<u8>, String> {
     wire::encode(&wire::decode::<Request>(request)?.run())
@@ -91,7 +100,7 @@ mod tests {
     #[test]
     fn a_helper_hands_over_the_scene_that_it_read() {
         for path in bundled::scenes() {
-            let [here, there] = both_ways(path.clone(), Vec::new()).map(|way| way.0.unwrap());
+            let [here, there] = both_ways(path.clone(), Held::default()).map(|way| way.0.unwrap());
             assert_eq!(here.format.name, there.format.name);
             assert!(format!("{:?}", here.scene) == format!("{:?}", there.scene), "{path:?}");
         }
@@ -107,7 +116,8 @@ mod tests {
 
     #[test]
     fn a_helper_reads_held_text_and_hands_over_its_error() {
-        let held = vec![("a.obj".into(), b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 x\n".to_vec())];
+        let files = vec![("a.obj".into(), b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 x\n".to_vec())];
+        let held = Held { files, ..Held::default() };
         let [here, there] = both_ways("a.obj".into(), held).map(|way| way.0.err().unwrap());
         assert_eq!((here.line, &here), (4, &there));
     }

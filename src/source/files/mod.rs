@@ -13,6 +13,8 @@ use std::io;
 use std::path::{Component, Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use serde::{Deserialize, Serialize};
+
 use self::archive::Archive;
 use self::disk::Disk;
 use self::memory::Memory;
@@ -44,11 +46,27 @@ pub enum Entry {
     Special,
 }
 
+/// Says what a file means by a name, where a link has moved the file that is meant.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Alias {
+    pub from: PathBuf,
+    /// The name's [`Alias::checksum`]. The name itself may be a path of the sender's machine.
+    pub name: u32,
+    pub to: PathBuf,
+}
+
+impl Alias {
+    pub fn checksum(name: &str) -> u32 {
+        crc32fast::hash(name.as_bytes())
+    }
+}
+
 /// All that a load can reach: files in memory, which hide the others; the bundle; the host's
 /// files; and what the host's zip archives hold, as in `course.zip/scenes/chess.xml`.
 #[derive(Clone, Debug)]
 pub struct Files {
     memory: Memory,
+    aliases: Arc<HashMap<(PathBuf, u32), PathBuf>>,
     host: Arc<dyn FileSystem>,
     /// Each is read once, so a `Files` does not see it change.
     archives: Arc<Mutex<HashMap<PathBuf, Arc<Archive>>>>,
@@ -70,7 +88,27 @@ impl Files {
     }
 
     pub fn over(host: Arc<dyn FileSystem>) -> Self {
-        Self { memory: Memory::default(), host, archives: Arc::default() }
+        Self { memory: Memory::default(), aliases: Arc::default(), host, archives: Arc::default() }
+    }
+
+    /// Only the bundle and what is inserted, as the receiver of a link has.
+    pub fn none() -> Self {
+        Self::over(Arc::new(Memory::default()))
+    }
+
+    pub fn add_alias(&mut self, Alias { from, name, to }: Alias) {
+        Arc::make_mut(&mut self.aliases).insert((from, name), to);
+    }
+
+    /// The file that `from` means by `reference`, if an alias says.
+    pub fn alias(&self, from: &Path, reference: &str) -> Option<PathBuf> {
+        self.aliases.get(&(from.to_owned(), Alias::checksum(reference))).cloned()
+    }
+
+    /// The path of `file` from the folder that holds `scene`. `None` if it lies outside that, or a
+    /// symbolic link leads there.
+    pub fn path_from_folder_of(&self, scene: &Path, file: &Path) -> Option<PathBuf> {
+        self.canonical(file).strip_prefix(self.canonical(scene).parent()?).ok().map(Path::to_owned)
     }
 
     /// Makes `bytes` the content of `path`, under any of its names.

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::hinting::Inquiry;
 use super::opening::{unusable, watch_files};
-use super::{App, Event, Purpose, Tone};
+use super::{App, Event, OpenScene, Purpose, Tone};
 use crate::platform::Watch;
 use crate::render::Settings;
 use crate::source::Files;
@@ -82,8 +82,12 @@ impl App {
 
     /// Brings the verdict, and the search for its cause, up to date with our picture.
     pub(super) fn update_comparison(&mut self) {
-        let Some(comparing) = self.content.comparing_mut() else { return };
-        comparing.comparison.judge(self.pictures.settled().and_then(|ours| ours.pixels.as_ref()));
+        let Some(OpenScene { document, comparing: Some(comparing), .. }) = self.content.scene_mut()
+        else {
+            return;
+        };
+        let ours = self.pictures.settled().and_then(|ours| ours.pixels.as_ref());
+        comparing.comparison.judge(ours, document.lacking().is_empty());
         self.update_inquiry();
     }
 }

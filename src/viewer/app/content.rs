@@ -6,6 +6,7 @@ use super::ClickedPixel;
 use super::comparing::Comparing;
 use super::inspect::Picking;
 use super::keeping::Keeping;
+use super::sharing::NextLink;
 use crate::render::Environment;
 use crate::source::Diagnostic;
 use crate::viewer::comparison::Comparison;
@@ -32,6 +33,7 @@ pub struct OpenScene {
     pub comparing: Option<Comparing>,
     pub clicked: Option<ClickedPixel>,
     pub(super) picking: Option<Picking>,
+    pub(super) next_link: Option<NextLink>,
     /// The pictures that are being read for this scene. An error is a message for the user.
     pub(super) next_comparison: Option<Awaited<Result<Comparison, String>>>,
     pub(super) next_environment: Option<Awaited<Result<Environment, String>>>,
@@ -47,6 +49,7 @@ impl OpenScene {
             comparing: None,
             clicked: None,
             picking: None,
+            next_link: None,
             next_comparison: None,
             next_environment: None,
         }

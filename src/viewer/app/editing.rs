@@ -1,14 +1,12 @@
-//! What the Source tab asks for, and links.
+//! What the Source tab asks for.
 
 use std::io;
 use std::time::Duration;
 
 use super::{App, Modal, Question, Tab, Tone};
-use crate::platform;
 use crate::scene::Location;
 use crate::viewer::document::Document;
-use crate::viewer::load::files_with;
-use crate::viewer::{folder, link};
+use crate::viewer::folder;
 
 /// Longer than the pause between two keys, so that half a word is not reported as an error.
 const TYPING: Duration = Duration::from_millis(300);
@@ -86,30 +84,5 @@ impl App {
             self.toast(Tone::Warning, format!("The text is still stored: {cause}"));
         }
         self.reload();
-    }
-
-    pub(super) fn copy_link(&mut self) {
-        let Some(document) = self.document() else { return };
-        if self.content.error().is_some() || self.launch.load.preprocess.is_some() {
-            let text = "A link needs a scene that loads with no error and no --preprocess.";
-            return self.toast(Tone::Error, text);
-        }
-        let mut settings = document.settings.clone();
-        let picture = settings.environment.take_if(|environment| environment.path.is_some());
-        let flags = (self.launch.view_flags)(&document.scene, &self.launch.load, &settings);
-        let whole = picture.is_none() && !document.visibility().hides_anything();
-        match link::pack(&files_with(&self.editor.held()), &document.scene.files, flags) {
-            Ok(fragment) => {
-                let site = platform::site();
-                self.copied = Some(format!("{site}#{fragment}"));
-                self.toast(Tone::Good, format!("Copied a link that opens this view at {site}"));
-                if !whole {
-                    let text =
-                        "The link is copied. It hides nothing, and has no environment picture.";
-                    self.toast(Tone::Warning, text);
-                }
-            }
-            Err(cause) => self.toast(Tone::Error, format!("This scene fits no link: {cause}")),
-        }
     }
 }

@@ -68,7 +68,10 @@ impl App {
         let finished = self.pictures.traced().is_some_and(|shown| shown.spp >= limit);
         let is_ray = view.mode == Mode::Ray && !view.is_raster();
         let comparable = finished && is_ray && view.camera == document.scene.camera;
-        let verdict = comparison.verdict.as_ref().filter(|verdict| verdict.psnr < USUAL_THRESHOLD);
+        let verdict = comparison
+            .verdict
+            .as_ref()
+            .filter(|verdict| verdict.psnr.is_some_and(|psnr| psnr < USUAL_THRESHOLD));
         let Some(verdict) = verdict.filter(|_| comparable) else { return };
         let evidence = Evidence {
             scene: Arc::clone(document.shown()),

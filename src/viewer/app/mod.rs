@@ -19,6 +19,7 @@ mod loading;
 mod modal;
 mod opening;
 mod saving;
+mod sharing;
 mod toasts;
 
 use glam::UVec2;
@@ -179,6 +180,7 @@ impl App {
         self.update_file_dialog();
         self.update_loading();
         self.update_environment();
+        self.update_link();
         self.update_picking();
         self.accept_comparison();
         if let Some(open) = self.content.scene() {

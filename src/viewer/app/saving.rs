@@ -1,4 +1,4 @@
-//! Writing screenshots, renders and exports.
+//! Writing screenshots and renders.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -8,13 +8,12 @@ use image::RgbaImage;
 
 use super::{App, Dialog, Event, Tone};
 use crate::gpu::{self, Gpu};
+use crate::platform;
 use crate::render::job::{self, Job, Output, Run, Turn};
 use crate::render::{Renderer, Settings};
-use crate::scene::Scene;
 use crate::viewer::pictures::{Lent, Query, pace};
 use crate::viewer::tasks::Tasks;
 use crate::viewer::{folder, screenshot};
-use crate::{export, platform};
 
 /// A render on its way to a file.
 pub struct Saving {
@@ -139,37 +138,12 @@ impl App {
             saving.cancelled = true;
         }
     }
-
-    /// Exports what the window shows: with its edits and its camera, and without what is hidden.
-    pub(super) fn export(&mut self, path: PathBuf) {
-        let Some(document) = self.document() else { return };
-        let (shown, Settings { look, camera, .. }) =
-            (Arc::clone(document.shown()), document.settings.clone());
-        let target = path.clone();
-        let write = move |tasks: &Tasks| {
-            let exporter = export::exporter_for(&target).ok_or("no format has this extension")?;
-            let scene = Scene { look, camera, ..Scene::clone(&shown) };
-            let losses = exporter.export(&scene, &target).map_err(|e| e.to_string())?.losses;
-            if !losses.is_empty() {
-                tasks.send(Event::Notice(
-                    Tone::Warning,
-                    format!("Lost in {}:\n{}", exporter.title, losses.join("\n")),
-                ));
-            }
-            Ok(())
-        };
-        self.writes += 1;
-        self.tasks.run(write, move |outcome| match outcome {
-            Ok(()) => written(&path),
-            Err(cause) => not_written(&path, &cause),
-        });
-    }
 }
 
 fn written(path: &Path) -> Event {
     Event::Written(Tone::Good, format!("Saved {}", path.display()))
 }
 
-fn not_written(path: &Path, cause: &str) -> Event {
+pub(super) fn not_written(path: &Path, cause: &str) -> Event {
     Event::Written(Tone::Error, format!("Cannot write to {}: {cause}", path.display()))
 }

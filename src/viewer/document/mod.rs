@@ -138,6 +138,11 @@ impl Document {
         }
     }
 
+    /// The names of the missing or broken files that the picture needs.
+    pub fn lacking(&self) -> Vec<&str> {
+        self.scene.inputs.lacking(self.settings.terms.textures)
+    }
+
     /// The scene without what is hidden.
     pub fn shown(&self) -> &Arc<Scene> {
         &self.shown.scene

@@ -15,7 +15,7 @@ use std::path::{Path, PathBuf};
 use self::draft::{Checksum, Draft, checksum};
 use self::text::Text;
 pub use self::text::Unencodable;
-use super::load::{Held, files_with};
+use super::load::Held;
 use crate::output;
 use crate::platform::{self, Section, Store};
 use crate::source::{FileSystem, Files, bundled};
@@ -74,7 +74,9 @@ impl Editor {
     /// What a load must read in place of files.
     pub fn held(&self) -> Held {
         let drafts = self.drafts.values().map(|d| (d.file.clone(), d.text.for_reading()));
-        self.linked.iter().cloned().chain(drafts).collect()
+        let mut held = self.linked.clone();
+        held.files.extend(drafts);
+        held
     }
 
     pub fn drafts(&self) -> impl Iterator<Item = &Draft> {
@@ -116,7 +118,7 @@ impl Editor {
     }
 
     fn read(&self, path: &Path) -> Sheet {
-        let files = files_with(&self.linked);
+        let files = self.linked.over(Files::default());
         let key = files.canonical(path);
         let bytes = files.length(path).and_then(|length| match length {
             ..=MOST_SHOWN => files.read(path, length),

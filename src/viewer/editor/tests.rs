@@ -16,7 +16,7 @@ impl Desk {
     }
 
     fn open(&self) -> Editor {
-        let mut editor = Editor::new(Store::at(self.folder.path().join("store")), Vec::new());
+        let mut editor = Editor::new(Store::at(self.folder.path().join("store")), Held::default());
         editor.follow(vec![self.file.clone()]);
         editor
     }
@@ -118,7 +118,7 @@ fn unsaved_text_outlives_the_window_until_it_is_undone() {
     let desk = Desk::with(b"one");
     replace(&mut desk.open(), "one", "two");
     let mut editor = desk.open();
-    assert_eq!(files_with(&editor.held()).read_whole(&desk.file).unwrap(), b"two");
+    assert_eq!(editor.held().over(Files::default()).read_whole(&desk.file).unwrap(), b"two");
     replace(&mut editor, "two", "one");
     assert!(!desk.open().has_unsaved());
 }
@@ -167,7 +167,7 @@ fn drafts_of_every_version_are_still_read() {
         );
         fs::create_dir_all(&folder).unwrap();
         fs::write(folder.join("any.json"), json).unwrap();
-        let held = files_with(&desk.open().held());
+        let held = desk.open().held().over(Files::default());
         assert_eq!(held.read_whole("bundled:csg.scn".as_ref()).unwrap(), bytes, "{fields}");
     }
 }

@@ -6,9 +6,10 @@ use egui::{
 };
 
 use super::{action, theme};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, printable};
 use crate::viewer::app::{App, Command, Tone};
 use crate::viewer::comparison::{GAIN, Layout};
+use crate::viewer::document::Document;
 use crate::viewer::folder;
 
 const MARGIN: f32 = 12.0;
@@ -36,6 +37,7 @@ pub fn show(context: &Context, view: Rect, app: &mut App) {
     } else if app.comparison().is_some() {
         float("comparison", Align2::CENTER_TOP).show(context, |ui| {
             theme::card().inner_margin(6).show(ui, |ui| {
+                lack(ui, app, width);
                 let controls = ui.horizontal(|ui| comparison(ui, app)).response.rect;
                 ui.set_max_width(controls.width());
                 caveats(ui, app);
@@ -137,6 +139,23 @@ fn toasts(ui: &mut Ui, app: &App, width: f32) {
     });
 }
 
+/// Says first of all which files our picture lacks.
+fn lack(ui: &mut Ui, app: &App, width: f32) {
+    const MOST_NAMED: usize = 4;
+    let lacking = app.document().map(Document::lacking).unwrap_or_default();
+    let (named, others) = lacking.split_at(lacking.len().min(MOST_NAMED));
+    let more =
+        if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
+    if !named.is_empty() {
+        let names = printable(&named.join(", "));
+        let text = format!("Our picture lacks {names}{more}, so yours cannot be judged by it.");
+        ui.scope(|ui| {
+            ui.set_max_width(width.min(400.0));
+            ui.add(Label::new(egui::RichText::new(text).color(theme::WARNING)).wrap());
+        });
+    }
+}
+
 fn comparison(ui: &mut Ui, app: &mut App) {
     let Some(comparison) = app.content.comparing_mut().map(|c| &mut c.comparison) else { return };
     ui.spacing_mut().item_spacing.x = 3.0;
@@ -152,8 +171,9 @@ fn comparison(ui: &mut Ui, app: &mut App) {
     }
     ui.separator();
     let verdict = match comparison.verdict.as_ref().map(|verdict| verdict.psnr) {
-        Some(f64::INFINITY) => "Identical".to_owned(),
-        Some(psnr) => format!("PSNR {psnr:.1} dB"),
+        Some(Some(f64::INFINITY)) => "Identical".to_owned(),
+        Some(Some(psnr)) => format!("PSNR {psnr:.1} dB"),
+        Some(None) => "No verdict".to_owned(),
         None => "PSNR …".to_owned(),
     };
     super::widgets::cell(ui, 88.0, |ui| ui.colored_label(theme::ACCENT, verdict));

@@ -14,7 +14,7 @@ use super::{Interface, install_theme};
 use crate::gpu::Gpu;
 use crate::render::{Mode, Renderer, Settings};
 use crate::viewer::Launch;
-use crate::viewer::app::{App, Command};
+use crate::viewer::app::{App, Command, Modal};
 use crate::viewer::document::Document;
 use crate::viewer::tasks::{self, Inbox};
 
@@ -31,6 +31,7 @@ impl Session {
     fn start(files: &[(&str, &str)]) -> Self {
         let folder = tempfile::tempdir().unwrap();
         for (name, text) in files {
+            fs::create_dir_all(folder.path().join(name).parent().unwrap()).unwrap();
             fs::write(folder.path().join(name), text).unwrap();
         }
         Self::start_in(folder, files.first().map(|file| file.0))
@@ -55,7 +56,7 @@ impl Session {
             render_command: |_, _, settings, _| format!("render {}", settings.mode.name()),
             view_flags: |_, _, settings| format!("--mode {}", settings.mode.name()),
             store: crate::platform::Store::at(folder.path().join(".unsaved")),
-            linked: Vec::new(),
+            linked: Default::default(),
         };
         let (tasks, inbox) = tasks::channel(|| {});
         let builder = Harness::builder()
@@ -393,6 +394,70 @@ fn an_export_leaves_out_what_is_hidden_and_spares_the_scenes_own_file() {
     assert_eq!(fs::read_to_string(session.file("balls.scene")).unwrap(), BALLS);
 }
 
+const TRIANGLE: &str = "usemtl m\nv 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n";
+
+#[test]
+fn a_link_or_an_export_lists_its_files_and_asks_before_one_from_outside() {
+    let [near, far] = ["near.mtl", "../far.mtl"].map(|name| format!("mtllib {name}\n{TRIANGLE}"));
+    let files = [
+        ("in/a.obj", &*near),
+        ("in/b.obj", &far),
+        ("in/near.mtl", "newmtl m"),
+        ("far.mtl", "newmtl m"),
+    ];
+    let mut session = Session::start(&files);
+    let says = |app: &App, words| app.toasts.shown().iter().any(|toast| toast.text.contains(words));
+    session.harness.state_mut().1.run(Command::CopyLink);
+    session.wait_until(|app| says(app, "It holds a.obj, near.mtl."));
+
+    session.click("Next scene");
+    session.wait_until(|app| app.title().starts_with("b.obj"));
+    let export = session.file("b.glb");
+    for (command, verb) in
+        [(Command::CopyLink, "Include and copy"), (Command::AskExport, "Include and export")]
+    {
+        for answer in ["Cancel", verb] {
+            session.harness.state_mut().1.run(command.clone());
+            session.harness.run_steps(3);
+            // Enter confirms the export's form, but never the question.
+            session.press(Key::Enter);
+            session.wait_until(|app| matches!(app.modal, Some(Modal::Question(_))));
+            session.press(Key::Enter);
+            assert!(session.shows("Include 1 file from outside") && session.shows("far.mtl"));
+            assert!(
+                !export.exists()
+                    && (command == Command::AskExport || !says(session.app(), "far.mtl"))
+            );
+            session.click(answer);
+        }
+        session.wait_until(|app| {
+            says(app, "far.mtl")
+                && says(app, if verb.ends_with("copy") { "Copied" } else { "Saved" })
+        });
+    }
+    assert!(export.exists());
+}
+
+#[test]
+fn no_verdict_is_given_while_our_picture_lacks_a_file() {
+    let mut session = Session::start(&[("a.obj", &format!("mtllib a.mtl\n{TRIANGLE}"))]);
+    session.wait_until(|app| app.document().is_some());
+    let theirs = session.file("theirs.png");
+    image::RgbImage::new(32, 24).save(&theirs).unwrap();
+    session.drop_file(&theirs);
+    session.wait_until(|app| {
+        app.comparison().is_some()
+            && app.pictures.settled().is_some_and(|ours| ours.pixels.is_some())
+    });
+    assert!(session.shows("Our picture lacks a.mtl") && !session.shows(" dB"));
+    assert!(session.app().content.comparing().unwrap().inquiry.is_none());
+    fs::write(session.file("a.mtl"), "newmtl m\nKd 0 1 0\n").unwrap();
+    session.wait_until(|app| {
+        app.comparison().unwrap().verdict.as_ref().is_some_and(|v| v.psnr.is_some())
+    });
+    assert!(session.shows(" dB") && !session.shows("Our picture lacks"));
+}
+
 #[test]
 fn a_copied_camera_is_in_the_files_own_syntax() {
     let mut session = Session::with_balls();
@@ -484,7 +549,7 @@ fn comparing_with_a_jobs_output_names_the_mistake_until_it_is_mended() {
     hand_in(true);
     session.wait_until(|app| {
         let verdict = app.comparison().unwrap().verdict.as_ref();
-        verdict.is_some_and(|verdict| verdict.psnr == f64::INFINITY)
+        verdict.is_some_and(|verdict| verdict.psnr == Some(f64::INFINITY))
     });
     assert!(session.app().content.comparing().unwrap().inquiry.is_none());
 }

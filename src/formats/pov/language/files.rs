@@ -104,10 +104,8 @@ impl Reader<'_> {
         let homes = [main, here].into_iter().filter_map(|source| source.path.parent());
         let folders = homes.chain(self.machine.library.folders.iter().map(PathBuf::as_path));
         let is_plain = !name.contains(['\\', ':']) && !name.starts_with('/');
-        let mut found = folders
-            .filter(|_| is_plain && !bundled::holds(&main.path))
-            .map(|folder| folder.join(&**name))
-            .find(|path| self.loader.store.is_file(path));
+        let folders = folders.filter(|_| is_plain && !bundled::holds(&main.path));
+        let mut found = self.loader.find_among(folders.map(|path| path.join(&**name)), name, here);
         if found.is_none() {
             let file = self.loader.find(name, main, 0)?;
             found = file.map(|file| self.loader.files[file as usize].clone());
