@@ -128,11 +128,11 @@ pub fn choose(
     tell(json!({ "type": "choose", "id": id, "folder": request.kind == Wanted::Folder }));
 }
 
-/// The page looks at the files every so often, where the browser lets it.
+/// Has the page poll files for changes, where the browser lets it read them again.
 pub struct Watch(u32);
 
 impl Watch {
-    /// The page's looks are far enough apart that a save needs no further time to settle.
+    /// The page's polls are far enough apart that a save needs no further time to settle.
     pub fn new(_settle: Duration, changed: impl Fn() + Send + 'static) -> Self {
         Self(expect(Waiting::Watch(Box::new(changed))))
     }

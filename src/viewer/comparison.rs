@@ -86,7 +86,7 @@ impl Comparison {
     }
 }
 
-/// The displayed values, from 0 to 1.
+/// The image's displayed values as a picture, from 0 to 1 and not made linear.
 pub fn as_picture(image: &ColorImage) -> Picture {
     let pixels = image.pixels.iter().map(|pixel| pixel.to_normalized_gamma_f32()).collect();
     Picture { size: image.size.map(|side| side as u32), pixels }

@@ -32,7 +32,7 @@ pub fn is_picture(path: &Path) -> bool {
         || path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("pfm"))
 }
 
-/// What opening `path` means: the file itself; a folder's first scene; or else the chief one of
+/// What opening `path` means: the file itself; a folder's first scene; or else the main one of
 /// the scenes that lie least deep in the folder or archive.
 pub fn scene_at(path: &Path) -> Result<PathBuf, String> {
     const DEEPEST: usize = 6;
@@ -50,7 +50,7 @@ pub fn scene_at(path: &Path) -> Result<PathBuf, String> {
     }
     for _ in 0..DEEPEST {
         level.truncate(MOST_FILES);
-        if let Some(scene) = chief(&store, &level) {
+        if let Some(scene) = main_scene(&store, &level) {
             return Ok(scene);
         }
         let folders = level.iter().filter(|path| store.is_folder(path));
@@ -62,12 +62,12 @@ pub fn scene_at(path: &Path) -> Result<PathBuf, String> {
 /// Of files that were chosen or dropped together, the one to open.
 pub fn principal(mut paths: Vec<PathBuf>) -> Option<PathBuf> {
     paths.sort_by_cached_key(|path| (is_picture(path), sort_key(path)));
-    let chief = (paths.len() > 1).then(|| chief(&Files::default(), &paths)).flatten();
-    chief.or(paths.into_iter().next())
+    let main_scene = (paths.len() > 1).then(|| main_scene(&Files::default(), &paths)).flatten();
+    main_scene.or(paths.into_iter().next())
 }
 
 /// The first scene that no other names: a mesh or an included file is only a part of one.
-fn chief(store: &Files, files: &[PathBuf]) -> Option<PathBuf> {
+fn main_scene(store: &Files, files: &[PathBuf]) -> Option<PathBuf> {
     const MOST_SCENES: usize = 64;
     const BYTES_READ: u64 = 1 << 18;
     let scenes = files.iter().filter(|file| formats::is_scene(store, file)).take(MOST_SCENES);
@@ -99,7 +99,7 @@ pub fn neighbour(path: &Path, step: i32) -> Option<PathBuf> {
     files.into_iter().find(|file| formats::is_scene(&store, file))
 }
 
-/// In order.
+/// The entries of a folder or an archive, in natural order and without hidden files or backups.
 fn files(store: &Files, folder: &Path) -> Vec<PathBuf> {
     let entries = store.list(folder).into_iter().flatten().map(|name| folder.join(name));
     // Editors keep their copies under such names, and macOS its notes on an archive's files.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use egui::ColorImage;
 
 use super::app::Event;
-use super::load::{Asker, Request};
+use super::load::{Request, Requester};
 use super::pictures::{self, Query};
 use super::tasks::Tasks;
 use crate::formats::Loaded;
@@ -18,14 +18,14 @@ const THUMBNAIL_SIZE: [u32; 2] = [400, 300];
 const THUMBNAIL_SPP: u32 = 32;
 
 pub struct Gallery {
-    pub exhibits: Vec<Exhibit>,
-    /// The exhibit whose thumbnail is being made.
+    pub examples: Vec<Example>,
+    /// The example whose thumbnail is being made.
     rendering: Option<usize>,
-    /// Tracing would take too long on this device.
+    /// Whether thumbnails are rasterized, because tracing would take too long on this device.
     pub previews_only: bool,
 }
 
-pub struct Exhibit {
+pub struct Example {
     pub path: PathBuf,
     pub thumbnail: Option<Thumbnail>,
 }
@@ -37,32 +37,32 @@ pub struct Thumbnail {
 
 impl Gallery {
     pub fn new() -> Self {
-        let exhibits = bundled::scenes().map(|path| Exhibit { path, thumbnail: None });
-        Self { exhibits: exhibits.collect(), rendering: None, previews_only: false }
+        let examples = bundled::scenes().map(|path| Example { path, thumbnail: None });
+        Self { examples: examples.collect(), rendering: None, previews_only: false }
     }
 
-    /// Makes the missing thumbnails, one after another, from the exhibit `first` on.
+    /// Makes the missing thumbnails, one after another, from the example `first` on.
     pub fn start(&mut self, first: usize, tasks: &Tasks) {
         self.rendering =
-            (first..self.exhibits.len()).find(|&i| self.exhibits[i].thumbnail.is_none());
+            (first..self.examples.len()).find(|&i| self.examples[i].thumbnail.is_none());
         let Some(index) = self.rendering else { return };
-        let path = self.exhibits[index].path.clone();
+        let path = self.examples[index].path.clone();
         let (tasks, options) = (tasks.clone(), LoadOptions::default());
         let request = Request { path, options, held: Default::default() };
-        request.start(Asker::Gallery, Cancel::default(), move |outcome| {
+        request.start(Requester::Gallery, Cancel::default(), move |outcome| {
             tasks.send(match outcome {
-                Some((Ok(loaded), _)) => Event::Exhibit(index, Box::new(loaded)),
+                Some((Ok(loaded), _)) => Event::Example(index, Box::new(loaded)),
                 _ => Event::Thumbnail(index, None),
             });
         });
     }
 
-    /// Gives way to a scene that the user has opened.
+    /// Stops making thumbnails, so that a scene which the user has opened gets the device.
     pub fn stop(&mut self) {
         self.rendering = None;
     }
 
-    /// What asks for the thumbnail of an exhibit that has been read, if it is still wanted.
+    /// The query that renders the thumbnail of a scene that has been read, if it is still wanted.
     pub fn query(&self, index: usize, loaded: Loaded) -> Option<Query> {
         self.rendering.filter(|&wanted| wanted == index)?;
         let mut settings = Settings { size: THUMBNAIL_SIZE, ..Settings::for_scene(&loaded.scene) };
@@ -83,9 +83,9 @@ impl Gallery {
         Some(query)
     }
 
-    /// Takes a thumbnail, or the want of one, and goes on to the next.
+    /// Takes a thumbnail, or `None` if it could not be made, and goes on to the next.
     pub fn accept(&mut self, index: usize, thumbnail: Option<Thumbnail>, tasks: &Tasks) {
-        self.exhibits[index].thumbnail = thumbnail;
+        self.examples[index].thumbnail = thumbnail;
         if self.rendering == Some(index) {
             self.start(index + 1, tasks);
         }

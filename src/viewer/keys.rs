@@ -88,9 +88,9 @@ pub fn bindings() -> impl Iterator<Item = &'static Binding> {
     GROUPS.iter().flat_map(|(_, bindings)| *bindings)
 }
 
-/// What a key does. One that is held down only steps through the folder.
+/// The command of a key. Only the keys that step through the folder repeat while they are held.
 pub fn command(key: Key, modifiers: Modifiers, repeat: bool) -> Option<Command> {
-    // The key that a Mac calls delete.
+    // Backspace is the key that a Mac labels delete.
     let key = if key == Key::Backspace { Key::Delete } else { key };
     let control = modifiers.ctrl || modifiers.command;
     let binding = bindings().find(|binding| (binding.key, binding.control) == (key, control))?;

@@ -30,9 +30,9 @@ pub struct Held {
 /// The scene, and every file that was read or looked for.
 pub type Outcome = (Result<Loaded, Diagnostic>, Vec<PathBuf>);
 
-/// Who asks. In a browser, a request ends the same asker's last one.
+/// Who wants a load. In a browser each has its own helper, and a request ends that helper's last.
 #[derive(Clone, Copy)]
-pub enum Asker {
+pub enum Requester {
     View,
     Gallery,
 }
@@ -50,7 +50,7 @@ impl Request {
     /// Calls `done` later, perhaps on another thread, and with `None` if `cancel` stopped the load.
     pub fn start(
         self,
-        asker: Asker,
+        requester: Requester,
         cancel: Cancel,
         done: impl FnOnce(Option<Outcome>) + Send + 'static,
     ) {
@@ -67,7 +67,7 @@ impl Request {
                 let reply = |answer: Result<Vec<u8>, _>| {
                     finish(answer.and_then(|a| wire::decode(&a)).map(Some))
                 };
-                helper(asker as u32, request, Box::new(reply));
+                helper(requester as u32, request, Box::new(reply));
             }
             Err(cause) => finish(Err(cause)),
         }

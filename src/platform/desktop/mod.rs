@@ -15,8 +15,8 @@ pub use self::store::Store;
 pub use self::watch::Watch;
 use super::{FileRequest, NoDialog, Reply, Wanted};
 
-/// Where threads share no memory, this sends a request to one that loads scenes. It takes a
-/// channel's number: a request cancels the one before it on its channel.
+/// In a browser, this sends a request to a worker that loads scenes, and ends the one before it on
+/// the same channel. A desktop has threads, and needs no such helper.
 pub const HELPER: Option<fn(u32, Vec<u8>, Reply)> = None;
 
 pub const CAN_QUIT: bool = true;
@@ -66,15 +66,15 @@ pub fn output_folder() -> PathBuf {
     pictures.filter(|_| is_apple() && here.parent().is_none()).unwrap_or(here)
 }
 
-/// Tells the terminal.
+/// Writes a line to standard error.
 pub fn log(text: &str) {
     writeln!(io::stderr(), "{text}").ok();
 }
 
-/// Runs `work` beside the caller.
+/// Runs `work` on a new thread.
 pub fn spawn(work: impl FnOnce() + Send + 'static) {
     std::thread::Builder::new()
-        // As much as a main thread has: the same code runs there for the command line.
+        // The stack is as large as a main thread's, where the commands run the same code.
         .stack_size(8 << 20)
         .spawn(work)
         .expect("the system can start a thread");
@@ -85,7 +85,7 @@ pub fn choose(
     FileRequest { title, kind, folder, name }: FileRequest,
     answer: impl FnOnce(Result<Vec<PathBuf>, NoDialog>) + Send + 'static,
 ) {
-    /// The dialog gives no reason when it fails. No user cancels it this quickly.
+    /// A failed dialog looks like a cancelled one, but no user cancels it this quickly.
     const FAILED: Duration = Duration::from_millis(600);
     let mut dialog = rfd::FileDialog::new().set_title(title);
     if let Some(folder) = folder {

@@ -37,7 +37,7 @@ impl Store {
         entries.map(|entry| entry.path()).filter(ours).flat_map(fs::read_to_string).collect()
     }
 
-    /// `None` removes the text. The key must do as a file's name.
+    /// Stores `text`, or removes the key's text if it is `None`. The key must be a valid file name.
     pub fn set(&self, section: Section, key: &str, text: Option<&str>) -> io::Result<()> {
         let folder = self.folder(section)?;
         let path = folder.join(format!("{key}.json"));
@@ -48,7 +48,7 @@ impl Store {
             });
         };
         let mut builder = fs::DirBuilder::new();
-        // The text may be that of a file which others cannot read.
+        // The folder is private, since the text may be that of a file which others cannot read.
         #[cfg(unix)]
         std::os::unix::fs::DirBuilderExt::mode(&mut builder, 0o700);
         builder.recursive(true).create(folder)?;

@@ -72,7 +72,7 @@ fn aliases(file: &Path) -> impl Iterator<Item = PathBuf> + use<> {
     own.into_iter().chain(file.canonicalize())
 }
 
-/// A scene may name a file in the wrong case.
+/// Paths are compared in lower case, since a scene may name a file in the wrong case.
 fn fold_case(path: &Path) -> String {
     path.to_string_lossy().to_lowercase()
 }

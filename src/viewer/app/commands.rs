@@ -54,14 +54,14 @@ pub enum Command {
     NextMode,
     ToggleTracing,
     NextChannel,
-    /// Drags are in heights of the picture, with y up.
+    /// A drag, here and in `Pan`, is measured in heights of the picture, with y up.
     Orbit(DVec2),
     Pan(DVec2),
     Zoom(f64),
     LookFrom(Side),
     FileCamera,
     Frame,
-    /// Places are shares of the picture, from its top left.
+    /// A place, here and in `Pivot`, is in fractions of the picture's size, from its top left.
     Pick(DVec2),
     Pivot(DVec2),
     Hide,
@@ -209,7 +209,7 @@ impl App {
     }
 }
 
-/// The commands that concern the document alone.
+/// Obeys the commands that concern the document alone.
 fn edit(document: &mut Document, command: &Command, aspect: f64) {
     let (up, scale) = (document.scene.conventions.up, document.scale());
     let (mode, camera) = (document.settings.mode, &mut document.settings.camera);

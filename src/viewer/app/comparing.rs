@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::hinting::Inquiry;
+use super::hinting::CauseSearch;
 use super::opening::{unusable, watch_files};
 use super::{App, Event, OpenScene, Purpose, Tone};
 use crate::platform::Watch;
@@ -19,7 +19,7 @@ const SETTLE: Duration = Duration::from_millis(320);
 pub struct Comparing {
     pub comparison: Comparison,
     /// The search for the reason why the pictures differ.
-    pub inquiry: Option<Inquiry>,
+    pub search: Option<CauseSearch>,
     _watch: Watch,
 }
 
@@ -69,7 +69,7 @@ impl App {
         }
         // Another renderer draws the file from its own camera, and does not rasterize it.
         let document = &mut open.document;
-        open.keeping.set_aside(Edits::of(document).only_camera());
+        open.kept.set_aside(Edits::of(document).only_camera());
         document.settings.camera = document.scene.camera;
         if document.settings.is_raster() {
             document.settings.mode = Settings::for_scene(&document.scene).mode;
@@ -77,7 +77,7 @@ impl App {
         let tasks = self.tasks.clone();
         let mut watch = Watch::new(SETTLE, move || tasks.send(Event::ComparisonSaved));
         watch_files(&mut watch, std::slice::from_ref(&new.path), &mut self.toasts);
-        open.comparing = Some(Comparing { comparison: new, inquiry: None, _watch: watch });
+        open.comparing = Some(Comparing { comparison: new, search: None, _watch: watch });
     }
 
     /// Brings the verdict, and the search for its cause, up to date with our picture.
@@ -88,6 +88,6 @@ impl App {
         };
         let ours = self.pictures.settled().and_then(|ours| ours.pixels.as_ref());
         comparing.comparison.judge(ours, document.lacking().is_empty());
-        self.update_inquiry();
+        self.update_search();
     }
 }

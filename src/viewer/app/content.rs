@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::ClickedPixel;
 use super::comparing::Comparing;
 use super::inspect::Picking;
-use super::keeping::Keeping;
+use super::keeping::KeptEdits;
 use super::sharing::NextLink;
 use crate::render::Environment;
 use crate::source::Diagnostic;
@@ -29,7 +29,7 @@ pub struct OpenScene {
     pub document: Document,
     /// Why the last reload failed. The document is then the last version that loaded.
     pub error: Option<Diagnostic>,
-    pub keeping: Keeping,
+    pub kept: KeptEdits,
     pub comparing: Option<Comparing>,
     pub clicked: Option<ClickedPixel>,
     pub(super) picking: Option<Picking>,
@@ -45,7 +45,7 @@ impl OpenScene {
             path,
             document,
             error: None,
-            keeping: Keeping::default(),
+            kept: KeptEdits::default(),
             comparing: None,
             clicked: None,
             picking: None,

@@ -24,7 +24,7 @@ impl App {
 
     /// A turn between a device's failure and the opening of the next.
     pub fn advance_without_device(&mut self) {
-        // There is no device to replace.
+        // An error asks for a new device, which is already on its way.
         self.advance_saving(None).ok();
     }
 

@@ -19,11 +19,11 @@ pub enum Purpose {
     Export,
 }
 
-/// A form in the window: for what is to be saved, or in place of the system's dialog.
-pub struct Dialog {
+/// A form in the window. It asks what to save, or for a path where the system has no file dialog.
+pub struct Form {
     pub purpose: Purpose,
     pub path: String,
-    /// The system has no file dialog to show.
+    /// Whether the path must be typed, since the system has no file dialog to show.
     pub typed_only: bool,
     pub size: [u32; 2],
     pub spp: u32,
@@ -70,7 +70,7 @@ impl Purpose {
     }
 }
 
-impl Dialog {
+impl Form {
     pub fn file(&self) -> PathBuf {
         let typed = Path::new(self.path.trim());
         match (typed.strip_prefix("~"), std::env::home_dir()) {
@@ -106,7 +106,7 @@ impl App {
         }
     }
 
-    fn new_form(&self, purpose: Purpose) -> Dialog {
+    fn new_form(&self, purpose: Purpose) -> Form {
         let path = match (self.content.path(), purpose.extensions().first()) {
             (Some(scene), Some(extension)) => {
                 self.output_folder().join(format!("{}.{extension}", folder::stem(scene)))
@@ -114,7 +114,7 @@ impl App {
             (scene, _) => scene.and_then(folder::of).unwrap_or_default().join(""),
         };
         let settings = self.document().map(|document| &document.settings);
-        Dialog {
+        Form {
             purpose,
             path: path.display().to_string(),
             typed_only: false,
@@ -153,13 +153,12 @@ impl App {
             (Ok(_), _) => {}
             (Err(NoDialog), Some(dialog)) => dialog.typed_only = true,
             (Err(NoDialog), None) => {
-                self.modal =
-                    Some(Modal::Form(Dialog { typed_only: true, ..self.new_form(purpose) }));
+                self.modal = Some(Modal::Form(Form { typed_only: true, ..self.new_form(purpose) }));
             }
         }
     }
 
-    pub(super) fn submit(&mut self, dialog: &Dialog) {
+    pub(super) fn submit(&mut self, dialog: &Form) {
         match dialog.purpose {
             Purpose::Render => self.save_render(dialog),
             Purpose::Export => self.export(dialog.file()),

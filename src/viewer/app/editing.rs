@@ -61,11 +61,11 @@ impl App {
     }
 
     pub(super) fn save_source(&mut self) {
-        let Some(sheet) = self.editor.sheet() else { return };
-        if !sheet.writable {
+        let Some(buffer) = self.editor.buffer() else { return };
+        if !buffer.writable {
             return self.save_source_copy();
         }
-        let name = folder::name(&sheet.path);
+        let name = folder::name(&buffer.path);
         match self.editor.save() {
             Ok(()) => self.toast(Tone::Good, format!("Saved {name}")),
             Err(cause) => self.toast(Tone::Error, format!("{name} was not saved: {cause}")),

@@ -50,10 +50,10 @@ impl OpenScene {
 
 impl App {
     pub(super) fn explain_worst_pixel(&mut self) {
-        let Some(inquiry) = self.content.comparing().and_then(|c| c.inquiry.as_ref()) else {
+        let Some(search) = self.content.comparing().and_then(|c| c.search.as_ref()) else {
             return;
         };
-        let (pixel, size) = (UVec2::from(inquiry.worst_pixel()), UVec2::from(self.picture_size()));
+        let (pixel, size) = (UVec2::from(search.worst_pixel()), UVec2::from(self.picture_size()));
         self.probe((pixel.as_dvec2() + 0.5) / size.as_dvec2(), false);
     }
 

@@ -14,7 +14,7 @@ use crate::viewer::pictures::{Pictures, Query};
 use crate::viewer::tasks::{self, Awaited, Tasks};
 
 /// The search for the cause, for one view and one version of the other renderer's picture.
-pub struct Inquiry {
+pub struct CauseSearch {
     /// The view and the other picture, by which a change that ends the search is noticed.
     view: Settings,
     shown: Arc<ColorImage>,
@@ -45,16 +45,16 @@ enum Step {
 
 impl App {
     /// Starts once ray mode's picture from the file's camera is finished, and falls short.
-    pub(super) fn update_inquiry(&mut self) {
+    pub(super) fn update_search(&mut self) {
         let limit = self.limit();
         let Some(OpenScene { document, comparing: Some(comparing), .. }) = self.content.scene_mut()
         else {
             return;
         };
-        let Comparing { comparison, inquiry, .. } = comparing;
+        let Comparing { comparison, search, .. } = comparing;
         let mut view = document.view(comparison.size());
         view.sampling.count = Some(limit);
-        let current = inquiry.take().filter(|old| {
+        let current = search.take().filter(|old| {
             old.view == view
                 && Arc::ptr_eq(&old.evidence.scene, document.shown())
                 && Arc::ptr_eq(&old.shown, &comparison.theirs)
@@ -63,7 +63,7 @@ impl App {
             let step = current.evidence.after(current.step, &mut self.pictures, &self.tasks);
             let failed =
                 |cause| Step::Inconclusive(format!("The cause cannot be looked for: {cause}."));
-            return *inquiry = Some(Inquiry { step: step.unwrap_or_else(failed), ..current });
+            return *search = Some(CauseSearch { step: step.unwrap_or_else(failed), ..current });
         }
         let finished = self.pictures.traced().is_some_and(|shown| shown.spp >= limit);
         let is_ray = view.mode == Mode::Ray && !view.is_raster();
@@ -86,11 +86,11 @@ impl App {
         } else {
             evidence.begin(&self.tasks)
         };
-        *inquiry = Some(Inquiry { view, shown: Arc::clone(&comparison.theirs), evidence, step });
+        *search = Some(CauseSearch { view, shown: Arc::clone(&comparison.theirs), evidence, step });
     }
 }
 
-impl Inquiry {
+impl CauseSearch {
     /// What to tell the user.
     pub fn status(&self) -> &str {
         match &self.step {

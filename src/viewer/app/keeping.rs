@@ -1,4 +1,4 @@
-//! Keeping each scene's edits in the store, and offering them back when it is next opened.
+//! KeptEdits each scene's edits in the store, and offering them back when it is next opened.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -11,13 +11,13 @@ use crate::platform::{self, Section};
 use crate::scene::Look;
 use crate::source::{FileSystem, Files};
 use crate::viewer::document::Visibility;
-use crate::viewer::edits::{Edits, Surroundings};
+use crate::viewer::edits::{Edits, StoredEnvironment};
 
 /// Edits are stored once they have rested this long, so that a drag writes once.
 const REST: Duration = Duration::from_millis(250);
 
 #[derive(Default)]
-pub struct Keeping {
+pub struct KeptEdits {
     /// The edits that show in the picture.
     pub shown: Edits,
     /// The edits from an earlier time that the user has neither restored nor discarded. They stay
@@ -28,7 +28,7 @@ pub struct Keeping {
     store_at: Option<Instant>,
 }
 
-impl Keeping {
+impl KeptEdits {
     /// Adds edits that are being taken out of the picture to those that are offered.
     pub fn set_aside(&mut self, edits: Edits) {
         self.offered = std::mem::take(&mut self.offered).then(edits);
@@ -42,25 +42,25 @@ fn key(scene: &Path) -> String {
 impl App {
     /// Looks for the edits that the newly opened scene had when it was last closed.
     pub(super) fn offer_edits(&mut self) {
-        let Some(OpenScene { path, document, keeping, .. }) = self.content.scene_mut() else {
+        let Some(OpenScene { path, document, kept, .. }) = self.content.scene_mut() else {
             return;
         };
         // What flags and the last scene have set is stored only once the user changes something.
-        keeping.shown = Edits::of(document);
+        kept.shown = Edits::of(document);
         let stored = self.launch.store.get(Section::Edits, &key(path));
         let stored = stored.and_then(|json| Edits::read(&json)).unwrap_or_default();
         if stored.would_change(document) {
-            keeping.offered = stored;
+            kept.offered = stored;
         } else {
             stored.apply(document);
         }
     }
 
     pub(super) fn restore_edits(&mut self) {
-        let Some(OpenScene { document, keeping, .. }) = self.content.scene_mut() else { return };
-        let (edits, unmatched) = (std::mem::take(&mut keeping.offered), document.unmatched.count());
-        keeping.store_at = Some(Instant::now());
-        if let Some(Surroundings { picture: Some(path), strength, rotation }) =
+        let Some(OpenScene { document, kept, .. }) = self.content.scene_mut() else { return };
+        let (edits, unmatched) = (std::mem::take(&mut kept.offered), document.unmatched.count());
+        kept.store_at = Some(Instant::now());
+        if let Some(StoredEnvironment { picture: Some(path), strength, rotation }) =
             edits.apply(document)
         {
             self.read_environment(path, strength, rotation);
@@ -71,13 +71,13 @@ impl App {
     /// Shows the file's own picture. The edits are offered back, so that nothing is lost.
     pub(super) fn revert_edits(&mut self) {
         if let Some(open) = self.content.scene_mut() {
-            open.keeping.set_aside(Edits::take_from(&mut open.document));
+            open.kept.set_aside(Edits::take_from(&mut open.document));
         }
     }
 
     pub(super) fn discard_edits(&mut self) {
-        if let Some(OpenScene { keeping, .. }) = self.content.scene_mut() {
-            (keeping.offered, keeping.store_at) = (Edits::default(), Some(Instant::now()));
+        if let Some(OpenScene { kept, .. }) = self.content.scene_mut() {
+            (kept.offered, kept.store_at) = (Edits::default(), Some(Instant::now()));
         }
     }
 
@@ -92,20 +92,20 @@ impl App {
 
     /// Notices new edits, and stores those that have rested. Says when more will have.
     pub(super) fn update_edits(&mut self) -> Option<Instant> {
-        let OpenScene { document, keeping, .. } = self.content.scene_mut()?;
+        let OpenScene { document, kept, .. } = self.content.scene_mut()?;
         let (look, now) = (&document.settings.look, Instant::now());
-        let same_items = keeping.seen.as_ref().is_some_and(|(seen, visibility)| {
+        let same_items = kept.seen.as_ref().is_some_and(|(seen, visibility)| {
             Arc::ptr_eq(&seen.materials, &look.materials)
                 && Arc::ptr_eq(&seen.lights, &look.lights)
                 && visibility == document.visibility()
         });
         if !same_items {
-            keeping.seen = Some((look.clone(), document.visibility().clone()));
+            kept.seen = Some((look.clone(), document.visibility().clone()));
         }
-        if keeping.shown.refresh(document, same_items) {
-            keeping.store_at = Some(now + REST);
+        if kept.shown.refresh(document, same_items) {
+            kept.store_at = Some(now + REST);
         }
-        let due = keeping.store_at?;
+        let due = kept.store_at?;
         if due <= now {
             self.store_edits();
         }
@@ -120,12 +120,12 @@ impl App {
     }
 
     fn store_edits(&mut self) {
-        let Some(OpenScene { path, document, keeping, .. }) = self.content.scene_mut() else {
+        let Some(OpenScene { path, document, kept, .. }) = self.content.scene_mut() else {
             return;
         };
-        keeping.store_at = None;
-        let earlier = keeping.offered.clone().then(Edits::unmatched_in(document));
-        let edits = earlier.then(keeping.shown.clone());
+        kept.store_at = None;
+        let earlier = kept.offered.clone().then(Edits::unmatched_in(document));
+        let edits = earlier.then(kept.shown.clone());
         // Where nothing can be stored, a warning after every drag would be worse than the loss.
         let is_worth_a_warning = edits != edits.only_camera();
         let json = (!edits.is_empty()).then(|| edits.write()).transpose().map_err(Into::into);
@@ -141,7 +141,7 @@ impl App {
     pub fn differences(&self) -> Option<String> {
         let open = self.content.scene()?;
         let text = self.editor.has_unsaved().then(|| "unsaved text".to_owned());
-        let parts = Vec::from_iter(text.into_iter().chain(open.keeping.shown.parts()));
+        let parts = Vec::from_iter(text.into_iter().chain(open.kept.shown.parts()));
         (!parts.is_empty()).then(|| parts.join(", "))
     }
 }

@@ -8,7 +8,7 @@ use web_time::Instant;
 use super::{Command, Event};
 use crate::limits::Cancel;
 use crate::platform::Watch;
-use crate::viewer::load::{Asker, Outcome, Request};
+use crate::viewer::load::{Outcome, Request, Requester};
 use crate::viewer::tasks::{self, Awaited, Tasks};
 
 /// An editor's save is several events, and the file is whole only this long after the last.
@@ -104,7 +104,7 @@ impl Loading {
             let (load, cancel) = (self.wanted()?.clone(), Cancel::default());
             let (tasks, (reply, outcome)) = (tasks.clone(), tasks::reply());
             let done = move |outcome| tasks.send(reply.with(outcome));
-            request(load.path.clone()).start(Asker::View, cancel.clone(), done);
+            request(load.path.clone()).start(Requester::View, cancel.clone(), done);
             self.state = State::Reading(load, cancel, outcome);
         }
         let State::Reading(load, _, outcome) = &self.state else { return None };

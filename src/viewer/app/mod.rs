@@ -28,7 +28,7 @@ use web_time::Instant;
 pub use self::commands::{Command, Toggle};
 pub use self::content::{Content, OpenScene};
 use self::dialog::FileDialog;
-pub use self::dialog::{Dialog, Purpose};
+pub use self::dialog::{Form, Purpose};
 pub use self::explaining::{ClickedPixel, Explained};
 use self::loading::Loading;
 pub use self::modal::{Modal, Question};
@@ -116,8 +116,8 @@ pub enum Event {
     Replied,
     SceneSaved,
     ComparisonSaved,
-    /// The scene of the gallery's exhibit with this index has been read.
-    Exhibit(usize, Box<Loaded>),
+    /// The scene of the gallery's example with this index has been read.
+    Example(usize, Box<Loaded>),
     Thumbnail(usize, Option<Thumbnail>),
     /// A screenshot has been rendered. The text is the stem of its file's name.
     Screenshot(String, image::RgbaImage),
@@ -162,7 +162,7 @@ impl App {
             Event::Replied => {}
             Event::SceneSaved => self.reload(),
             Event::ComparisonSaved => self.reread_comparison(),
-            Event::Exhibit(index, loaded) => {
+            Event::Example(index, loaded) => {
                 self.gallery.query(index, *loaded).into_iter().for_each(|q| self.pictures.ask(q));
             }
             Event::Thumbnail(index, picture) => self.gallery.accept(index, picture, &self.tasks),

@@ -1,9 +1,9 @@
 //! What covers the window until the user answers it.
 
-use super::{App, Dialog};
+use super::{App, Form};
 
 pub enum Modal {
-    Form(Dialog),
+    Form(Form),
     Question(Question),
 }
 
@@ -19,7 +19,7 @@ pub struct Question {
 }
 
 impl App {
-    pub fn form_mut(&mut self) -> Option<&mut Dialog> {
+    pub fn form_mut(&mut self) -> Option<&mut Form> {
         match &mut self.modal {
             Some(Modal::Form(dialog)) => Some(dialog),
             _ => None,

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use image::RgbaImage;
 
-use super::{App, Dialog, Event, Tone};
+use super::{App, Event, Form, Tone};
 use crate::gpu::{self, Gpu};
 use crate::platform;
 use crate::render::job::{self, Job, Output, Run, Turn};
@@ -22,12 +22,12 @@ pub struct Saving {
     path: PathBuf,
     run: Lent<Run, Result<(), job::Error>>,
     cancelled: bool,
-    /// Why the device that it was using had to go.
+    /// The failure of the device that the render was using, until the render has let go of it.
     loss: Option<gpu::Error>,
 }
 
 impl Saving {
-    /// One turn. With no device, it only lets go of the one that has failed.
+    /// Gives the render one turn. With no device, it only lets go of the one that has failed.
     fn advance(&mut self, gpu: Option<&Gpu>, tasks: &Tasks) -> Result<Option<Turn>, job::Error> {
         self.run.take_back().map_err(gpu::Error::Unfit)?.transpose()?;
         let Lent::Here(run) = &mut self.run else { return Ok(None) };
@@ -59,7 +59,7 @@ impl App {
         }
     }
 
-    /// This very view is rendered for it, so it is never a draft or a stand-in.
+    /// Saves the view. It is rendered for the purpose, so a screenshot is never a draft or a stand-in.
     pub(super) fn screenshot(&mut self) {
         let (Some(document), Some(path)) = (self.document(), self.content.path()) else {
             return self.toast(Tone::Warning, "There is no picture to save.");
@@ -83,12 +83,12 @@ impl App {
         );
     }
 
-    pub(super) fn save_render(&mut self, dialog: &Dialog) {
+    pub(super) fn save_render(&mut self, dialog: &Form) {
         let Some(document) = self.document() else { return };
         let settings = Settings { transparent: dialog.transparent, ..document.view(dialog.size) };
         let (scene, path) = (Arc::clone(document.shown()), dialog.file());
         let job = Job::new(scene, settings, Output::File(path.clone()));
-        // Each early copy of the file would be another download.
+        // A job rewrites its file as it goes, and in a browser each time would be another download.
         let refresh = if platform::HAS_DISK { job.refresh } else { Duration::from_secs(1 << 30) };
         match Run::new(Job { spp: Some(dialog.spp), refresh, ..job }) {
             Ok(run) => {
@@ -112,7 +112,7 @@ impl App {
             }
             Ok(Some(Turn::Done(_))) => written(&saving.path),
             Ok(_) => return Ok(percent(saving) != before),
-            // It was away when the device failed, and the loss is known already.
+            // The render was on another thread when the device failed, so this loss is an old one.
             Err(job::Error::Gpu(cause)) if cause.needs_new_device() && saving.loss.is_some() => {
                 return Ok(false);
             }

@@ -13,7 +13,7 @@ use glam::{DAffine3, Vec3};
 use self::outline::Outline;
 use self::visibility::Shown;
 pub use self::visibility::Visibility;
-use super::edits::{ItemEdits, Lineups};
+use super::edits::{ItemEdits, ItemIndices};
 use crate::formats::{Format, Loaded};
 use crate::render::{Mode, Probe, Settings};
 use crate::scene::voxels::Cell;
@@ -26,17 +26,17 @@ use crate::source::{Diagnostic, Disagreement};
 pub struct Document {
     /// The scene as the file has it, with no edits.
     pub scene: Arc<Scene>,
-    /// [`Scene::subject`], which navigation goes by.
+    /// The bounds by which views are framed and drags are scaled: see [`Scene::subject`].
     pub subject: Bounds,
     pub format: &'static Format,
     pub warnings: Vec<Diagnostic>,
-    /// What the dialect decides in this scene.
+    /// The points that this scene uses on which a format's manual and its program differ.
     pub disagreements: Vec<Disagreement<String>>,
     /// The view, with the user's edits. Its size is the one for saved renders;
     /// [`Document::view`] puts the window's in its place.
     pub settings: Settings,
     pub selection: Option<Selection>,
-    /// The material and the light that are in the editors.
+    /// The material and the light that the panel shows.
     pub material: MaterialId,
     pub light: usize,
     pub outline: Outline,
@@ -45,7 +45,7 @@ pub struct Document {
     /// The number of filled cells in each volume of a voxel scene.
     pub filled_cells: Vec<usize>,
     /// Recognises the scene's materials, lights and objects, so that edits can follow them.
-    pub lineups: Lineups,
+    pub indices: ItemIndices,
     /// The edits whose materials, lights or objects the file no longer has.
     pub unmatched: ItemEdits,
     visibility: Visibility,
@@ -57,7 +57,7 @@ pub struct Document {
 pub struct Selection {
     /// The nodes from the root down to the instance.
     pub path: Vec<NodeId>,
-    /// Where it was clicked; `None` if it was chosen in the outliner.
+    /// Where the instance was clicked; `None` if it was chosen in the outliner.
     pub hit: Option<Probe>,
     /// The linear colour of the clicked pixel.
     pub color: Option<Vec3>,
@@ -80,7 +80,7 @@ impl Document {
             names: Names::new(&scene),
             shape_count: scene.shape_count(),
             filled_cells: scene.voxels.as_deref().map(filled_cells).unwrap_or_default(),
-            lineups: Lineups::new(&scene),
+            indices: ItemIndices::new(&scene),
             unmatched: ItemEdits::default(),
             shown: visibility.apply(&scene),
             visibility,
@@ -123,7 +123,7 @@ impl Document {
         self.unmatched = previous.unmatched.then(edits).apply(self);
 
         // The panel stays on the same items. The first of a list needs no search.
-        let (old, new) = (&previous.lineups, &self.lineups);
+        let (old, new) = (&previous.indices, &self.indices);
         if previous.material > 0 {
             let identity = old.materials().identify(previous.material);
             self.material = new.materials().find(&identity).unwrap_or(0);
@@ -165,7 +165,7 @@ impl Document {
         &self.visibility
     }
 
-    /// A voxel scene is traced from its volumes, which the graph has no say in.
+    /// Whether objects can be hidden. A voxel scene is traced from its volumes, not from the graph.
     pub fn can_hide(&self) -> bool {
         self.scene.voxels.is_none()
     }
@@ -222,7 +222,7 @@ impl Document {
         self.settings.mode == Mode::Ray && self.settings.pattern() != SamplePattern::Sobol
     }
 
-    /// The modes that differ on this scene.
+    /// The modes that this scene offers. A voxel scene has no ray mode.
     pub fn modes(&self) -> impl Iterator<Item = Mode> + Clone {
         Mode::ALL.into_iter().filter(|&mode| mode.on(&self.scene) == mode)
     }
@@ -241,12 +241,13 @@ impl Document {
 }
 
 impl Selection {
-    /// A click in a voxel scene meets a cell, which has no node.
+    /// Whether this is a cell of a voxel scene, which has no node of its own.
     pub fn is_cell(&self) -> bool {
         self.path.len() == 1
     }
 
-    /// Where it is defined: for a cell its material, and in a mesh of many polygons the clicked one.
+    /// The line that defines the selection. For a cell that is its material's line, and in a mesh
+    /// of many polygons it is the clicked polygon's.
     pub fn location(&self, scene: &Scene) -> Location {
         let node = &scene.nodes[self.path.last().copied().unwrap_or(scene.root)];
         let line = self.hit.as_ref().and_then(|hit| match (&scene.voxels, &node.content) {

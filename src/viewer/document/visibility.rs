@@ -12,7 +12,7 @@ use crate::scene::{Content, Node, NodeId, Operation, Scene};
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Visibility {
     hidden: HashSet<Vec<NodeId>>,
-    /// Empty when nothing is isolated.
+    /// The path of the only instance that shows. It is empty when nothing is isolated.
     isolated: Vec<NodeId>,
 }
 
@@ -102,7 +102,7 @@ impl Pruner<'_> {
         let children: Vec<_> = kept.iter().flatten().copied().collect();
         let content = match node.content {
             _ if children.is_empty() => return None,
-            // An isolated operand shows whole.
+            // An isolated operand of a CSG solid is shown whole, so the solid becomes a group.
             _ if path.len() < self.visibility.isolated.len() => Content::Group(children),
             Content::Csg(Operation::Difference, _) if kept[0].is_none() => return None,
             Content::Csg(operation, _) => Content::Csg(operation, children),

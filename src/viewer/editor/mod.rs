@@ -30,19 +30,19 @@ pub struct Editor {
     /// The canonical paths of those files.
     keys: HashSet<PathBuf>,
     /// The line that is to be scrolled to.
-    pub goal: Option<u32>,
+    pub scroll_to: Option<u32>,
     /// The files that came in a link.
     linked: Held,
     /// The drafts of all scenes, by their files' canonical paths.
     drafts: BTreeMap<PathBuf, Draft>,
     chosen: Option<PathBuf>,
     /// The chosen file, once the tab has asked for it.
-    sheet: Option<Sheet>,
+    buffer: Option<Buffer>,
     store: Store,
 }
 
 /// The file that the Source tab shows.
-pub struct Sheet {
+pub struct Buffer {
     /// The file, as the scene's messages name it.
     pub path: PathBuf,
     pub content: Content,
@@ -67,8 +67,8 @@ impl Editor {
         let drafts =
             store.all(Section::UnsavedText).into_iter().filter_map(|json| Draft::read(&json));
         let drafts = drafts.map(|draft| (draft.file.clone(), draft)).collect();
-        let (files, keys, goal, chosen, sheet) = Default::default();
-        Self { files, keys, goal, linked, drafts, chosen, sheet, store }
+        let (files, keys, scroll_to, chosen, buffer) = Default::default();
+        Self { files, keys, scroll_to, linked, drafts, chosen, buffer, store }
     }
 
     /// What a load must read in place of files.
@@ -88,36 +88,36 @@ impl Editor {
         self.drafts.keys().any(|file| self.keys.contains(file))
     }
 
-    pub fn sheet_is_unsaved(&self) -> bool {
-        self.sheet.as_ref().is_some_and(|sheet| self.drafts.contains_key(&sheet.key))
+    pub fn buffer_is_unsaved(&self) -> bool {
+        self.buffer.as_ref().is_some_and(|buffer| self.drafts.contains_key(&buffer.key))
     }
 
     /// Takes the files that a load has read. Any of them may have changed.
     pub fn follow(&mut self, files: Vec<PathBuf>) {
         if files.first() != self.files.first() {
-            (self.chosen, self.goal) = (None, None);
+            (self.chosen, self.scroll_to) = (None, None);
         }
         let store = Files::default();
         self.keys = files.iter().map(|file| store.canonical(file)).collect();
-        (self.files, self.sheet) = (files, None);
+        (self.files, self.buffer) = (files, None);
     }
 
     pub fn show(&mut self, file: &Path, line: Option<u32>) {
-        if self.sheet.as_ref().is_none_or(|sheet| sheet.path != file) {
-            (self.chosen, self.sheet) = (Some(file.to_owned()), None);
+        if self.buffer.as_ref().is_none_or(|buffer| buffer.path != file) {
+            (self.chosen, self.buffer) = (Some(file.to_owned()), None);
         }
-        self.goal = line;
+        self.scroll_to = line;
     }
 
     /// The chosen file, or else the scene's own. `None` while no scene is open.
-    pub fn sheet(&mut self) -> Option<&mut Sheet> {
-        if self.sheet.is_none() {
-            self.sheet = self.chosen.as_ref().or(self.files.first()).map(|path| self.read(path));
+    pub fn buffer(&mut self) -> Option<&mut Buffer> {
+        if self.buffer.is_none() {
+            self.buffer = self.chosen.as_ref().or(self.files.first()).map(|path| self.read(path));
         }
-        self.sheet.as_mut()
+        self.buffer.as_mut()
     }
 
-    fn read(&self, path: &Path) -> Sheet {
+    fn read(&self, path: &Path) -> Buffer {
         let files = self.linked.over(Files::default());
         let key = files.canonical(path);
         let bytes = files.length(path).and_then(|length| match length {
@@ -136,7 +136,7 @@ impl Editor {
             (_, Ok(None)) => Content::None("This file is not plain text.".to_owned()),
             (_, Err(cause)) => Content::None(format!("This file cannot be shown: {cause}")),
         };
-        Sheet {
+        Buffer {
             path: path.to_owned(),
             content,
             outdated: draft.zip(stored).is_some_and(|(draft, stored)| draft.base != stored),
@@ -146,11 +146,11 @@ impl Editor {
         }
     }
 
-    /// Changes the sheet's text. An error means that only the window has the new text.
+    /// Changes the buffer's text. An error means that only the window has the new text.
     pub fn edit(&mut self, change: impl FnOnce(&mut Text)) -> io::Result<()> {
-        // A load may have left the sheet to be read again.
-        self.sheet();
-        let Some(Sheet { key, content: Content::Editable(text), stored, .. }) = &mut self.sheet
+        // A load may have left the buffer to be read again.
+        self.buffer();
+        let Some(Buffer { key, content: Content::Editable(text), stored, .. }) = &mut self.buffer
         else {
             return Ok(());
         };
@@ -166,38 +166,38 @@ impl Editor {
         self.store.set(Section::UnsavedText, &platform::store_key(key), Some(&json?))
     }
 
-    /// What keeps the sheet from being saved in its file's encoding, if anything does.
+    /// What keeps the buffer from being saved in its file's encoding, if anything does.
     pub fn unencodable(&mut self) -> Option<Unencodable> {
-        match &self.sheet()?.content {
+        match &self.buffer()?.content {
             Content::Editable(text) => text.encode().err(),
             _ => None,
         }
     }
 
-    /// Drops the sheet's draft.
+    /// Drops the buffer's draft.
     pub fn discard(&mut self) -> io::Result<()> {
-        let Some(sheet) = self.sheet.take() else { return Ok(()) };
-        self.drafts.remove(&sheet.key);
-        self.store.set(Section::UnsavedText, &platform::store_key(&sheet.key), None)
+        let Some(buffer) = self.buffer.take() else { return Ok(()) };
+        self.drafts.remove(&buffer.key);
+        self.store.set(Section::UnsavedText, &platform::store_key(&buffer.key), None)
     }
 
-    /// Writes the sheet's draft to its file, unless that has changed since the draft began.
+    /// Writes the buffer's draft to its file, unless that has changed since the draft began.
     pub fn save(&mut self) -> io::Result<()> {
-        let Some(sheet) = &mut self.sheet else { return Ok(()) };
-        let Some(draft) = self.drafts.get(&sheet.key) else { return Ok(()) };
-        sheet.outdated = checksum(&Files::default().read_whole(&sheet.path)?) != draft.base;
-        if sheet.outdated {
+        let Some(buffer) = &mut self.buffer else { return Ok(()) };
+        let Some(draft) = self.drafts.get(&buffer.key) else { return Ok(()) };
+        buffer.outdated = checksum(&Files::default().read_whole(&buffer.path)?) != draft.base;
+        if buffer.outdated {
             return Err(io::Error::other("it has changed since you began to edit it"));
         }
-        write(&sheet.path, &draft.text)?;
+        write(&buffer.path, &draft.text)?;
         // A draft that stays in the store is the file's own text, and does no harm.
         self.discard().ok();
         Ok(())
     }
 
-    /// Writes the sheet to a new file, beside its own or else in `folder`.
+    /// Writes the buffer to a new file, beside its own or else in `folder`.
     pub fn save_copy(&self, folder: &Path) -> io::Result<PathBuf> {
-        let Some(Sheet { path, content: Content::Editable(text), writable, .. }) = &self.sheet
+        let Some(Buffer { path, content: Content::Editable(text), writable, .. }) = &self.buffer
         else {
             return Err(io::Error::other("no text is being edited"));
         };

@@ -23,7 +23,7 @@ impl Desk {
 }
 
 fn text(editor: &mut Editor) -> &str {
-    match &editor.sheet().unwrap().content {
+    match &editor.buffer().unwrap().content {
         Content::Editable(text) => text.as_str(),
         _ => panic!("the file cannot be edited"),
     }
@@ -133,7 +133,7 @@ fn a_newer_file_is_never_written_over_and_neither_text_is_lost() {
 
     let mut editor = desk.open();
     replace(&mut editor, "mine", "still mine");
-    assert!(editor.sheet().unwrap().outdated && editor.save().is_err());
+    assert!(editor.buffer().unwrap().outdated && editor.save().is_err());
     let copy = editor.save_copy(Path::new("unused")).unwrap();
     assert_eq!(copy, desk.folder.path().join("a-2.scene"));
     assert_eq!(

@@ -37,18 +37,18 @@ struct Description<'a> {
 }
 
 /// The items of one list, indexed by their traits.
-pub struct Lineup {
+pub struct ItemIndex {
     checksums: Vec<[Option<u32>; TRAITS]>,
     /// For each trait, the items that have it, sorted by its checksum and then by their order.
     sorted: [Vec<(u32, u32)>; TRAITS],
 }
 
 /// The lists of one scene. Each is indexed when an edit first concerns it.
-pub struct Lineups {
+pub struct ItemIndices {
     scene: Arc<Scene>,
-    materials: OnceCell<Lineup>,
-    lights: OnceCell<Lineup>,
-    children: RefCell<HashMap<NodeId, Rc<Lineup>>>,
+    materials: OnceCell<ItemIndex>,
+    lights: OnceCell<ItemIndex>,
+    children: RefCell<HashMap<NodeId, Rc<ItemIndex>>>,
 }
 
 impl Identity {
@@ -77,7 +77,7 @@ impl Description<'_> {
     }
 }
 
-impl Lineup {
+impl ItemIndex {
     fn of<'a>(items: impl Iterator<Item = Description<'a>>) -> Self {
         let checksums: Vec<_> = items.map(|item| item.checksums()).collect();
         let sorted = std::array::from_fn(|which| {
@@ -115,17 +115,17 @@ impl Lineup {
     }
 }
 
-impl Lineups {
+impl ItemIndices {
     pub fn new(scene: &Arc<Scene>) -> Self {
         let (materials, lights, children) = Default::default();
         Self { scene: Arc::clone(scene), materials, lights, children }
     }
 
     /// A material's kind and place are those of the first shape that has it.
-    pub fn materials(&self) -> &Lineup {
+    pub fn materials(&self) -> &ItemIndex {
         self.materials.get_or_init(|| {
             let materials = self.scene.look.materials.iter().zip(first_users(&self.scene));
-            Lineup::of(materials.map(|(material, user)| Description {
+            ItemIndex::of(materials.map(|(material, user)| Description {
                 name: &material.name,
                 kind: user.map_or("unused", |(node, _)| kind_of(node)),
                 values: values_of(material),
@@ -136,13 +136,13 @@ impl Lineups {
         })
     }
 
-    pub fn lights(&self) -> &Lineup {
+    pub fn lights(&self) -> &ItemIndex {
         let place = |light: &Light| match light.shape {
             LightShape::Directional(direction) => direction,
             _ => light.position().unwrap_or_default(),
         };
         self.lights.get_or_init(|| {
-            Lineup::of(self.scene.look.lights.iter().map(|light| Description {
+            ItemIndex::of(self.scene.look.lights.iter().map(|light| Description {
                 name: &light.name,
                 kind: light.kind(),
                 values: values_of(light),
@@ -151,7 +151,7 @@ impl Lineups {
         })
     }
 
-    fn children(&self, group: NodeId) -> Rc<Lineup> {
+    fn children(&self, group: NodeId) -> Rc<ItemIndex> {
         let describe = |&child: &NodeId| {
             let node = &self.scene.nodes[child];
             let (name, kind) = (&node.name, kind_of(node));
@@ -159,7 +159,8 @@ impl Lineups {
             let values = kind.bytes().map(f64::from).chain([size_of(node)]).collect();
             Description { name, kind, values, place: node.transform.to_cols_array().into() }
         };
-        let index = || Lineup::of(self.scene.nodes[group].children().iter().map(describe)).into();
+        let index =
+            || ItemIndex::of(self.scene.nodes[group].children().iter().map(describe)).into();
         Rc::clone(self.children.borrow_mut().entry(group).or_insert_with(index))
     }
 

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::changes::{Changes, Editable};
-use super::identity::{Identity, Lineup};
+use super::identity::{Identity, ItemIndex};
 use crate::viewer::document::Document;
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -21,15 +21,15 @@ pub struct ItemEdits {
 
 impl ItemEdits {
     pub fn of(document: &Document) -> Self {
-        let Document { scene, settings, lineups, .. } = document;
+        let Document { scene, settings, indices, .. } = document;
         let (file, edited, visibility) = (&scene.look, &settings.look, document.visibility());
-        let mut hidden = Vec::from_iter(visibility.hidden().map(|p| lineups.identify_instance(p)));
+        let mut hidden = Vec::from_iter(visibility.hidden().map(|p| indices.identify_instance(p)));
         hidden.sort();
         Self {
-            materials: changed(&file.materials, &edited.materials, || lineups.materials()),
-            lights: changed(&file.lights, &edited.lights, || lineups.lights()),
+            materials: changed(&file.materials, &edited.materials, || indices.materials()),
+            lights: changed(&file.lights, &edited.lights, || indices.lights()),
             hidden,
-            isolated: visibility.isolated().map(|path| lineups.identify_instance(path)),
+            isolated: visibility.isolated().map(|path| indices.identify_instance(path)),
         }
     }
 
@@ -39,13 +39,13 @@ impl ItemEdits {
 
     /// Makes the edits in `document`, and returns those whose items it does not have.
     pub fn apply(self, document: &mut Document) -> Self {
-        let Document { scene, settings, lineups, .. } = document;
+        let Document { scene, settings, indices, .. } = document;
         let (file, own) = (&scene.look, &mut settings.look);
         let mut unmatched = Self {
             materials: apply(self.materials, &file.materials, &mut own.materials, || {
-                lineups.materials()
+                indices.materials()
             }),
-            lights: apply(self.lights, &file.lights, &mut own.lights, || lineups.lights()),
+            lights: apply(self.lights, &file.lights, &mut own.lights, || indices.lights()),
             ..Self::default()
         };
         // The groups above a missing object are usually still there, and may yet change.
@@ -55,13 +55,13 @@ impl ItemEdits {
         };
         let mut visibility = document.visibility().clone();
         if let Some(steps) = self.isolated {
-            match document.lineups.find_instance(&steps) {
+            match document.indices.find_instance(&steps) {
                 Some(path) => visibility.isolate(&path),
                 None => unmatched.isolated = Some(gone(steps)),
             }
         }
         for steps in self.hidden {
-            match document.lineups.find_instance(&steps) {
+            match document.indices.find_instance(&steps) {
                 Some(path) => visibility.hide(&path),
                 None => unmatched.hidden.push(gone(steps)),
             }
@@ -87,24 +87,24 @@ impl ItemEdits {
 fn changed<'a, T: Editable + PartialEq>(
     file: &Arc<Vec<T>>,
     edited: &Arc<Vec<T>>,
-    lineup: impl Fn() -> &'a Lineup,
+    item_index: impl Fn() -> &'a ItemIndex,
 ) -> Vec<(Identity, Changes)> {
     if Arc::ptr_eq(file, edited) {
         return Vec::new();
     }
     let pairs = file.iter().zip(edited.iter()).enumerate().filter(|(_, (file, own))| file != own);
-    pairs.map(|(i, (file, own))| (lineup().identify(i), Changes::between(file, own))).collect()
+    pairs.map(|(i, (file, own))| (item_index().identify(i), Changes::between(file, own))).collect()
 }
 
 fn apply<'a, T: Editable>(
     edits: Vec<(Identity, Changes)>,
     file: &[T],
     edited: &mut Arc<Vec<T>>,
-    lineup: impl Fn() -> &'a Lineup,
+    item_index: impl Fn() -> &'a ItemIndex,
 ) -> Vec<(Identity, Changes)> {
     let mut unmatched = Vec::new();
     for (identity, changes) in edits {
-        match lineup().find(&identity) {
+        match item_index().find(&identity) {
             Some(index) => changes.apply(&file[index], &mut Arc::make_mut(edited)[index]),
             None => unmatched.push((identity.strict(), changes)),
         }

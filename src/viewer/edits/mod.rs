@@ -16,7 +16,7 @@ use glam::{DVec2, DVec3};
 use serde::{Deserialize, Serialize};
 
 use self::changes::Changes;
-pub use self::identity::Lineups;
+pub use self::identity::ItemIndices;
 pub use self::items::ItemEdits;
 use super::document::{Document, Visibility};
 use super::ui::count;
@@ -29,7 +29,7 @@ const VERSION: u32 = 1;
 #[serde(default)]
 pub struct Edits {
     camera: Option<View>,
-    environment: Option<Surroundings>,
+    environment: Option<StoredEnvironment>,
     settings: Changes,
     #[serde(flatten)]
     items: ItemEdits,
@@ -64,7 +64,7 @@ enum Extent {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Surroundings {
+pub struct StoredEnvironment {
     /// `None` for the built-in sky.
     pub picture: Option<PathBuf>,
     pub strength: f32,
@@ -111,7 +111,7 @@ impl Edits {
     fn without_items(document: &Document) -> Self {
         let (file, own) = (Settings::for_scene(&document.scene), &document.settings);
         let absolute = |path: &PathBuf| std::path::absolute(path).unwrap_or_else(|_| path.clone());
-        let environment = own.environment.as_ref().map(|environment| Surroundings {
+        let environment = own.environment.as_ref().map(|environment| StoredEnvironment {
             picture: environment.path.as_ref().map(absolute),
             strength: environment.strength,
             rotation: environment.rotation,
@@ -160,11 +160,11 @@ impl Edits {
 
     /// Makes the edits in `document`. An environment with a picture is returned instead, since its
     /// file has yet to be read.
-    pub fn apply(self, document: &mut Document) -> Option<Surroundings> {
+    pub fn apply(self, document: &mut Document) -> Option<StoredEnvironment> {
         let (file, own) = (Settings::for_scene(&document.scene), &mut document.settings);
         own.camera = self.camera.map_or(own.camera, |view| view.apply(file.camera));
         self.settings.apply(&file, own);
-        if let Some(Surroundings { picture: None, strength, rotation }) = self.environment {
+        if let Some(StoredEnvironment { picture: None, strength, rotation }) = self.environment {
             own.environment = Some(Environment { image: None, path: None, strength, rotation });
         }
         let unmatched = self.items.apply(document);
@@ -196,7 +196,7 @@ impl Edits {
         edits
     }
 
-    /// Such as `the camera` and `2 materials`.
+    /// What has been edited, in words such as `the camera` and `2 materials`.
     pub fn parts(&self) -> Vec<String> {
         let ItemEdits { materials, lights, hidden, isolated } = &self.items;
         let counted = |number: usize, noun| (number > 0).then(|| count(number as u64, noun));

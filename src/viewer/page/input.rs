@@ -7,7 +7,7 @@ use serde::Deserialize;
 
 use crate::platform;
 
-/// Places are in CSS pixels, which are egui's points.
+/// ViewLayout are in CSS pixels, which are egui's points.
 #[derive(Deserialize)]
 #[serde(tag = "type", rename_all = "lowercase")]
 pub enum Input {
@@ -29,7 +29,7 @@ pub enum Input {
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize)]
 pub struct Screen {
-    /// In the device's pixels.
+    /// The canvas's size in the device's pixels.
     pub size: [u32; 2],
     pub scale: f32,
     pub hidden: bool,
@@ -66,7 +66,7 @@ impl Input {
             Self::Screen(_) | Self::Drop { .. } => return None,
             Self::Key { key, code, pressed, repeat, modifiers } => {
                 let physical_key = Key::from_name(code.strip_prefix("Key").unwrap_or(&code));
-                // A letter of another alphabet goes by its place.
+                // A letter of another alphabet is taken for the Latin one at its place on the keyboard.
                 let key = Key::from_name(&key).or(physical_key)?;
                 Event::Key { key, physical_key, pressed, repeat, modifiers: modifiers.into() }
             }

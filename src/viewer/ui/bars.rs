@@ -176,7 +176,7 @@ fn warnings(ui: &mut Ui, app: &mut App) {
 /// Says that the picture is not the file's, and offers to return to that.
 fn differences(ui: &mut Ui, app: &mut App) {
     let Some(differences) = app.differences() else { return };
-    if app.content.scene().is_some_and(|open| !open.keeping.shown.is_empty()) {
+    if app.content.scene().is_some_and(|open| !open.kept.shown.is_empty()) {
         let hint = "Return to the file's own picture. Your edits can be brought back";
         action(ui, app, Button::new("Revert"), hint, Command::RevertEdits);
     }

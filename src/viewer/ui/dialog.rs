@@ -7,7 +7,7 @@ use egui::{
 use super::{theme, widgets};
 use crate::render::job::FileKind;
 use crate::scene::Scene;
-use crate::viewer::app::{App, Dialog, Modal, Purpose};
+use crate::viewer::app::{App, Form, Modal, Purpose};
 use crate::{export, limits, output};
 
 #[derive(PartialEq)]
@@ -58,7 +58,7 @@ pub fn show(context: &Context, app: &mut App) {
     }
 }
 
-fn render_options(ui: &mut Ui, dialog: &mut Dialog, presets: [(&str, [u32; 2]); 2], traced: bool) {
+fn render_options(ui: &mut Ui, dialog: &mut Form, presets: [(&str, [u32; 2]); 2], traced: bool) {
     widgets::row(ui, "Size", |ui| {
         for (side, name) in dialog.size.iter_mut().zip(["Width", "Height"]) {
             ui.name_inputs(name, |ui| {
@@ -81,7 +81,7 @@ fn render_options(ui: &mut Ui, dialog: &mut Dialog, presets: [(&str, [u32; 2]); 
     widgets::row(ui, "Background", |ui| ui.checkbox(&mut dialog.transparent, "Transparent"));
 }
 
-fn file(ui: &mut Ui, dialog: &mut Dialog) -> Option<Answer> {
+fn file(ui: &mut Ui, dialog: &mut Form) -> Option<Answer> {
     if dialog.purpose.writes() {
         widgets::row(ui, "Format", |ui| ui.horizontal_wrapped(|ui| formats(ui, dialog)));
     }
@@ -113,7 +113,7 @@ fn file(ui: &mut Ui, dialog: &mut Dialog) -> Option<Answer> {
     answer
 }
 
-fn formats(ui: &mut Ui, dialog: &mut Dialog) {
+fn formats(ui: &mut Ui, dialog: &mut Form) {
     for extension in dialog.purpose.extensions() {
         let file = dialog.file().with_extension(extension);
         let mut button = ui.selectable_label(file == dialog.file(), extension);
@@ -127,7 +127,7 @@ fn formats(ui: &mut Ui, dialog: &mut Dialog) {
 }
 
 /// Why the form cannot be confirmed as it is.
-fn objection(dialog: &Dialog, scene: Option<&Scene>) -> Option<&'static str> {
+fn objection(dialog: &Form, scene: Option<&Scene>) -> Option<&'static str> {
     let file = dialog.file();
     let sources = scene.map_or(&[][..], |scene| &scene.files);
     let theirs = scene.and_then(|scene| scene.recipe.their_picture.as_ref());
@@ -156,7 +156,7 @@ fn objection(dialog: &Dialog, scene: Option<&Scene>) -> Option<&'static str> {
 
 fn buttons(
     ui: &mut Ui,
-    dialog: &Dialog,
+    dialog: &Form,
     objection: Option<&str>,
     mut answer: Option<Answer>,
 ) -> Option<Answer> {

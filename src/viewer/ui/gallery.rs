@@ -8,7 +8,7 @@ use egui::{
 use super::{Texture, action, theme};
 use crate::viewer::app::{App, Command, Tab};
 use crate::viewer::folder;
-use crate::viewer::gallery::Exhibit;
+use crate::viewer::gallery::Example;
 
 const GAP: f32 = 16.0;
 const NARROWEST_CARD: f32 = 210.0;
@@ -16,7 +16,7 @@ const WIDEST_PAGE: f32 = 1080.0;
 const CAPTION: f32 = 48.0;
 
 pub fn show(ui: &mut Ui, app: &mut App, thumbnails: &mut Vec<Texture>) {
-    thumbnails.resize_with(app.gallery.exhibits.len(), Texture::default);
+    thumbnails.resize_with(app.gallery.examples.len(), Texture::default);
     ui.painter().rect_filled(ui.max_rect(), 0, theme::BACKDROP);
     let width = (ui.available_width() - 48.0).min(WIDEST_PAGE);
     let margin = vec2((ui.available_width() - width) / 2.0, 28.0);
@@ -65,12 +65,12 @@ fn cards(ui: &mut Ui, app: &mut App, thumbnails: &mut [Texture], width: f32) {
     ui.spacing_mut().item_spacing = vec2(GAP, GAP);
     let mut chosen = None;
     let rows =
-        app.gallery.exhibits.chunks(columns as usize).zip(thumbnails.chunks_mut(columns as usize));
-    for (exhibits, textures) in rows {
+        app.gallery.examples.chunks(columns as usize).zip(thumbnails.chunks_mut(columns as usize));
+    for (examples, textures) in rows {
         ui.horizontal(|ui| {
-            for (exhibit, texture) in exhibits.iter().zip(textures) {
-                if card(ui, exhibit, texture, card_width).clicked() {
-                    chosen = Some(exhibit.path.clone());
+            for (example, texture) in examples.iter().zip(textures) {
+                if card(ui, example, texture, card_width).clicked() {
+                    chosen = Some(example.path.clone());
                 }
             }
         });
@@ -81,10 +81,10 @@ fn cards(ui: &mut Ui, app: &mut App, thumbnails: &mut [Texture], width: f32) {
     }
 }
 
-fn card(ui: &mut Ui, exhibit: &Exhibit, texture: &mut Texture, width: f32) -> Response {
+fn card(ui: &mut Ui, example: &Example, texture: &mut Texture, width: f32) -> Response {
     let (whole, response) =
         ui.allocate_exact_size(vec2(width, 0.75 * width + CAPTION), Sense::click());
-    let name = folder::name(&exhibit.path);
+    let name = folder::name(&example.path);
     response.widget_info(|| WidgetInfo::labeled(egui::accesskit::Role::Button, true, &name));
     let (picture, caption) = whole.split_top_bottom_at_y(whole.bottom() - CAPTION);
     let painter = ui.painter_at(whole);
@@ -99,7 +99,7 @@ fn card(ui: &mut Ui, exhibit: &Exhibit, texture: &mut Texture, width: f32) -> Re
         );
     };
     line(7.0, &name, 14.5, theme::TEXT);
-    match &exhibit.thumbnail {
+    match &example.thumbnail {
         Some(thumbnail) => {
             let top = egui::CornerRadius { nw: 8, ne: 8, sw: 0, se: 0 };
             egui::Image::new((texture.of(ui, &thumbnail.image), picture.size()))

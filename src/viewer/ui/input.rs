@@ -30,7 +30,7 @@ pub struct Input {
 struct Press {
     drag: Drag,
     button: PointerButton,
-    /// Up to where the drag has been obeyed.
+    /// The pointer's place up to which the drag has been turned into commands.
     at: Pos2,
     moved: bool,
 }
@@ -43,22 +43,22 @@ enum Drag {
     Wipe,
 }
 
-/// Where the last pass put things.
+/// Where the last pass of the interface put the view and the picture.
 #[derive(Clone, Copy)]
-pub struct Places {
+pub struct ViewLayout {
     pub view: Rect,
     /// The part of the view that the picture fills.
     pub picture: Rect,
 }
 
-impl Default for Places {
+impl Default for ViewLayout {
     fn default() -> Self {
         Self { view: Rect::NOTHING, picture: Rect::NOTHING }
     }
 }
 
 impl Input {
-    pub fn read(&mut self, context: &Context, places: Places, app: &mut App) {
+    pub fn read(&mut self, context: &Context, places: ViewLayout, app: &mut App) {
         let (events, dropped) =
             context.input(|input| (input.events.clone(), input.raw.dropped_files.clone()));
         for event in events {
@@ -85,7 +85,7 @@ impl Input {
         &mut self,
         context: &Context,
         event: &Event,
-        places: Places,
+        places: ViewLayout,
         app: &App,
     ) -> Option<Command> {
         let in_view = |at: &Pos2| {
@@ -172,7 +172,7 @@ impl Press {
 /// Whether the key for saving means the Source tab's text, and not a render.
 fn saves_text(context: &Context, app: &App) -> bool {
     let shown = app.switches.tab == Tab::Source && app.switches.panel;
-    shown && (source::has_focus(context) || app.editor.sheet_is_unsaved())
+    shown && (source::has_focus(context) || app.editor.buffer_is_unsaved())
 }
 
 /// Takes a shortcut away from the widgets, unless the one with the focus has a use for the key.
@@ -185,7 +185,7 @@ fn claim(context: &Context, app: &App, command: &Command, key: Key, modifiers: M
     if source::has_focus(context) || *command == Command::SaveSource {
         return matches!(command, Command::SaveSource | Command::AskScene | Command::Reload);
     }
-    // Elsewhere outside the dialogs only numbers are typed.
+    // Every other field outside a form takes a number, so it needs only the keys of numbers.
     let types =
         is_digit(key) || matches!(key, Key::E | Key::Delete | Key::Backspace) || modifiers.command;
     let operates =

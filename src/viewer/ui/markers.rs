@@ -14,7 +14,7 @@ const MOST_NAMED: usize = 16;
 
 pub fn show(painter: &Painter, picture: Rect, app: &App) {
     let (Some(document), Some(shown)) = (app.document(), app.pictures.shown()) else { return };
-    // The picture's camera, which may be a moment behind the document's.
+    // Markers follow the picture's camera, which may be a moment behind the document's.
     let overlay = Overlay { painter, picture, camera: shown.camera };
     if app.switches.aspect && app.comparison().is_none() {
         let [width, height] = document.scene.size;
@@ -42,7 +42,7 @@ pub fn show(painter: &Painter, picture: Rect, app: &App) {
     }
 }
 
-/// Text that can be read over any picture.
+/// Draws text on a dark ground, so that it can be read over any picture.
 pub fn tag(painter: &Painter, at: Pos2, anchor: Align2, text: &str) {
     let padding = vec2(6.0, 3.0);
     let text = painter.layout_no_wrap(text.to_owned(), FontId::proportional(13.0), theme::TEXT);
@@ -60,7 +60,7 @@ pub struct Overlay<'a> {
 impl Overlay<'_> {
     pub fn place(&self, point: DVec3) -> Option<Pos2> {
         let seen = navigate::project(&self.camera, self.picture.aspect_ratio().into(), point)?;
-        // Far outside, lines would only lose their precision.
+        // A point far outside the picture is dropped, since lines to it would lose their precision.
         let seen = Some(seen.as_vec2()).filter(|seen| seen.abs().max_element() < 100.0)?;
         Some(self.picture.center() + vec2(seen.x, -seen.y) * self.picture.size() / 2.0)
     }
@@ -95,7 +95,7 @@ impl Overlay<'_> {
         }
     }
 
-    /// A light that is out of sight is marked at the picture's edge, on its side.
+    /// Marks a light. One that is out of sight is marked at the picture's edge, on its side.
     fn light(&self, document: &Document, light: &Light, name: Option<&str>) {
         let (position, shine) = match light.shape {
             LightShape::Directional(travel) => {

@@ -17,7 +17,7 @@ const WIDEST: f32 = 620.0;
 
 pub fn show(context: &Context, view: Rect, app: &mut App) {
     let room = view.shrink(MARGIN);
-    // Less the card's own margins.
+    // A card's contents get the room that its margins and border leave.
     let width = room.width().min(WIDEST) - 26.0;
     let float = |name: &str, corner: Align2| {
         Area::new(Id::unique(name))
@@ -26,7 +26,7 @@ pub fn show(context: &Context, view: Rect, app: &mut App) {
             .constrain_to(view)
             .fade_in(false)
     };
-    let offered = app.content.scene().map(|open| open.keeping.offered.parts());
+    let offered = app.content.scene().map(|open| open.kept.offered.parts());
     if app.content.error().is_some() || app.pictures.failure().is_some() {
         float("error", Align2::CENTER_TOP).interactable(false).show(context, |ui| {
             theme::card().stroke(Stroke::new(1.0, theme::ERROR)).show(ui, |ui| {
@@ -189,11 +189,11 @@ fn caveats(ui: &mut Ui, app: &App) {
     }
 }
 
-/// The likely cause of the difference.
+/// Shows the likely cause of the difference between the pictures.
 fn hint(ui: &mut Ui, app: &mut App) {
-    let Some(inquiry) = app.content.comparing().and_then(|c| c.inquiry.as_ref()) else { return };
-    let color = if inquiry.has_found() { theme::WARNING } else { theme::DIM };
-    ui.add(Label::new(egui::RichText::new(inquiry.status()).color(color)).wrap());
+    let Some(search) = app.content.comparing().and_then(|c| c.search.as_ref()) else { return };
+    let color = if search.has_found() { theme::WARNING } else { theme::DIM };
+    ui.add(Label::new(egui::RichText::new(search.status()).color(color)).wrap());
     let button = Button::new("Explain the worst pixel");
     action(ui, app, button, "List its rays, and draw them", Command::ExplainWorstPixel);
 }

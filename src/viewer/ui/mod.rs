@@ -25,7 +25,7 @@ use egui::{
 };
 use web_time::Instant;
 
-use self::input::{Input, Places};
+use self::input::{Input, ViewLayout};
 pub use self::theme::{PANEL, install as install_theme};
 pub use self::view::Underlay;
 pub use self::widgets::count;
@@ -38,7 +38,7 @@ const PANEL_WIDTH: f32 = 324.0;
 #[derive(Default)]
 pub struct Interface {
     input: Input,
-    places: Places,
+    places: ViewLayout,
     view: view::View,
     thumbnails: Vec<Texture>,
     has_begun: bool,

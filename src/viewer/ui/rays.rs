@@ -20,7 +20,7 @@ const LIT: Color32 = theme::WARNING;
 const BLOCKED: Color32 = theme::ERROR;
 
 pub fn draw(overlay: &Overlay, explanation: &Explanation) {
-    // How far a ray that meets nothing is drawn.
+    // A ray that meets nothing is drawn half as long as the eye ray.
     let first = explanation.rays.first().and_then(|ray| ray.hit.as_ref());
     let reach = first.map_or(overlay.camera.distance(), |hit| 0.5 * f64::from(hit.t));
     for ray in explanation.rays.iter().take(MOST_RAYS) {
@@ -67,7 +67,8 @@ fn line(overlay: &Overlay, from: DVec3, to: DVec3, width: f32, color: Color32) {
     }
 }
 
-/// It starts unfolded in ray mode, whose picture it explains, and folded in the others.
+/// Shows the clicked pixel's card. It starts unfolded in ray mode, whose picture it explains, and
+/// folded in the other modes.
 pub fn card(context: &Context, view: Rect, app: &mut App) {
     let Some(clicked) = app.content.clicked() else { return };
     let ([x, y], [width, height]) = (clicked.pixel, clicked.size);
@@ -120,7 +121,7 @@ fn legend(ui: &mut Ui) {
     }
 }
 
-/// Only the lines in sight are laid out.
+/// Shows the explanation's text. Only the lines in sight are laid out.
 fn worked_example(ui: &mut Ui, text: &str) {
     let (lines, font) = (Vec::from_iter(text.lines()), FontId::monospace(11.5));
     let height = ui.fonts_mut(|fonts| fonts.row_height(&font));

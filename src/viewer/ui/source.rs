@@ -36,19 +36,21 @@ pub fn has_focus(context: &Context) -> bool {
 
 pub fn show(ui: &mut Ui, app: &mut App) {
     Frame::new().inner_margin(Margin::symmetric(12, 4)).show(ui, |ui| header(ui, app));
-    let Some(path) = app.editor.sheet().map(|sheet| sheet.path.clone()) else { return };
-    let (marks, goal) = (marks(app, &path), app.editor.goal.take());
-    let Some(sheet) = app.editor.sheet() else { return };
+    let Some(path) = app.editor.buffer().map(|buffer| buffer.path.clone()) else { return };
+    let (marks, scroll_to) = (marks(app, &path), app.editor.scroll_to.take());
+    let Some(buffer) = app.editor.buffer() else { return };
     ui.painter().rect_filled(ui.available_rect_before_wrap(), 0, theme::BACKDROP);
     let area = ScrollArea::both().id_salt(&path).auto_shrink(false);
-    match &sheet.content {
+    match &buffer.content {
         Content::Editable(text) => {
             let (size, mut text) = (ui.available_size(), text.as_str().to_owned());
-            if area.show(ui, |ui| editor(ui, &path, &mut text, size, &marks, goal)).inner {
+            if area.show(ui, |ui| editor(ui, &path, &mut text, size, &marks, scroll_to)).inner {
                 app.edit_source(text);
             }
         }
-        Content::ReadOnly(text, starts) => listing(ui, area, text.as_str(), starts, &marks, goal),
+        Content::ReadOnly(text, starts) => {
+            listing(ui, area, text.as_str(), starts, &marks, scroll_to)
+        }
         Content::None(reason) => {
             Frame::new().inner_margin(12).show(ui, |ui| widgets::note(ui, &*reason));
         }
@@ -56,11 +58,11 @@ pub fn show(ui: &mut Ui, app: &mut App) {
 }
 
 fn header(ui: &mut Ui, app: &mut App) {
-    let Some(sheet) = app.editor.sheet() else { return widgets::note(ui, "No scene is open.") };
-    let (path, writable, outdated) = (sheet.path.clone(), sheet.writable, sheet.outdated);
-    let editable = matches!(sheet.content, Content::Editable(..));
-    let too_long = matches!(sheet.content, Content::ReadOnly(..));
-    let unsaved = app.editor.sheet_is_unsaved();
+    let Some(buffer) = app.editor.buffer() else { return widgets::note(ui, "No scene is open.") };
+    let (path, writable, outdated) = (buffer.path.clone(), buffer.writable, buffer.outdated);
+    let editable = matches!(buffer.content, Content::Editable(..));
+    let too_long = matches!(buffer.content, Content::ReadOnly(..));
+    let unsaved = app.editor.buffer_is_unsaved();
     ui.horizontal(|ui| {
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let hint = "An address that holds this scene and view, to send to others";
@@ -125,7 +127,8 @@ fn marks(app: &App, path: &Path) -> Vec<Mark> {
         }
     };
     let mut marks = Vec::from_iter(app.content.error().and_then(fault(theme::ERROR)));
-    // The rest is about the last text that loaded, whose lines may since have moved.
+    // Warnings and the selection belong to the last text that loaded. After an error, its lines may
+    // have moved, so they are not marked.
     if let Some(document) = app.document().filter(|_| app.content.error().is_none()) {
         marks.extend(document.warnings.iter().filter_map(fault(theme::WARNING)));
         let place = document.selection.as_ref().map(|chosen| chosen.location(&document.scene));
@@ -136,14 +139,14 @@ fn marks(app: &App, path: &Path) -> Vec<Mark> {
     marks
 }
 
-/// Says whether the text was changed.
+/// Shows editable text, and says whether the user changed it.
 fn editor(
     ui: &mut Ui,
     path: &Path,
     text: &mut String,
     size: egui::Vec2,
     marks: &[Mark],
-    goal: Option<u32>,
+    scroll_to: Option<u32>,
 ) -> bool {
     let gutter = gutter_width(text.lines().count());
     // Lines never wrap, so each is one row.
@@ -166,7 +169,7 @@ fn editor(
     let response = output.response.response.accessible_name("Scene text");
     for (row, line) in output.galley.rows.iter().zip(1..) {
         let rows = row.rect().translate(output.galley_pos.to_vec2()).y_range();
-        if goal == Some(line) {
+        if scroll_to == Some(line) {
             let start = Rect::from_x_y_ranges(Rangef::point(response.rect.left()), rows);
             ui.scroll_to_rect(start, Some(Align::Center));
         }
@@ -175,18 +178,18 @@ fn editor(
     response.changed()
 }
 
-/// Draws only the lines that are in view.
+/// Shows text that is too long to edit. Only the lines in view are laid out.
 fn listing(
     ui: &mut Ui,
     mut area: ScrollArea,
     text: &str,
     starts: &[usize],
     marks: &[Mark],
-    goal: Option<u32>,
+    scroll_to: Option<u32>,
 ) {
     const HEIGHT: f32 = 16.0;
     ui.spacing_mut().item_spacing.y = 0.0;
-    if let Some(line) = goal {
+    if let Some(line) = scroll_to {
         let offset = line as f32 * HEIGHT - ui.available_height() / 2.0;
         area = area.vertical_scroll_offset(offset.max(0.0));
     }
@@ -208,7 +211,7 @@ fn gutter_width(lines: usize) -> f32 {
     14.0 + 7.3 * (lines.max(100).ilog10() + 1) as f32
 }
 
-/// A line's number, which stays at the left as the text scrolls, and its mark.
+/// Draws a line's number, which stays at the left as the text scrolls, and its mark.
 fn number(ui: &Ui, rows: Rangef, gutter: f32, line: u32, marks: &[Mark]) {
     let view = ui.clip_rect();
     if !view.y_range().intersects(rows) {

@@ -450,7 +450,7 @@ fn no_verdict_is_given_while_our_picture_lacks_a_file() {
             && app.pictures.settled().is_some_and(|ours| ours.pixels.is_some())
     });
     assert!(session.shows("Our picture lacks a.mtl") && !session.shows(" dB"));
-    assert!(session.app().content.comparing().unwrap().inquiry.is_none());
+    assert!(session.app().content.comparing().unwrap().search.is_none());
     fs::write(session.file("a.mtl"), "newmtl m\nKd 0 1 0\n").unwrap();
     session.wait_until(|app| {
         app.comparison().unwrap().verdict.as_ref().is_some_and(|v| v.psnr.is_some())
@@ -469,7 +469,7 @@ fn a_copied_camera_is_in_the_files_own_syntax() {
 #[test]
 fn the_gallery_opens_a_bundled_scene() {
     let mut session = Session::start(&[]);
-    let name = crate::viewer::folder::name(&session.app().gallery.exhibits[0].path);
+    let name = crate::viewer::folder::name(&session.app().gallery.examples[0].path);
     session.click(&name);
     session.wait_until(|app| app.document().is_some());
     assert_eq!(session.app().title(), format!("{name} - preview - scenelens"));
@@ -537,7 +537,7 @@ fn comparing_with_a_jobs_output_names_the_mistake_until_it_is_mended() {
     session.wait_until(|app| {
         app.content
             .comparing()
-            .is_some_and(|c| c.inquiry.as_ref().is_some_and(|inquiry| inquiry.has_found()))
+            .is_some_and(|c| c.search.as_ref().is_some_and(|search| search.has_found()))
     });
     assert!(session.shows("Shadows are missing"));
 
@@ -551,7 +551,7 @@ fn comparing_with_a_jobs_output_names_the_mistake_until_it_is_mended() {
         let verdict = app.comparison().unwrap().verdict.as_ref();
         verdict.is_some_and(|verdict| verdict.psnr == Some(f64::INFINITY))
     });
-    assert!(session.app().content.comparing().unwrap().inquiry.is_none());
+    assert!(session.app().content.comparing().unwrap().search.is_none());
 }
 
 #[test]

@@ -19,7 +19,7 @@ pub const SELECTED: Color32 = Color32::from_rgb(43, 98, 178);
 pub const GOOD: Color32 = Color32::from_rgb(118, 206, 140);
 pub const WARNING: Color32 = Color32::from_rgb(244, 194, 92);
 pub const ERROR: Color32 = Color32::from_rgb(255, 122, 116);
-/// Of x, y and z.
+/// The colours of the x, y and z axes.
 pub const AXES: [Color32; 3] = [ERROR, GOOD, ACCENT];
 
 pub fn install(context: &egui::Context) {
@@ -35,7 +35,7 @@ pub fn bar(across: i8, down: i8) -> Frame {
     Frame::new().inner_margin(Margin::symmetric(across, down))
 }
 
-/// Something that floats over the view.
+/// The frame of anything that floats over the view.
 pub fn card() -> Frame {
     bar(12, 9).fill(PANEL).corner_radius(7).stroke(Stroke::new(1.0, LINE))
 }
@@ -54,7 +54,7 @@ fn fonts() -> FontDefinitions {
     fonts
 }
 
-/// Two sheets, for the colour picker's copy button, whose symbol neither font has.
+/// Draws two pages for the colour picker's copy button, whose symbol neither font has.
 fn copy_icon(request: &GlyphRasterizerRequest) -> Option<RasterizedGlyph> {
     let side = (0.8 * request.font_size_px) as usize;
     let shift = side / 4;

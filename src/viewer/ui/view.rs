@@ -5,7 +5,7 @@ use egui::{
     Align2, Color32, CursorIcon, Painter, Rect, Stroke, StrokeKind, TextureId, Ui, Vec2, pos2, vec2,
 };
 
-use super::input::{Places, WIPE_REACH};
+use super::input::{ViewLayout, WIPE_REACH};
 use super::{Texture, markers, theme};
 use crate::viewer::app::App;
 use crate::viewer::comparison::{Comparison, Layout};
@@ -25,12 +25,12 @@ pub struct View {
 pub struct Underlay {
     pub texture: wgpu::Texture,
     pub pixels: Rect,
-    /// It is scaled for good, and not just as a draft, so filtering is worth its time.
+    /// Whether to filter the picture. That is worth its time for a scaled one, but not for a draft.
     pub smooth: bool,
 }
 
 impl View {
-    pub fn show(&mut self, ui: &mut Ui, app: &mut App) -> Places {
+    pub fn show(&mut self, ui: &mut Ui, app: &mut App) -> ViewLayout {
         let view = ui.max_rect().round_to_pixels(ui.pixels_per_point());
         let pixels = (view.size() * ui.pixels_per_point()).round();
         app.view_size = [pixels.x as u32, pixels.y as u32];
@@ -76,7 +76,7 @@ impl View {
                 "Drop a scene, a picture to compare, or an environment",
             );
         }
-        Places { view, picture }
+        ViewLayout { view, picture }
     }
 
     fn compare(&mut self, ui: &Ui, painter: &Painter, picture: Rect, comparison: &Comparison) {

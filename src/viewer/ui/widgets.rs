@@ -46,7 +46,7 @@ pub fn row<R>(ui: &mut Ui, label: &str, contents: impl FnOnce(&mut Ui) -> R) -> 
     ui.horizontal(line).inner
 }
 
-/// A row that only tells.
+/// A row that shows a value which cannot be edited.
 pub fn fact(ui: &mut Ui, label: &str, value: impl Into<String>) {
     row(ui, label, |ui| ui.add(Label::new(value.into()).truncate().selectable(true)));
 }
@@ -72,7 +72,7 @@ pub fn field<T: Clone + PartialEq>(
     });
 }
 
-/// Typing may go past the slider's end, as far as `most`.
+/// A slider and a number. A typed number may go past the slider's end, as far as `most`.
 pub fn slider(range: RangeInclusive<f32>, most: f32) -> impl FnOnce(&mut Ui, &mut f32) {
     move |ui, value| {
         ui.spacing_mut().slider_width = ui.available_width() - NUMBER_WIDTH - 6.0;
@@ -97,7 +97,7 @@ pub fn share(ui: &Ui, count: usize) -> f32 {
     ((ui.available_width() + gap) / count as f32 - gap).floor()
 }
 
-/// A swatch and three numbers, which may pass 1.
+/// A colour picker and three numbers, which may exceed 1.
 pub fn color(ui: &mut Ui, value: &mut Vec3) {
     let peak = value.max_element().max(1.0);
     let [r, g, b, _] = swatch(*value).to_array();
@@ -129,7 +129,7 @@ pub fn vector(speed: f64) -> impl FnOnce(&mut Ui, &mut DVec3) {
 }
 
 pub fn switch(ui: &mut Ui, value: &mut bool) {
-    // In line with the boxes that have a text, and so are not centred in a square.
+    // egui centres a box without a label in a square, so it is moved into line with labelled ones.
     ui.add_space((ui.spacing().icon_width - ROW_HEIGHT) / 2.0);
     ui.add(egui::Checkbox::without_text(value));
 }
@@ -160,7 +160,7 @@ pub fn list_item(ui: &mut Ui, selected: bool, color: Option<Color32>, text: &str
     ui.add(item).accessible_name(text)
 }
 
-/// A list in a well, at most `height` high, of which only the rows in sight are laid out.
+/// A scrolling list on a dark ground, at most `height` high, of which only the rows in sight are laid out.
 pub fn list(
     ui: &mut Ui,
     area: egui::ScrollArea,
@@ -177,7 +177,7 @@ pub fn list(
     });
 }
 
-/// About four significant digits, with no trailing zeros.
+/// A number to about four significant digits, with no trailing zeros.
 pub fn short(value: f64) -> String {
     let decimals = match value.abs() {
         size if size >= 1e6 || (1e-9..1e-3).contains(&size) => return format!("{value:.1e}"),
@@ -195,7 +195,7 @@ pub fn numbers<T: Into<f64>>(values: impl IntoIterator<Item = T>) -> String {
     values.into_iter().map(|value| short(value.into())).collect::<Vec<_>>().join(",  ")
 }
 
-/// Such as `1 light` or `2,900,000 shapes`.
+/// A number and its noun, such as `1 light` or `2,900,000 shapes`.
 pub fn count(number: u64, noun: &str) -> String {
     let digits = number.to_string();
     let groups: Vec<_> = digits.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();

@@ -17,7 +17,7 @@ pub fn claim(window: &Window) {
         }
         Ok(())
     };
-    // It fails where a window manager has yet to show the window, and will then give it the focus.
+    // The request fails if a window manager has yet to show the window. It will then give the focus.
     attempt().ok();
 }
 

@@ -13,7 +13,7 @@ pub struct Latency {
     /// The orders that input has caused and no picture has answered, with its times.
     waiting: Vec<(u64, Instant)>,
     serial: u64,
-    /// There has been a picture. A pointer that lies over a new window is not waiting for one.
+    /// Whether a picture has been shown. Input before that is not timed, since it waits for a load.
     started: bool,
 }
 
@@ -31,7 +31,7 @@ impl Latency {
         }
     }
 
-    /// After a pass of the interface, with the serial of the latest order.
+    /// Is called after a pass of the interface, with the serial of the latest order.
     pub fn ordered(&mut self, serial: u64) {
         if let Some(input) = self.unseen.take().filter(|_| serial > self.serial) {
             self.unpainted.get_or_insert(input);
@@ -40,7 +40,7 @@ impl Latency {
         self.serial = serial;
     }
 
-    /// After a paint, with the serial of the picture in it.
+    /// Is called after a paint, with the serial of the picture in it.
     pub fn presented(&mut self, serial: u64) {
         self.started |= serial > 0;
         let answered =

@@ -108,7 +108,7 @@ fn lens(ui: &mut Ui, document: &mut Document) {
     widgets::note(ui, "The traced modes blur. Double-click the picture to focus on a point.");
 }
 
-/// One that blurs plainly but not wildly, for a file that gives none.
+/// An aperture that blurs plainly but not wildly, for a file that gives none.
 fn usual_aperture(camera: &Camera) -> f64 {
     camera.distance() / 40.0
 }

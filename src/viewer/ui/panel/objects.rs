@@ -9,7 +9,7 @@ use crate::viewer::document::{Document, Selection};
 use crate::viewer::ui::theme;
 use crate::viewer::ui::widgets::{self, ROW_HEIGHT, fact, numbers, section};
 
-/// What the selection's part takes at most. The outliner keeps one height, so that a click on a
+/// The most height that the selection's facts take. The outliner keeps one height, so that a click on a
 /// row does not move the row.
 const SELECTION_HEIGHT: f32 = 290.0;
 
@@ -46,7 +46,7 @@ pub fn show(ui: &mut Ui, app: &mut App, height: f32) {
     }
 }
 
-/// Says whether the user asked to edit the material.
+/// Shows what is known of the selection, and says whether the user asked to edit its material.
 fn facts(ui: &mut Ui, document: &Document, selection: &Selection) -> bool {
     let Some(node) = selection.path.last().map(|&node| &document.scene.nodes[node]) else {
         return false;
@@ -104,7 +104,7 @@ fn outliner(ui: &mut Ui, document: &mut Document, height: f32) {
     }
 }
 
-/// Says whether the row is to be opened or closed.
+/// Shows a row of the outliner, and says whether the user asked to open or close it.
 fn line(ui: &mut Ui, document: &mut Document, row: usize) -> bool {
     const INDENT: f32 = 10.0;
     const DEEPEST: usize = 12;

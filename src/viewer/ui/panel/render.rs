@@ -111,7 +111,7 @@ pub fn show(ui: &mut Ui, app: &mut App) {
     }
 }
 
-/// Only for a scene that the dialects read differently.
+/// Offers the choice of dialect, if the dialects read this scene differently.
 fn dialect(ui: &mut Ui, app: &mut App) {
     let points = app.document().into_iter().flat_map(|document| &document.disagreements);
     let (current, points) = (app.dialect(), Vec::from_iter(points.cloned()));
