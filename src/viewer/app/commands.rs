@@ -33,7 +33,7 @@ pub enum Command {
     CancelRender,
     CopyCamera,
     /// Copies the `render` command for this view.
-    CopyCommand,
+    CopyFlags,
     CopyLink,
     SaveSource,
     SaveSourceCopy,
@@ -108,7 +108,7 @@ impl App {
             Command::Screenshot => self.screenshot(),
             Command::CancelRender => self.cancel_render(),
             Command::CopyCamera => self.copy_camera(),
-            Command::CopyCommand => self.copy_command(),
+            Command::CopyFlags => self.copy_command(),
             Command::CopyLink => self.copy_link(),
             Command::SaveSource => self.when_encodable(Self::save_source),
             Command::SaveSourceCopy => self.when_encodable(Self::save_source_copy),

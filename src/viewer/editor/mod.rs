@@ -189,7 +189,8 @@ impl Editor {
         if buffer.outdated {
             return Err(io::Error::other("it has changed since you began to edit it"));
         }
-        write(&buffer.path, &draft.text)?;
+        let bytes = draft.text.encode().map_err(io::Error::other)?;
+        output::write_whole(&buffer.path, |file| file.write_all(&bytes))?;
         // A draft that stays in the store is the file's own text, and does no harm.
         self.discard().ok();
         Ok(())
@@ -203,20 +204,13 @@ impl Editor {
         };
         let folder = path.parent().filter(|_| *writable).unwrap_or(folder);
         let (name, stem) = (super::folder::name(path), super::folder::stem(path));
-        let numbered = |number| match number {
-            1 => folder.join(&name),
-            _ => folder.join(format!("{stem}-{number}{}", &name[stem.len()..])),
-        };
-        let mut number = 1;
-        while numbered(number).symlink_metadata().is_ok() {
+        let mut number = 0;
+        let next_name = || {
             number += 1;
-        }
-        write(&numbered(number), text)?;
-        Ok(numbered(number))
+            let suffix = if number == 1 { String::new() } else { format!("-{number}") };
+            folder.join(format!("{stem}{suffix}{}", &name[stem.len()..]))
+        };
+        let bytes = text.encode().map_err(io::Error::other)?;
+        output::write_new(next_name, |file| file.write_all(&bytes))
     }
-}
-
-fn write(path: &Path, text: &Text) -> io::Result<()> {
-    let bytes = text.encode().map_err(io::Error::other)?;
-    output::write_whole(path, |file| file.write_all(&bytes))
 }

@@ -52,7 +52,7 @@ pub fn show(ui: &mut Ui, app: &mut App) {
     let own_syntax = app.document().is_some_and(|document| document.format.write_camera.is_some());
     let camera = ("Copy camera", "This view, in the open file's own syntax", Command::CopyCamera);
     let command =
-        ("Copy command", "The `scenelens render` command for this view", Command::CopyCommand);
+        ("Copy command", "The `scenelens render` command for this view", Command::CopyFlags);
     if own_syntax { buttons(ui, app, [camera, command]) } else { buttons(ui, app, [command]) }
 }
 
