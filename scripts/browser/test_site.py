@@ -194,6 +194,8 @@ class Site(SiteTest):
                 if (window.event?.isTrusted && window.event instanceof UIEvent) click.call(this);
             };
         """)
+        # Playwright catches dialogs only while something listens, and is slow to begin.
+        self.page.on("filechooser", lambda _: None)
         self.open_balls()
         home = self.screenshot()
 
@@ -212,15 +214,18 @@ class Site(SiteTest):
         self.click(FILE_MENU)
         opens("tap.scene", lambda: self.page.touchscreen.tap(*OPEN_ITEM))
 
-        # The page does not foresee a key of another alphabet, and so offers a button.
-        self.page.dispatch_event("#keys", "keydown", {"key": "щ", "code": "KeyO", "ctrlKey": True})
-        self.page.dispatch_event("#keys", "keyup", {"key": "щ", "code": "KeyO"})
-        opens("button.scene", self.page.get_by_role("button", name="Choose a file").click)
-
         with self.page.expect_file_chooser() as dialog:
             self.page.keyboard.press("c")
         dialog.value.set_files(home)
-        self.shows("button.scene", "ray")
+        self.shows("tap.scene", "ray")
+
+        # The page does not foresee Compare's key in another alphabet, and so offers a button.
+        for kind in ("keydown", "keyup"):
+            self.page.dispatch_event("#keys", kind, {"key": "\u0441", "code": "KeyC"})
+        with self.page.expect_file_chooser() as dialog:
+            self.page.get_by_role("button", name="Choose a file").click()
+        dialog.value.set_files(home)
+        self.until(self.page.locator("#notice").is_hidden)
 
     def test_edits_are_offered_back_after_the_page_is_reloaded(self) -> None:
         self.open_balls()

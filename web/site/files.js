@@ -122,25 +122,21 @@ function unreadable(cause) {
 
 /** Takes the answer of the `<input>` whose dialog is open. */
 let asking;
-/** The dialog that the user's gesture has opened, until the viewer asks for it. */
-let early;
+/** The answers of the dialogs that gestures have opened and the viewer has yet to ask for, oldest first. */
+const early = new Set();
 
 /** Opens a dialog during the gesture that will make the viewer ask for one. Safari allows no other time. */
 export function chooseEarly(folder) {
-  const own = (early = { folder, paths: showDialog(folder, false) });
-  const unclaimed = (paths) => {
-    if (early !== own) return;
-    early = undefined;
-    if (paths.length > 0) listener.dropped(paths);
-  };
-  own.paths.then((paths) => setTimeout(unclaimed, UNCLAIMED_MS, paths));
+  const answer = showDialog(folder, false);
+  early.add(answer);
+  const unclaimed = (paths) => early.delete(answer) && paths.length > 0 && listener.dropped(paths);
+  answer.then((paths) => setTimeout(unclaimed, UNCLAIMED_MS, paths));
 }
 
 /** Gives the paths that the user chooses in the browser's dialog. */
 export function choose(folder) {
-  const opened = early?.folder === folder ? early.paths : undefined;
-  early = undefined;
-  return opened ?? showDialog(folder, true);
+  const [answer] = early;
+  return early.delete(answer) ? answer : showDialog(folder, true);
 }
 
 /** `late` says that the gesture has ended, so that the browser may silently show nothing. */
