@@ -8,7 +8,6 @@ import package::receipt::sign_receipt;
 const COUNTERS = 256u;
 // Successive samples of a chain are alike, so this many are worth one independent sample.
 const CORRELATION = 8.0;
-const SPLIT = 8.0;
 
 @group(0) @binding(25) var<storage, read_write> census: Census;
 
@@ -42,7 +41,7 @@ fn main(@builtin(local_invocation_index) lane: u32) {
         let brightness = all.x / max(all.y, 1.0);
         if parameters.phase == SURVEY {
             // A path of this brightness is found as often by plain samples as, in effect, by chains.
-            census.threshold = SPLIT * brightness * parameters.easy_share / (1.0 - parameters.easy_share);
+            census.threshold = CORRELATION * brightness * parameters.easy_share / (1.0 - parameters.easy_share);
         }
         if parameters.phase == RUNNING {
             let per_splat = brightness * f32(frame.tile_size.x * frame.tile_size.y) / max(all.z, 1.0);

@@ -21,7 +21,6 @@ import package::sampler::{fractions, hash4};
 
 // The share of small steps that reconnect.
 const RECONNECTING = 0.6;
-const REGENERATE = 1u;
 const NOT_RATIONED = 0xffffffffu;
 // This bit of a pixel's index says that the sample lies in a negative lobe of the pixel filter.
 const NEGATIVE = 0x80000000u;
@@ -29,9 +28,14 @@ const NEGATIVE = 0x80000000u;
 // For each pixel and channel, the low word and the high word.
 @group(0) @binding(24) var<storage, read_write> splats: array<atomic<u32>>;
 
-// A mutation whose path is being traced.
-struct Proposal {
+// What a path brings to which pixel.
+struct Sample {
+    color: vec3f,
     pixel: u32,
+}
+
+// What decides a mutation's fate, besides its path.
+struct Proposal {
     // It is accepted if its chance is greater than this.
     coin: f32,
     // The pixel that it would have been on without quotas.
@@ -48,33 +52,12 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
     if (*chain).done >= dispatch.goal {
         return;
     }
-    var path: Path;
-    var proposal: Proposal;
     // Bound: the goal. Where the driver has cut the loops, it ends this one too.
     loop {
-        if !path.alive {
-            proposal = begin_mutation();
-            var place = fractions(proposed(0u)).xy * vec2f(frame.tile_size);
-            let pixel = min(vec2u(place), frame.tile_size - 1u);
-            proposal.pixel = pixel.y * frame.tile_size.x + pixel.x;
-            @if(pixel_filter) {
-                let filtered = sample_filter(saturate(place - vec2f(pixel)));
-                place = vec2f(pixel) + filtered.place;
-                proposal.pixel |= select(0u, NEGATIVE, filtered.weight < 0.0);
-            }
-            path = path_start(film_at(place));
-        }
-        var steps = 0u;
-        // Bound: a path ends within its greatest depth, or its fuel.
-        loop {
-            path_step(&path);
-            steps++;
-            continuing {
-                break if !path.alive || steps == REGENERATE;
-            }
-        }
-        if loops_are_whole() && !path.alive {
-            end_mutation(proposal, hard_part(finite_or_black(path.radiance), finite_or_black(path.direct)));
+        let proposal = begin_mutation();
+        let sample = trace_proposal();
+        if loops_are_whole() {
+            end_mutation(proposal, sample);
         }
         continuing {
             break if working[own_slot].done >= dispatch.goal;
@@ -133,6 +116,28 @@ fn begin_mutation() -> Proposal {
     return proposal;
 }
 
+// Follows the path that the mutation proposes. The lanes wait for the longest of their paths: to
+// start a new mutation at each step, as path mode starts a new sample, costs as much as it saves.
+fn trace_proposal() -> Sample {
+    var place = fractions(proposed(0u)).xy * vec2f(frame.tile_size);
+    let pixel = min(vec2u(place), frame.tile_size - 1u);
+    var index = pixel.y * frame.tile_size.x + pixel.x;
+    @if(pixel_filter) {
+        let filtered = sample_filter(saturate(place - vec2f(pixel)));
+        place = vec2f(pixel) + filtered.place;
+        index |= select(0u, NEGATIVE, filtered.weight < 0.0);
+    }
+    var path = path_start(film_at(place));
+    // Bound: a path ends within its greatest depth, or its fuel.
+    loop {
+        path_step(&path);
+        continuing {
+            break if !path.alive;
+        }
+    }
+    return Sample(hard_part(finite_or_black(path.radiance), finite_or_black(path.direct)), index);
+}
+
 // The chain whose bootstrap sample this one starts at, by systematic resampling.
 fn chosen_seed() -> u32 {
     let wanted = (f32(chain_id) + 0.5) / f32(parameters.chains) * seeds[parameters.chains - 1u].cumulative;
@@ -143,9 +148,10 @@ fn chosen_seed() -> u32 {
     return first;
 }
 
-// Accepts or rejects a proposal whose path has brought `color`. Its score is its brightness.
-fn end_mutation(proposal: Proposal, color: vec3f) {
+// Accepts or rejects a proposal. A sample's score is its brightness.
+fn end_mutation(proposal: Proposal, sample: Sample) {
     let chain = &working[own_slot];
+    let color = sample.color;
     let score = largest(color);
     // The survey measured another score.
     if parameters.phase == BOOTSTRAP && (*chain).done == parameters.since {
@@ -169,13 +175,13 @@ fn end_mutation(proposal: Proposal, color: vec3f) {
     let running = parameters.phase == RUNNING;
     let chance = select(1.0, min(score * proposal_ratio() / max((*chain).score, 1e-36), 1.0), running);
     var left = vec4f(color, chance);
-    var pixel = proposal.pixel;
+    var pixel = sample.pixel;
     (*chain).earned += 1.0 - chance;
     if proposal.coin < chance {
         left = vec4f((*chain).color, (*chain).earned);
         pixel = (*chain).pixel;
         (*chain).color = color;
-        (*chain).pixel = proposal.pixel;
+        (*chain).pixel = sample.pixel;
         (*chain).score = score;
         (*chain).earned = select(0.0, chance, running);
         accept_proposal();

@@ -6,13 +6,15 @@ import package::metropolis::chain::{mutation, proposed};
 import package::metropolis::state::parameters;
 import package::sampler::{fractions, hash4};
 
-// About half of the pixels are open at a time, so this is almost never reached.
+// Most pixels are open over half of the time, so this is almost never reached.
 const MOST_REDRAWS = 24u;
-// The demand that moved proposals add to every open pixel, over the mean. A pixel takes its ration
-// if it is open for 1 / (its own demand + this) of the time.
-const MOVED_DEMAND = 0.8;
+// An open pixel gets its own demand and that of moved proposals, so it is open for RATION / (the
+// sum of the two) of the time. Both are shares of the mean demand, and are fitted to the original's
+// pictures: its one chain spends a pixel's quota in bursts, which no mean can tell.
+const RATION = 0.7;
+const MOVED_DEMAND = 0.3;
 // A pixel's demand is judged as if it and the mean were this much greater, since both start at 0.
-const PRIOR_DEMAND = 1.0;
+const PRIOR_DEMAND = 0.25;
 
 // The rationed proposals that have landed on each pixel, and those that had when this epoch began.
 @group(0) @binding(26) var<storage, read_write> demand: array<atomic<u32>>;
@@ -29,7 +31,7 @@ fn obey_quota() -> u32 {
         let relative = (f32(demand_before[pixel_under(film)]) + PRIOR_DEMAND) / (parameters.mean_demand + PRIOR_DEMAND);
         redraws++;
         let numbers = hash4(vec4u(mutation.key, 0x80000000u + redraws));
-        var open = fractions(numbers).z * (relative + MOVED_DEMAND) < 1.0;
+        var open = fractions(numbers).z * (relative + MOVED_DEMAND) < RATION;
         film = select(numbers.xy, film, open);
         continuing {
             break if open || redraws == MOST_REDRAWS;

@@ -86,8 +86,10 @@ pub fn write_linear(path: &Path, picture: &Picture, attributes: Attributes) -> i
     if FileKind::of(path)? == FileKind::Pfm {
         return write_whole(path, |file| {
             write!(file, "PF\n{width} {height}\n-1.0\n")?;
-            let mut values = picture.pixels.rchunks(width).flatten().flat_map(|pixel| &pixel[..3]);
-            values.try_for_each(|value| file.write_all(&value.to_le_bytes()))
+            picture.pixels.rchunks(width).try_for_each(|row| {
+                let colors = row.iter().map(|&[r, g, b, _]| [r, g, b].map(f32::to_le_bytes));
+                file.write_all(bytemuck::cast_slice(&Vec::from_iter(colors)))
+            })
         });
     }
     let channels = openexr::SpecificChannels::rgba(|at: openexr::Vec2<usize>| {

@@ -18,6 +18,10 @@ use crate::{limits, output};
 const MOST_LOSSES: u32 = 3;
 /// Saving takes at most one part in this many of the time.
 const SAVING_SHARE: u32 = 25;
+/// About what it takes to read one pixel's state back, and the pixels whose state is as large as a
+/// Markov chain's. They say when the first checkpoint is due, before any has been timed.
+const PIXEL_SAVING: Duration = Duration::from_nanos(40);
+const CHAIN_PIXELS: u64 = 16;
 
 /// What a run needs next.
 pub enum Turn {
@@ -235,7 +239,10 @@ impl Run {
             return Ok(Some(Phase::Draining(Reason::Refresh)));
         }
         let has_news = progress.spp > self.reached[self.index].spp;
-        if has_news && now >= self.next_safety && self.safeguard.is_none() {
+        let items =
+            renderer.settings().region().pixels() + CHAIN_PIXELS * u64::from(renderer.chains());
+        let is_worth_saving = now - began >= SAVING_SHARE * PIXEL_SAVING * items as u32;
+        if has_news && is_worth_saving && now >= self.next_safety && self.safeguard.is_none() {
             (self.safeguard, self.paused) = (Some((progress, renderer.checkpoint()?)), now);
             renderer.advance(budget, goal)?;
         }

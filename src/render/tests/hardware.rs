@@ -67,7 +67,7 @@ fn chains_that_are_cloned_for_a_longer_render_keep_the_pictures_brightness() {
         Renderer::new(&Gpu::forced("-few_lanes"), Arc::clone(&shot.scene), shot.settings);
     finish(&mut renderer, 600);
     assert_eq!(renderer.chains(), 512);
-    let picture = finish(&mut renderer, 2600);
+    let picture = finish(&mut renderer, 1400);
     assert!(colors(&picture).all(|color| (color.x - 0.5).abs() < 0.1));
     assert_grey(colors(&picture).sum::<Vec3>() / 4096.0, 0.5, 1e-3);
     assert!(renderer.chains() > 512);

@@ -71,22 +71,23 @@ pub fn measure(gpu: &Gpu, subject: &Subject, size: [u32; 2]) -> Result<SceneRepo
     path.metropolis.stratification = 0.0;
     let mut denoised = path.clone();
     denoised.finish.denoise = true;
-    let mut renderer = Renderer::new(gpu, Arc::clone(&scene), denoised);
+    let mut renderer = Renderer::new(gpu, Arc::clone(&scene), denoised.clone());
     show(&mut renderer)?;
     let first_picture_seconds = began.elapsed().as_secs_f64();
     let path_frame = orbit(&mut renderer)?;
 
-    let runs = if subject.metropolis { 2 } else { 1 };
-    let (path_rate, path_error) = race(&mut renderer, &path, runs)?;
+    let (path_rate, path_runs) =
+        race(&mut renderer, &path, if subject.metropolis { 2 } else { 1 })?;
     let mlt = subject.metropolis.then(|| -> Result<_> {
-        let (rate, error) =
-            race(&mut renderer, &Settings { mode: Mode::Mlt, ..path.clone() }, runs)?;
-        let rate_ratio = rate.samples_per_second / path_rate.samples_per_second;
+        // Errors are relative to the true picture, which the denoiser comes near enough for that.
+        renderer.configure(Settings { seed: renderer.settings().seed, ..denoised });
+        let truth = renderer.fetch(Renderer::picture)?;
+        let (rate, runs) = race(&mut renderer, &Settings { mode: Mode::Mlt, ..path.clone() }, 2)?;
         Ok(Metropolis {
-            rate,
+            rate_ratio: rate.samples_per_second / path_rate.samples_per_second,
+            error_ratio: runs.error_seconds(&truth) / path_runs.error_seconds(&truth),
             chains: renderer.chains(),
-            rate_ratio,
-            error_ratio: error / path_error,
+            rate,
         })
     });
     let mlt = mlt.transpose()?;
@@ -146,14 +147,20 @@ fn orbit(renderer: &mut Renderer) -> Result<Frame> {
     })
 }
 
-/// Renders for a fixed time with so many seeds. Returns the last rate and, from two seeds, the error
-/// times the seconds that it took.
-fn race(renderer: &mut Renderer, settings: &Settings, seeds: u64) -> Result<(Rate, f64)> {
+/// Renders of one view that differ only in their seeds.
+#[derive(Default)]
+struct Runs {
+    pictures: Vec<Picture>,
+    mean_seconds: f64,
+}
+
+/// Renders for a fixed time with each of so many seeds. Returns the last rate.
+fn race(renderer: &mut Renderer, settings: &Settings, seeds: u64) -> Result<(Rate, Runs)> {
     let gpu = renderer.gpu().clone();
     // Some drivers compile a shader only when it first runs.
     renderer.configure(Settings { seed: u64::MAX, ..settings.clone() });
     renderer.step(Duration::MAX, 1)?;
-    let (mut pictures, mut seconds) = (Vec::new(), 0.0);
+    let mut runs = Runs::default();
     let mut rate = Rate { samples_per_second: 0.0, kernel_share: None, lanes: 0 };
     for seed in 0..seeds {
         renderer.configure(Settings { seed, ..settings.clone() });
@@ -167,26 +174,25 @@ fn race(renderer: &mut Renderer, settings: &Settings, seeds: u64) -> Result<(Rat
             kernel_share: clock().map(|kernels| kernels.as_secs_f64() / took),
             lanes: WORKGROUP_LANES * gpu.take_counts().most_workgroups,
         };
-        seconds += took / seeds as f64;
+        runs.mean_seconds += took / seeds as f64;
         if seeds > 1 {
-            pictures.push(renderer.fetch(Renderer::picture)?);
+            runs.pictures.push(renderer.fetch(Renderer::picture)?);
         }
     }
-    Ok((rate, pictures.first_chunk().map_or(f64::NAN, |[a, b]| relative_error(a, b) * seconds)))
+    Ok((rate, runs))
 }
 
-/// The mean of (a - truth)² / (truth² + 0.01) with values clamped at 4, as two independent pictures
-/// tell it: half of their squared difference is one's variance.
-fn relative_error(a: &Picture, b: &Picture) -> f64 {
-    let channels = |picture: &Picture| -> Vec<f64> {
-        picture
-            .pixels
-            .iter()
-            .flat_map(|pixel| &pixel[..3])
-            .map(|&v| f64::from(v.min(4.0)))
-            .collect()
-    };
-    let (a, b) = (channels(a), channels(b));
-    let each = a.iter().zip(&b).map(|(a, b)| 0.5 * (a - b).powi(2) / (a * b + 0.01));
-    each.sum::<f64>() / a.len() as f64
+impl Runs {
+    /// The error that one second would leave. The error is the mean of (a - truth)² / (truth² + 0.01)
+    /// with values clamped at 4; half of the squared difference of two runs is one's variance.
+    fn error_seconds(&self, truth: &Picture) -> f64 {
+        let [a, b, truth] = [&self.pictures[0], &self.pictures[1], truth].map(|picture| {
+            picture.pixels.iter().flat_map(|pixel| &pixel[..3]).map(|&v| f64::from(v.min(4.0)))
+        });
+        let each = a
+            .zip(b)
+            .zip(truth)
+            .map(|((a, b), truth)| 0.5 * (a - b).powi(2) / (truth * truth + 0.01));
+        each.sum::<f64>() / (3 * self.pictures[0].pixels.len()) as f64 * self.mean_seconds
+    }
 }

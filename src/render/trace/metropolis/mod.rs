@@ -49,7 +49,7 @@ const BOOTSTRAP_TURNS: u32 = 16;
 const SHORTEST_CHAIN: f32 = 256.0;
 /// Quotas drive chains away from where the bootstrap put them. They settle in about this many large
 /// steps, so under quotas each chain is to make as many.
-const SETTLING_STEPS: f32 = 256.0;
+const SETTLING_STEPS: f32 = 512.0;
 /// The whole that the shares of the samples are counted in.
 const PARTS: u64 = 64;
 

@@ -13,7 +13,7 @@
 use crate::gpu::{Binding, Gpu, Step};
 
 /// An epoch adds this share to the mutations so far, and has at least this many turns.
-const EPOCH_GROWTH: f64 = 0.2;
+const EPOCH_GROWTH: f64 = 0.03;
 const SHORTEST_EPOCH: u32 = 4;
 /// Demand is counted until its mean is this. It has then settled, and no count has overflowed.
 const ENOUGH_DEMAND: f64 = 4096.0;
@@ -42,7 +42,7 @@ impl Quota {
     /// The turns in an epoch that begins after so many mutations; `None` for the last, which has
     /// no end and counts nothing.
     pub fn epoch_turns(&self, mutations: u64, chains: u32) -> Option<u32> {
-        let wanted = (EPOCH_GROWTH * mutations as f64).max(0.1 / self.per_mutation);
+        let wanted = EPOCH_GROWTH * (mutations as f64).max(1.0 / self.per_mutation);
         (f64::from(self.mean_demand(mutations)) < ENOUGH_DEMAND)
             .then(|| ((wanted / f64::from(chains)) as u32).max(SHORTEST_EPOCH))
     }
