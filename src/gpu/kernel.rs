@@ -38,7 +38,7 @@ struct Compiled {
 /// A kernel with its resources and its size: all that one dispatch needs.
 #[derive(Clone)]
 pub struct Launch {
-    kernel: Kernel,
+    pub kernel: Kernel,
     group: wgpu::BindGroup,
     pub workgroups: [u32; 2],
 }

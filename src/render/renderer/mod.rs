@@ -136,7 +136,7 @@ impl Renderer {
         self.outfits.iter_mut().flat_map(|own| &mut own.tracer).for_each(Tracer::drop_picture);
         let keeps_tables = self.settings.shows_light_of(&settings);
         if !keeps_tables {
-            self.outfits.iter_mut().for_each(|outfit| outfit.tracer = None);
+            self.outfits.iter_mut().flat_map(|own| &mut own.tracer).for_each(Tracer::unbind);
             self.history.forget();
         }
         self.settings.finish.clone_from(&settings.finish);

@@ -88,6 +88,22 @@ fn a_view_that_was_moved_to_is_the_same_as_one_that_was_begun_with() {
 }
 
 #[test]
+fn an_edited_material_shows_in_the_next_frame_and_keeps_the_pictures_buffers() {
+    let mut edited = renderer("lantern.scene", "", |s| s.finish.denoise = true);
+    show(&mut edited, 2);
+    let mut settings = edited.settings().clone();
+    Arc::make_mut(&mut settings.look.materials).iter_mut().for_each(|own| own.color.x *= 0.5);
+    edited.gpu().take_counts();
+    edited.configure(settings.clone());
+    assert!(edited.frame(pace(2), true).unwrap().is_some());
+    // Only the tables of materials and of emitters, and the bind groups that hold them.
+    assert!(edited.gpu().take_counts().allocations <= 7);
+    edited.show_again();
+    let mut fresh = Renderer::new(edited.gpu(), edited.scene().clone(), settings);
+    assert_eq!(show(&mut edited, 2).1, show(&mut fresh, 2).1);
+}
+
+#[test]
 fn a_queue_that_answers_a_frame_late_still_gets_a_picture_in_every_frame() {
     let mut renderer = renderer("lantern.scene", "", |s| s.finish.denoise = true);
     show(&mut renderer, 1);

@@ -101,8 +101,8 @@ impl PixelIntegrator {
 }
 
 impl Integrator for PixelIntegrator {
-    fn warm_up(&self) -> Vec<Step> {
-        vec![self.schedule.warm_up()]
+    fn schedules(&mut self) -> Vec<&mut Schedule> {
+        vec![&mut self.schedule]
     }
 
     fn restart(&mut self) -> Step {

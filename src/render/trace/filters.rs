@@ -15,7 +15,7 @@ pub struct Filters {
     resolve: Launch,
     reprojection: Option<Reprojection>,
     denoiser: Option<Denoiser>,
-    upsampler: Option<Upsampler>,
+    pub upsampler: Option<Upsampler>,
     /// `Rgba32Float`. It may be larger than the picture, which is then its top left corner.
     pub output: wgpu::Texture,
     costs: Costs,

@@ -29,6 +29,7 @@ pub use self::metropolis::{
     Census, Chain, MLT_CONSTANTS, MltParameters, Phase, Seed, from_version_1,
 };
 use self::plan::Plan;
+use self::schedule::Schedule;
 pub use self::schedule::{Dispatch, SCHEDULE_CONSTANTS, WORKGROUP_LANES};
 pub use self::tracer::{Pace, Tracer};
 use super::film::Film;
@@ -71,8 +72,8 @@ pub trait Aggregate: Send {
 
 /// A way to spend samples on an aggregate. It only plans work; a [`Tracer`] submits that.
 trait Integrator: Send {
-    /// See [`schedule::Schedule::warm_up`].
-    fn warm_up(&self) -> Vec<Step>;
+    /// Those of all its kernels that trace.
+    fn schedules(&mut self) -> Vec<&mut Schedule>;
 
     /// Forgets the samples, and returns the step that has the device do so.
     fn restart(&mut self) -> Step;

@@ -53,8 +53,15 @@ struct Cursor {
     first: u32,
 }
 
+enum Resource {
+    Buffer(wgpu::Buffer),
+    Texture(wgpu::TextureView),
+}
+
 pub struct Schedule {
     launch: Launch,
+    /// What it binds besides the scene, to bind again when the scene's tables are replaced.
+    own: Vec<(&'static str, Resource)>,
     buffer: wgpu::Buffer,
     /// What all its dispatches have in common.
     common: Dispatch,
@@ -78,12 +85,28 @@ impl Schedule {
         let buffer = context.gpu.uniform("dispatch", &Dispatch::single());
         let bindings = [own, &[("dispatch", Binding::Buffer(&buffer))]].concat();
         let launch = context.bind(kernel, &bindings, [1, RUN]);
+        let keep = |&(name, binding)| match binding {
+            Binding::Buffer(buffer) => (name, Resource::Buffer(buffer.clone())),
+            Binding::Texture(view) => (name, Resource::Texture(view.clone())),
+            _ => unreachable!("a tracing kernel's own resources are buffers and textures"),
+        };
+        let own = bindings.iter().map(keep).collect();
         let (common, cursor, cost) = (Dispatch::single(), Cursor::default(), cost.clone());
         let few_lanes = context.gpu.capabilities.few_lanes;
-        let mut schedule = Self { launch, buffer, common, cursor, longest_pass, few_lanes, cost };
+        let mut schedule =
+            Self { launch, own, buffer, common, cursor, longest_pass, few_lanes, cost };
         let [width, height] = context.settings.region().size;
         schedule.set_lanes(LANES * width.div_ceil(8) * height.div_ceil(8));
         schedule
+    }
+
+    /// Binds the scene's present tables.
+    pub fn rebind(&mut self, context: &Context) {
+        let own = self.own.iter().map(|(name, resource)| match resource {
+            Resource::Buffer(buffer) => (*name, Binding::Buffer(buffer)),
+            Resource::Texture(view) => (*name, Binding::Texture(view)),
+        });
+        self.launch = context.bind(&self.launch.kernel, &Vec::from_iter(own), [1, RUN]);
     }
 
     /// It must be between two passes.

@@ -16,7 +16,7 @@ use super::{Context, Costs, Guides, Integrator, LONGEST_FLIGHT, Mark};
 use crate::gpu::{Backlog, Error, Gpu, Pending, Result, Step};
 use crate::render::history::History;
 use crate::render::shaders::Variant;
-use crate::render::{Mode, Progress, Settings};
+use crate::render::{Metropolis, Mode, Progress, Settings};
 
 /// How much work a turn gives the device.
 #[derive(Clone, Copy, Debug)]
@@ -30,8 +30,9 @@ pub struct Pace {
 }
 
 pub struct Tracer {
-    /// What it was built for.
-    key: (Mode, [u32; 2], Variant),
+    key: Key,
+    /// The scene's tables may have been replaced since its kernels were bound.
+    is_unbound: bool,
     integrator: Box<dyn Integrator>,
     /// There once the settings have needed them.
     guides: Option<Guides>,
@@ -48,9 +49,31 @@ pub struct Tracer {
     spoilt: bool,
 }
 
-fn key(context: &Context) -> (Mode, [u32; 2], Variant) {
-    let Context { settings, stage, .. } = *context;
-    (settings.mode.on(&stage.scene), settings.region().size, context.variant(""))
+/// All that a tracer's kernels and buffers are made for.
+#[derive(PartialEq)]
+struct Key {
+    mode: Mode,
+    size: [u32; 2],
+    variant: Variant,
+    metropolis: Metropolis,
+    transparent: bool,
+    max_depth: u32,
+    light_count: u32,
+}
+
+impl Key {
+    fn of(context: &Context) -> Self {
+        let Context { settings, stage, .. } = *context;
+        Self {
+            mode: settings.mode.on(&stage.scene),
+            size: settings.region().size,
+            variant: context.variant(""),
+            metropolis: settings.metropolis,
+            transparent: settings.transparent,
+            max_depth: stage.frame.max_depth,
+            light_count: stage.frame.light_count,
+        }
+    }
 }
 
 pub(super) fn needs_guides(settings: &Settings) -> bool {
@@ -60,18 +83,19 @@ pub(super) fn needs_guides(settings: &Settings) -> bool {
 impl Tracer {
     /// With no samples.
     pub fn new(context: &Context, costs: &Costs, backlog: &mut Backlog) -> Result<Self> {
-        let key = key(context);
-        let integrator: Box<dyn Integrator> = match key.0 {
+        let key = Key::of(context);
+        let mut integrator: Box<dyn Integrator> = match key.mode {
             Mode::Mlt if context.settings.metropolis.perturbation > 0.0 => {
                 Box::new(MltIntegrator::new(context, costs)?)
             }
             mode => Box::new(PixelIntegrator::new(context, mode == Mode::Ray, costs)?),
         };
-        backlog.add(integrator.warm_up());
+        backlog.add(integrator.schedules().iter().map(|own| own.warm_up()).collect());
         let (proved, costs) = ((integrator.mark(), 0), costs.clone());
         let (guides, filters, flights, upkeep, picture, spoilt) = Default::default();
         Ok(Self {
             key,
+            is_unbound: false,
             integrator,
             guides,
             filters,
@@ -84,14 +108,19 @@ impl Tracer {
         })
     }
 
-    /// Whether it can trace these settings, given that they show its light from some view.
+    /// Whether it can trace these settings.
     pub fn suits(&self, context: &Context) -> bool {
-        self.key == key(context)
+        self.key == Key::of(context)
     }
 
     /// Whether [`Self::prepare`] has nothing to make.
     pub fn is_prepared(&self, settings: &Settings, history: &History) -> bool {
-        self.filters.as_ref().is_some_and(|filters| filters.suit(settings, history))
+        !self.is_unbound && self.filters.as_ref().is_some_and(|own| own.suit(settings, history))
+    }
+
+    /// Has the next [`Self::prepare`] bind the scene's tables again, as after an edit of a material.
+    pub fn unbind(&mut self) {
+        self.is_unbound = true;
     }
 
     /// Makes the guides and the filters that the settings need.
@@ -101,6 +130,12 @@ impl Tracer {
         history: &mut History,
         backlog: &mut Backlog,
     ) -> Result<()> {
+        if std::mem::take(&mut self.is_unbound) {
+            let upsampler = self.filters.iter_mut().flat_map(|own| &mut own.upsampler);
+            let guides = self.guides.iter_mut().chain(upsampler.map(|own| &mut own.guides));
+            let schedules = guides.map(|own| &mut own.schedule).chain(self.integrator.schedules());
+            schedules.for_each(|schedule| schedule.rebind(context));
+        }
         if self.guides.is_none() && needs_guides(context.settings) {
             let guides = self.guides.insert(Guides::new(context, &[], &self.costs.guides)?);
             backlog.add(vec![guides.schedule.warm_up()]);

@@ -12,7 +12,7 @@ use crate::render::stage::Frame;
 pub struct Upsampler {
     /// The stage's, but of the full size.
     frame: wgpu::Buffer,
-    guides: Guides,
+    pub guides: Guides,
     launch: Launch,
     pub output: wgpu::Texture,
 }

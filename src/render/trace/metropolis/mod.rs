@@ -434,13 +434,13 @@ impl MltIntegrator {
 }
 
 impl Integrator for MltIntegrator {
-    fn warm_up(&self) -> Vec<Step> {
-        self.easy.iter().chain([&self.chains]).map(Schedule::warm_up).collect()
+    fn schedules(&mut self) -> Vec<&mut Schedule> {
+        self.easy.iter_mut().chain([&mut self.chains]).collect()
     }
 
     fn restart(&mut self) -> Step {
         (self.counters, self.awaits_proof) = Default::default();
-        self.easy.iter_mut().chain([&mut self.chains]).for_each(|own| own.restart(0, 1));
+        self.schedules().into_iter().for_each(|own| own.restart(0, 1));
         clearing(self.buffers.cleared())
     }
 
