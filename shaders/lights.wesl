@@ -40,6 +40,11 @@ fn light_samples(light: u32) -> u32 {
     }
 }
 
+// Whether media scatter the light.
+fn lights_media(light: u32) -> bool {
+    return (light_row(light).shadowless & 4u) == 0u;
+}
+
 // `node` is the shape at `point`. `u` picks a point of an extended light; (0.5, 0.5) is a
 // rectangle's centre.
 fn incidence(light: u32, point: vec3f, node: u32, u: vec2f) -> Incidence {
@@ -120,7 +125,7 @@ fn incidence(light: u32, point: vec3f, node: u32, u: vec2f) -> Incidence {
     }
     var gloss = 1.0;
     @if(fill_lights) {
-        gloss = f32(row.shadowless < 2u);
+        gloss = f32((row.shadowless & 2u) == 0u);
     }
     return Incidence(direction, reach, color, cone, shadow_direction, shadow_distance, gloss);
 }

@@ -31,6 +31,8 @@ struct Surface {
     displacement: vec3f,
     // What the textures of a chain hand on to one another.
     drift: vec3f,
+    // What they hand on to closures.
+    parameters: mat4x3f,
     // For Strauss's model, whose tint depends on the angle.
     untinted: SpecularTerms,
     translucency: f32,
@@ -77,6 +79,7 @@ fn load_surface(material: u32, normal: vec3f) -> Surface {
     s.diffuse = row.diffuse;
     s.flags = row.flags;
     s.ior = 1.0;
+    s.parameters = mat4x3f(vec3f(1.0), vec3f(1.0), vec3f(1.0), vec3f(1.0));
     s.normal = normal;
     @if(ambient) {
         s.ambient = row.ambient;

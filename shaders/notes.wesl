@@ -25,8 +25,8 @@ fn note_ray(origin: vec3f, direction: vec3f, weight: vec3f, depth: u32) {
 }
 
 fn note_passage(transmittance: vec3f, fog: vec3f) {
-    ray_note.transmittance = vec4f(transmittance, 0.0);
-    ray_note.fog = vec4f(fog, 0.0);
+    ray_note.fog += vec4f(ray_note.transmittance.rgb * fog, 0.0);
+    ray_note.transmittance *= vec4f(transmittance, 0.0);
 }
 
 fn note_texel(image: vec3u, uv: vec2f, level: f32, color: vec3f) {

@@ -92,6 +92,7 @@ pub const POV_ELEMENTS: Limit = Limit::new(8_000_000, "elements in an array");
 pub const POV_STRING: Limit = Limit::new(1 << 20, "bytes in a string");
 pub const POV_PARAMETERS: Limit = Limit::new(64, "parameters of a function");
 pub const POV_OBJECT_DEPTH: Limit = Limit::new(120, "levels of objects within objects");
+pub const POV_MEDIA: Limit = Limit::new(64, "media in one place or densities in one medium");
 pub const POV_MAP: Limit = Limit::new(1024, "entries in a map");
 pub const POV_PATTERN_DEPTH: Limit = Limit::new(64, "levels of patterns and layers");
 pub const POV_PATTERN_COST: Limit = Limit::new(500_000, "parts in one texture");

@@ -31,6 +31,7 @@ struct ClosureList {
     color: vec3f,
     roughness: f32,
     metalness: f32,
+    parameters: mat4x3f,
 }
 
 fn closure_index(material: u32) -> ClosureIndex {
@@ -44,7 +45,7 @@ fn closure_list(interaction: SurfaceInteraction, outside: f32) -> ClosureList {
         index = ClosureIndex(interaction.medium + INTERIOR_ROW_TEXELS, 1u, 0u);
     }
     let s = interaction.head_on;
-    return ClosureList(index.first, index.count, interaction.front, outside, interaction.opacity, s.color, s.roughness, s.metalness);
+    return ClosureList(index.first, index.count, interaction.front, outside, interaction.opacity, s.color, s.roughness, s.metalness, s.parameters);
 }
 
 // The product of an input's textured factors. Each is a byte: its source from 1, and its curve.
@@ -54,7 +55,9 @@ fn factors(list: ClosureList, traits: u32, packed: u32) -> vec3f {
         for (var left = packed; left != 0u; left >>= 8u) {
             let source = left & 15u;
             let curve = (left >> 4u) & 15u;
-            let x = max(select(vec3f(select(list.metalness, list.roughness, source == 2u)), list.color, source == 1u), vec3f(0.0));
+            let term = select(vec3f(select(list.metalness, list.roughness, source == 2u)), list.color, source == 1u);
+            let parameter = list.parameters * vec4f(vec4u(source) == vec4u(4u, 5u, 6u, 7u));
+            let x = max(select(term, parameter, source >= 4u), vec3f(0.0));
             var y = select(x, saturate(1.0 - x), curve == COMPLEMENT_CURVE);
             y = select(y, sqrt(x), curve == ROOT_CURVE);
             product *= select(y, (x + 1e-9) / (luminance(x) + 1e-9), curve == HUE_CURVE);

@@ -75,6 +75,10 @@ fn gather_gain(path: PathState) -> f32 {
 fn classic_bounce(path: ptr<function, PathState>, interaction: SurfaceInteraction, bsdf: Bsdf, onward: BsdfSample) {
     let own_term = interaction.surface.ambient / max(bsdf.matte_chance, 1e-20);
     var ambient = select(own_term, onward.own_weight, is_listed(bsdf)) * frame.ambient;
+    // The ambient light is a term of surfaces, and no medium scatters it.
+    @if(media) {
+        ambient *= f32(interaction.medium == 0u);
+    }
     @if(gathering)
     if (*path).gathers >= frame.gathers {
         (*path).radiance += (*path).throughput * interaction.surface.ambient * frame.ambient;

@@ -7,6 +7,7 @@ import package::differentials::{
 import package::environment::backdrop_for;
 import package::frame::frame;
 import package::host::{HIDES_BACK, MOST_MIRRORS, NONE, NO_SHADOWS, SKIPS_SOURCE};
+import package::integrators::single_scattering::{MarchedRay, march};
 import package::kernels::schedule::dispatch;
 import package::lights::{depth_share, incidence, is_backlit, light_row, light_samples, reflected_light, unlit};
 import package::math::{FAR, largest, mean, unit};
@@ -16,7 +17,8 @@ import package::scattering::blurred_share;
 import package::strauss::{strauss_mirror, strauss_transmission};
 import package::trace::bvh::intersect;
 import package::trace::interaction::{SurfaceInteraction, offset_ray_origin, seen_or_passed, surface_interaction};
-import package::trace::shadow::transmittance;
+import package::trace::shadow::{ShadowRay, shadow_transmittance};
+import package::volume::interior::{Solids, solids_at_camera, solids_beyond};
 @if(explain) import package::notes::{
     begin_light_note, file_light_note, note_background, note_bounce, note_hit, note_passage, note_ray, note_shadow, note_unlit,
 };
@@ -46,6 +48,8 @@ struct Branch {
     @if(nested_media) media: Media,
     // That of the medium which it was refracted into. A mirror ray has none.
     @if(nested_media) extinction: f32,
+    // Those that it is in, for their participating media.
+    @if(media) solids: Solids,
 }
 
 struct Path {
@@ -56,6 +60,8 @@ struct Path {
     // How many of `branches` are still to trace.
     waiting: u32,
     forks: u32,
+    // The steps that its rays have taken through media.
+    steps: u32,
 }
 
 var<private> branches: array<Branch, MOST_MIRRORS>;
@@ -80,7 +86,10 @@ fn path_start(film: vec2f) -> Path {
     @if(skips_source) {
         first.source = vec2u(NONE);
     }
-    return Path(vec3f(0.0), 1.0, true, first, 0u, 0u);
+    @if(media) {
+        first.solids = solids_at_camera();
+    }
+    return Path(vec3f(0.0), 1.0, true, first, 0u, 0u, 0u);
 }
 
 fn path_step(path: ptr<function, Path>) {
@@ -94,6 +103,14 @@ fn path_step(path: ptr<function, Path>) {
     }
     @if(explain) note_ray(ray.origin, ray.direction, ray.weight, ray.depth);
     (*path).alive = false;
+    @if(media) let solids = ray.solids;
+    @if(!media) let solids = Solids();
+    @if(media) {
+        let distance = select(hit.t, FAR, hit.record == NONE);
+        var steps = (*path).steps;
+        pass_through(path, &ray, march(MarchedRay(ray.origin, ray.direction, distance, solids, largest(ray.weight), light_slice), &steps));
+        (*path).steps = steps;
+    }
     @if(nested_media && (fog || extinction))
     pass_through(path, &ray, through_media(ray, select(hit.t, FAR, hit.record == NONE)));
     if hit.record == NONE {
@@ -142,7 +159,7 @@ fn path_step(path: ptr<function, Path>) {
             (*path).radiance += ray.weight * interaction.surface.emission;
             @if(explain) note_unlit(vec3f(0.0), interaction.surface.emission);
         } else if shaded {
-            (*path).radiance += ray.weight * shade(interaction, -ray.direction);
+            (*path).radiance += ray.weight * shade(interaction, -ray.direction, solids);
         }
         @if(microfacets) {
             interaction.surface.mirror *= 1.0 - blurred_share(interaction.surface);
@@ -253,7 +270,10 @@ fn fork(ray: Branch, interaction: SurfaceInteraction) -> Fork {
 
 // Goes on with the refracted ray or the mirror ray; if there are both, the latter waits.
 fn branch_out(path: ptr<function, Path>, ray: Branch, interaction: SurfaceInteraction) {
-    let rays = fork(ray, interaction);
+    var rays = fork(ray, interaction);
+    @if(media) {
+        rays.refracted.solids = solids_beyond(ray.solids, interaction.material, interaction.front);
+    }
     (*path).ray = rays.mirrored;
     (*path).ray.unreflected = false;
     (*path).alive = largest(abs(rays.mirrored.weight)) > FAINTEST;
@@ -288,8 +308,8 @@ fn branch_out(path: ptr<function, Path>, ray: Branch, interaction: SurfaceIntera
 }
 
 // The surface's own light, and this slice's lights, each weighted as if it stood for the other
-// slices too.
-fn shade(interaction: SurfaceInteraction, wo: vec3f) -> vec3f {
+// slices too. `solids` are those on the viewer's side of the surface.
+fn shade(interaction: SurfaceInteraction, wo: vec3f, solids: Solids) -> vec3f {
     var sum = vec3f(0.0);
     // What the lights behind the surface have left of all else. See `scene::Backlight`.
     var undimmed = 1.0;
@@ -312,7 +332,12 @@ fn shade(interaction: SurfaceInteraction, wo: vec3f) -> vec3f {
             if (dims || any(color != vec3f(0.0))) && (interaction.surface.flags & NO_SHADOWS) == 0u {
                 let way = arriving.shadow_direction;
                 let origin = offset_ray_origin(interaction, way);
-                let passes = transmittance(origin, way, 0.9999 * arriving.shadow_distance, true);
+                var around = solids;
+                @if(media)
+                if dot(way, interaction.normal) < 0.0 {
+                    around = solids_beyond(solids, interaction.material, interaction.front);
+                }
+                let passes = shadow_transmittance(ShadowRay(vec3f(1.0), true, origin, way, 0.9999 * arriving.shadow_distance, true, around));
                 color *= passes;
                 dims &= largest(passes) > 0.0;
                 @if(explain) note_shadow(origin, passes);

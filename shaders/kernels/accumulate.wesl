@@ -66,14 +66,15 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
             @if(metropolis) {
                 color -= hard_part(color, finite_or_black(path.direct));
             }
-            var alpha = path.alpha;
+            var sample = vec4f(color, path.alpha);
             @if(pixel_filter) {
-                color *= (*account).weight;
-                // The weights are 1 only on average. Weighing what shows through keeps opaque pixels opaque.
-                alpha = 1.0 - (*account).weight * (1.0 - alpha);
+                // The weights are 1 only on average. With the pixel's mean so far as a control variate,
+                // their noise is gone wherever the picture is even.
+                let so_far = select((*account).sum / f32(max(done, 1u)), sample, done == 0u);
+                sample = select(mix(so_far, sample, (*account).weight), sample, (*account).weight == 1.0);
             }
-            (*account).sum += vec4f(color, alpha);
-            (*account).squares += luminance(color) * luminance(color);
+            (*account).sum += sample;
+            (*account).squares += luminance(sample.rgb) * luminance(sample.rgb);
             done++;
         }
         continuing {

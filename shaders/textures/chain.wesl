@@ -2,7 +2,7 @@
 // `graphs`, which has their code.
 
 import package::frame::{frame, shading, shading_floats};
-import package::graphs::{HAS_CHAINS, apply_graph, apply_sky_graph};
+import package::graphs::{HAS_CHAINS, apply_graph, apply_graph_in_space};
 import package::host::{OWN_FLAGS, TEXTURE_ROW_TEXELS, read_texture_row};
 import package::material::{Surface, load_surface};
 import package::surface::ShadingPoint;
@@ -23,15 +23,21 @@ fn apply_textures(s: ptr<function, Surface>, first: u32, site: ShadingPoint) {
     }
 }
 
+// The terms of a texture that lies on no surface. `at` is where its row is.
+fn texture_in_space(at: u32, point: vec3f) -> Surface {
+    var site: ShadingPoint;
+    site.point = point;
+    site.normal = -point;
+    site.to_eye = -point;
+    var terms: Surface;
+    terms.normal = site.normal;
+    apply_graph_in_space(&terms, at, site);
+    return terms;
+}
+
 // The sky is a texture on the unit sphere of directions. Where it is clear, the background shows.
 fn sky_color(direction: vec3f) -> vec3f {
-    var site: ShadingPoint;
-    site.point = direction;
-    site.normal = -direction;
-    site.to_eye = -direction;
-    var sky: Surface;
-    sky.normal = site.normal;
-    apply_sky_graph(&sky, frame.sky_at, site);
+    let sky = texture_in_space(frame.sky_at, direction);
     return max(sky.emission + sky.transmission * frame.background, vec3f(0.0));
 }
 

@@ -3,9 +3,9 @@
 // and gets the only shadow ray.
 
 import package::environment::{environment_direction, environment_pdf, environment_radiance, sample_environment};
-import package::frame::frame;
-import package::host::{CASTS_FULL_SHADOW, NO_SHADOWS};
-import package::lights::{Incidence, incidence, reflected_light};
+import package::frame::{frame, shading};
+import package::host::{CASTS_FULL_SHADOW, NO_SHADOWS, read_interior_row};
+import package::lights::{Incidence, incidence, lights_media, reflected_light};
 import package::math::{FAR, PI, largest, unit};
 import package::trace::bsdf::{Bsdf, bsdf_eval, bsdf_eval_and_pdf, is_listed};
 import package::trace::emitters::{LightSampleContext, sample_emitters};
@@ -79,7 +79,14 @@ fn sample_direct_light(interaction: SurfaceInteraction, bsdf: Bsdf, wo: vec3f, s
         // Bound: MOST_CANDIDATES.
         loop {
             let arriving = incidence(light, interaction.point, interaction.node, u.xy);
-            let color = format_light_share(interaction, bsdf, arriving, wo, scale) * f32(stride);
+            // A limit on the light that is gathered is none on a format light.
+            @if(gathering) let own_scale = 1.0;
+            @if(!gathering) let own_scale = scale;
+            var color = format_light_share(interaction, bsdf, arriving, wo, own_scale) * f32(stride);
+            @if(media)
+            if interaction.medium != 0u {
+                color *= read_interior_row(shading, interaction.medium).gain * f32(lights_media(light));
+            }
             consider(&reservoir, LightSample(arriving.shadow_direction, arriving.shadow_distance, color, true));
             light += stride;
             continuing {

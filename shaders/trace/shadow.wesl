@@ -1,7 +1,9 @@
 // Shadow rays.
 
+import package::bsdf::closure::has;
 import package::bsdf::list::{closure_list, summarize};
-import package::host::{CASTS_FULL_SHADOW, CASTS_NO_SHADOW, NONE};
+import package::frame::shading;
+import package::host::{CASTS_FULL_SHADOW, CASTS_NO_SHADOW, NONE, SHADOWLESS, read_interior_row};
 import package::math::largest;
 import package::media::through_interior;
 import package::sampler::{fractions, hash4};
@@ -9,6 +11,7 @@ import package::trace::bvh::intersect;
 import package::trace::interaction::{SurfaceInteraction, interaction_for, offset_ray_origin, shading_normal};
 import package::volume::flight::fly;
 import package::volume::interior::{Solids, solids_beyond};
+import package::volume::marching::marched_transmittance;
 @if(explain) import package::notes::note_blocker;
 
 // A ray that meets more transparent surfaces than this is taken to be blocked.
@@ -42,15 +45,10 @@ fn unoccluded(shadow: ShadowRay) -> vec3f {
     return light;
 }
 
-// `shadow_transmittance` for a ray that starts in no medium.
-fn transmittance(origin: vec3f, direction: vec3f, distance: f32, through_glass: bool) -> vec3f {
-    return shadow_transmittance(ShadowRay(vec3f(1.0), true, origin, direction, distance, through_glass, Solids()));
-}
-
 // The share of light that gets along a ray, through media and transparent surfaces.
 fn shadow_transmittance(ray: ShadowRay) -> vec3f {
     let direction = ray.direction;
-    @if(((transmission || unshadowing) && lights && glass_passes_light) || (media && !whitted)) {
+    @if(((transmission || unshadowing) && lights && glass_passes_light) || media) {
         var share = vec3f(1.0);
         var origin = ray.origin;
         var t_max = ray.distance;
@@ -66,11 +64,11 @@ fn shadow_transmittance(ray: ShadowRay) -> vec3f {
             @if(explain) note_blocker(hit, origin, direction);
             let start = origin;
             let distance = select(hit.t, t_max, clear);
-            let interior = solids.x;
+            let crossed = solids;
             if !clear {
                 let interaction = interaction_for(origin, direction, hit, true);
                 share *= surface_transmittance(ray, interaction, hit.t);
-                @if(media && !whitted) {
+                @if(media) {
                     solids = solids_beyond(solids, interaction.material, interaction.front);
                 }
                 // In a shape thinner than rounding, the offset alone can lead back to the same hit.
@@ -81,10 +79,14 @@ fn shadow_transmittance(ray: ShadowRay) -> vec3f {
                 t_max -= step;
             }
             @if(media && !whitted)
-            if largest(share) > 0.0 {
+            if largest(share) > 0.0 && !(ray.through_glass && has(read_interior_row(shading, crossed.x).traits, SHADOWLESS)) {
                 // Only a grid needs a random number, and the ray's own bits are random enough.
                 let u = fractions(hash4(bitcast<vec4u>(vec4f(start + direction, distance)))).x;
-                share *= fly(interior, start, direction, distance, share, false, u).weight;
+                share *= fly(crossed.x, start, direction, distance, share, false, u).weight;
+            }
+            @if(media && whitted)
+            if largest(share) > 0.0 {
+                share *= marched_transmittance(crossed, start, direction, distance);
             }
             layers++;
             continuing {

@@ -7,10 +7,10 @@
 
 import package::bsdf::closure::has;
 import package::frame::shading;
-import package::host::{GLOWING, GRIDDED, InteriorRow, read_interior_row};
+import package::host::{GLOWING, GRIDDED, InteriorRow, PATTERNED, read_interior_row};
 import package::math::largest;
 import package::sampler::{fractions, hash4};
-import package::volume::density::{density_along, grid_ray};
+import package::volume::density::{coefficients_along, medium_ray};
 
 // A flight with more tentative collisions than this is absorbed.
 const MOST_COLLISIONS = 4096u;
@@ -55,7 +55,7 @@ fn fly(interior: u32, origin: vec3f, direction: vec3f, distance: f32, importance
     let chosen = reached - vec3f(reached.yz, 0.0);
     let rest = min((u - dot(starts, chosen)) / dot(pmf, chosen), 0.9999999);
     let channels = Channels(pmf, chosen, select(vec3f(0.0), medium.scattering, may_scatter));
-    if has(medium.traits, GRIDDED) {
+    if has(medium.traits, GRIDDED | PATTERNED) {
         return track(interior, medium, channels, origin, direction, reach, rest);
     }
     return fly_evenly(medium, channels, reach, rest);
@@ -64,6 +64,12 @@ fn fly(interior: u32, origin: vec3f, direction: vec3f, distance: f32, importance
 // The Beer-Lambert law.
 fn surviving(coefficient: vec3f, distance: f32) -> vec3f {
     return exp(-min(coefficient * distance, vec3f(80.0)));
+}
+
+// The integral of that law along a ray.
+fn visible_length(extinction: vec3f, distance: f32) -> vec3f {
+    let dimmed = (1.0 - surviving(extinction, distance)) / max(extinction, vec3f(1e-30));
+    return select(dimmed, vec3f(distance), extinction * distance < vec3f(1e-3));
 }
 
 fn fly_evenly(medium: InteriorRow, channels: Channels, reach: f32, u: f32) -> Flight {
@@ -78,8 +84,7 @@ fn fly_evenly(medium: InteriorRow, channels: Channels, reach: f32, u: f32) -> Fl
     flight.weight = surviving(medium.extinction, flight.distance) * event / max(pdf, 1e-30);
     if has(medium.traits, GLOWING) {
         // The emission of the whole ray has a closed form, wherever the flight ends.
-        let absorbed = (1.0 - surviving(medium.extinction, reach)) / max(medium.extinction, vec3f(1e-30));
-        flight.glow = medium.emission * select(absorbed, vec3f(reach), medium.extinction * reach < vec3f(1e-3));
+        flight.glow = medium.emission * visible_length(medium.extinction, reach);
     }
     return flight;
 }
@@ -87,7 +92,7 @@ fn fly_evenly(medium: InteriorRow, channels: Channels, reach: f32, u: f32) -> Fl
 // Null-collision tracking (Novák et al. 2014; Miller et al. 2019). Tentative collisions come at the
 // rate of the densest place, and each is a real scattering event with the chance that is due.
 fn track(interior: u32, medium: InteriorRow, channels: Channels, origin: vec3f, direction: vec3f, reach: f32, u: f32) -> Flight {
-    let ray = grid_ray(interior, origin, direction, reach);
+    let ray = medium_ray(interior, medium, origin, direction, reach);
     var flight = Flight(reach, false, vec3f(1.0), vec3f(0.0), u);
     // A medium that only glows needs some points too.
     let least = select(0.0, 4.0 / max(ray.end - ray.start, 1e-12), has(medium.traits, GLOWING));
@@ -104,15 +109,15 @@ fn track(interior: u32, medium: InteriorRow, channels: Channels, origin: vec3f, 
         t -= log(1.0 - random.x) / majorant;
         goes_on = t < ray.end;
         if goes_on {
-            let share = density_along(ray, t) / majorant;
-            flight.glow += flight.weight * medium.emission * share;
-            let scattering = channels.rates * share;
+            let here = coefficients_along(medium, ray, t);
+            flight.glow += flight.weight * here.emission / majorant;
+            let scattering = min(channels.rates, here.scattering) / majorant;
             flight.scatters = random.y < dot(scattering, channels.chosen);
             flight.distance = select(reach, t, flight.scatters);
             chances *= select(1.0 - scattering, scattering, flight.scatters);
             let chance = max(dot(channels.pmf, chances), 1e-30);
             chances /= chance;
-            flight.weight *= select(max(1.0 - medium.extinction * share, vec3f(0.0)), scattering, flight.scatters) / chance;
+            flight.weight *= select(max(1.0 - here.extinction / majorant, vec3f(0.0)), scattering, flight.scatters) / chance;
             let survival = min(largest(flight.weight) / FAINT_FLIGHT, 1.0);
             flight.weight *= select(0.0, 1.0 / max(survival, 1e-30), random.z < survival);
             goes_on = !flight.scatters && random.z < survival;

@@ -127,6 +127,12 @@ pub enum Source {
     Color,
     Roughness,
     Metalness,
+    /// What the material's textures give the term of this name. It is 1 before them.
+    Parameter(u8),
+}
+
+impl Source {
+    pub const PARAMETERS: u8 = 4;
 }
 
 /// What is done to a source's value x before it multiplies an input.
@@ -168,6 +174,7 @@ impl Material {
             Source::Color => self.color,
             Source::Roughness => Vec3::splat(self.roughness),
             Source::Metalness => Vec3::splat(self.metalness),
+            Source::Parameter(_) => Vec3::ONE,
         }
     }
 }

@@ -26,6 +26,8 @@ pub struct Light {
     pub falloff_power: Option<f32>,
     /// It makes no highlights.
     pub is_fill: bool,
+    /// If not, media scatter none of it.
+    pub lights_media: bool,
     /// Only a directional light has one.
     pub beam: Option<Beam>,
     /// The colour channels that fall off.
@@ -115,6 +117,7 @@ impl Light {
             falloff: Vec3::X,
             falloff_power: None,
             is_fill: false,
+            lights_media: true,
             beam: None,
             fading: BVec3::TRUE,
             bulb: 0.0,

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use glam::{DAffine3, UVec3, Vec3};
 use serde::{Deserialize, Serialize};
 
-use super::wire;
+use super::texture::Term;
+use super::{MaterialId, wire};
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Medium {
@@ -17,6 +18,18 @@ pub struct Medium {
     pub emission: Vec3,
     pub phase: Phase,
     pub density: Density,
+    pub response: LightResponse,
+}
+
+/// How a medium meets the format lights, where its file's renderer does not follow physics.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LightResponse {
+    /// Multiplies what it scatters of their light.
+    pub gain: f32,
+    /// The share of the scattering that also dims what lies behind, in ray mode.
+    pub dimming: f32,
+    /// If not, their light crosses it undimmed.
+    pub casts_shadows: bool,
 }
 
 /// The distribution of the angle by which light is scattered.
@@ -25,6 +38,12 @@ pub enum Phase {
     /// Its parameter is the angle's mean cosine: 0 is isotropic, and over 0 scatters forwards.
     HenyeyGreenstein(f32),
     Rayleigh,
+    /// `1 + peak * cos(angle / 2)^(2 exponent)`, which Nishita and others (1987) fitted to haze and
+    /// to murk. Path mode takes the Henyey-Greenstein function that has its mean cosine.
+    Nishita {
+        peak: f32,
+        exponent: f32,
+    },
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -37,6 +56,14 @@ pub enum Density {
         grid: Arc<DensityGrid>,
         to_world: DAffine3,
     },
+    /// The texture of a material that no surface has. Its [`Density::TERMS`] are three densities,
+    /// each in 0..1 for each colour.
+    Pattern(MaterialId),
+}
+
+impl Density {
+    /// The terms that multiply the absorption, the scattering and the emission.
+    pub const TERMS: [Term; 3] = [Term::Color, Term::Diffuse, Term::Emission];
 }
 
 /// Densities at the centres of a box's cells, between which they are interpolated linearly.
@@ -48,9 +75,18 @@ pub struct DensityGrid {
 }
 
 impl Medium {
+    /// A solid that holds it keeps out the medium that it lies in.
+    pub const VACUUM: Self = Self::even(Vec3::ZERO, Vec3::ZERO);
+
     /// An even medium that scatters equally in all directions.
-    pub fn even(extinction: Vec3, albedo: Vec3) -> Self {
+    pub const fn even(extinction: Vec3, albedo: Vec3) -> Self {
         let phase = Phase::HenyeyGreenstein(0.0);
-        Self { extinction, albedo, emission: Vec3::ZERO, phase, density: Density::Even }
+        let response = LightResponse { gain: 1.0, dimming: 1.0, casts_shadows: true };
+        Self { extinction, albedo, emission: Vec3::ZERO, phase, density: Density::Even, response }
+    }
+
+    /// The material that gives its density, if one does.
+    pub fn pattern(&self) -> Option<MaterialId> {
+        if let Density::Pattern(material) = self.density { Some(material) } else { None }
     }
 }

@@ -4,6 +4,7 @@ use glam::{Vec2, Vec3};
 
 use super::Reader;
 use super::document::{Plugin, Value};
+use super::inputs::Outputs;
 use super::optics::{AIR, BK7, CONDUCTORS, DIELECTRICS, POLYPROPYLENE};
 use super::spectra::Quantity;
 use crate::scene::closure::{
@@ -16,6 +17,7 @@ use crate::source::{Result, suggestion};
 pub struct Lowering<'r, 'a> {
     pub reader: &'r mut Reader<'a>,
     pub material: Material,
+    pub outputs: Outputs,
 }
 
 /// Mitsuba's opaque BSDFs are black from behind.
@@ -198,14 +200,16 @@ impl Lowering<'_, '_> {
             .filter(|closure| matches!(closure.lobe, Lobe::Burley { .. } | Lobe::Rim));
         let diffuse = diffuse.map(|closure| Closure { side: Side::Both, ..closure }).collect();
         let through = vec![Closure::new(Lobe::Translucent, whole.base_color.clone())];
-        let sheet = Lobe::Sheet {
-            facets: facets.unwrap_or_else(Microfacets::smooth),
-            ior: whole.ior,
-            reflectance: 1.0.into(),
-            transmittance: whole.base_color,
-        };
+        // Only one face reflects, and what shows through is blurred as Burley's fit to a sheet says.
+        let (facets, ior) = (facets.unwrap_or_else(Microfacets::smooth), whole.ior);
+        let blurred =
+            Microfacets { scale: facets.scale * (0.65 * ior - 0.35).powi(2), ..facets.clone() };
+        let transmittance = whole.base_color * (1.0 + ((ior - 1.0) / (ior + 1.0)).powi(2));
+        let sheet = Lobe::Sheet { facets: blurred, ior, reflectance: 0.0.into(), transmittance };
+        let face = Lobe::Conductor { facets, fresnel: Fresnel::dielectric(ior), film: None };
+        let glass = [face, sheet].map(|lobe| Closure::new(lobe, 1.0)).into();
         let diffuse = Closure::mix(diffuse, through, &translucency.into());
-        Ok(Closure::mix(diffuse, vec![Closure::new(sheet, 1.0)], &whole.specular_transmission))
+        Ok(Closure::mix(diffuse, glass, &whole.specular_transmission))
     }
 
     fn mixture(&mut self, bsdf: Plugin) -> Result<Vec<Closure>> {

@@ -31,8 +31,17 @@ struct Request {
     face_normals: bool,
     /// Whether Mitsuba's v is the file's, so that the scene's is not.
     keeps_v: bool,
-    is_flipped: bool,
-    is_mirrored: bool,
+    treatment: Treatment,
+}
+
+/// What a shape does with its mesh.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Treatment {
+    pub is_flipped: bool,
+    /// Its transform is a mirror.
+    pub is_mirrored: bool,
+    /// Its material shows the colours of its vertices.
+    pub is_painted: bool,
 }
 
 impl MeshCache {
@@ -48,19 +57,14 @@ impl MeshCache {
 
 impl Reader<'_> {
     /// `None` if the file is missing or has no faces.
-    pub fn mesh(
-        &mut self,
-        shape: Plugin,
-        is_flipped: bool,
-        is_mirrored: bool,
-    ) -> Result<Option<Arc<Mesh>>> {
+    pub fn mesh(&mut self, shape: Plugin, treatment: Treatment) -> Result<Option<Arc<Mesh>>> {
         shape.ignore("srgb collapse load_materials");
         let index = shape.number("shape_index", 0.0)? as usize;
         let face_normals = shape.flag("face_normals", false)?;
         let keeps_v = !shape.flag("flip_tex_coords", shape.kind() == "obj")?;
         let Some(file) = self.file(shape)? else { return Ok(None) };
         let index = (shape.kind() == "serialized").then_some(index);
-        let request = Request { file, index, face_normals, keeps_v, is_flipped, is_mirrored };
+        let request = Request { file, index, face_normals, keeps_v, treatment };
         if let Some(known) = self.meshes.files.get(&request) {
             return Ok(known.clone());
         }
@@ -90,7 +94,10 @@ impl Reader<'_> {
 }
 
 fn adapted(mut mesh: Mesh, request: Request) -> Mesh {
-    mesh.colors.clear();
+    let Treatment { is_flipped, is_mirrored, is_painted } = request.treatment;
+    if !is_painted {
+        mesh.colors.clear();
+    }
     if request.keeps_v {
         mesh.uvs.iter_mut().for_each(|uv| uv.y = 1.0 - uv.y);
     }
@@ -104,7 +111,7 @@ fn adapted(mut mesh: Mesh, request: Request) -> Mesh {
         mesh.normals = vertex_normals(&mesh);
     }
     // Mitsuba takes missing normals from the winding in the world, which a mirror reverses.
-    if request.is_flipped != (request.is_mirrored && !has_normals) {
+    if is_flipped != (is_mirrored && !has_normals) {
         turn_inside_out(&mut mesh);
     }
     mesh

@@ -6,6 +6,7 @@
 mod bsdfs;
 mod document;
 mod emitters;
+mod inputs;
 mod media;
 mod meshes;
 mod optics;
@@ -59,13 +60,16 @@ struct Reader<'a> {
     loader: &'a mut Loader,
     document: &'a Document<'a>,
     builder: Builder,
-    /// By the plugins for a shape's BSDF, emitter, and media inside and outside.
-    materials: HashMap<[Option<PluginId>; 4], MaterialId>,
+    /// By the plugins for a shape's BSDF, emitter, and media inside and outside. Each has
+    /// whether it shows a mesh's colours.
+    materials: HashMap<[Option<PluginId>; 4], (MaterialId, bool)>,
     media: HashMap<PluginId, Option<Medium>>,
     /// The node of each shape and shape group that has been read.
     nodes: HashMap<PluginId, Option<NodeId>>,
     meshes: meshes::MeshCache,
     grids: media::GridCache,
+    /// The bitmaps of floating-point values, by their files.
+    float_images: HashMap<u32, Option<textures::Bitmap>>,
     /// Whether the integrator is one that takes account of media.
     is_volumetric: bool,
     /// Whether it hides the emitters from the camera.
@@ -83,6 +87,7 @@ fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
         nodes: HashMap::new(),
         meshes: Default::default(),
         grids: Default::default(),
+        float_images: HashMap::new(),
         is_volumetric: false,
         hides_emitters: false,
     };

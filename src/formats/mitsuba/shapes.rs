@@ -3,15 +3,14 @@
 use std::f64::consts::{PI, TAU};
 use std::sync::Arc;
 
-use glam::{DAffine3, DMat3, DVec2, DVec3, Vec2, Vec3};
+use glam::{DAffine3, DMat3, DVec2, DVec3, Vec2};
 
 use super::Reader;
 use super::bsdfs::{self, Lowering};
 use super::document::Plugin;
-use super::meshes::turn_inside_out;
-use super::spectra::Quantity;
+use super::meshes::{Treatment, turn_inside_out};
 use crate::scene::closure::{Closure, Lobe};
-use crate::scene::{Content, EmitterKind, Material, MaterialId, Medium, Mesh, Node, NodeId, Shape};
+use crate::scene::{Content, Material, MaterialId, Medium, Mesh, Node, NodeId, Shape};
 use crate::source::Result;
 
 const SURFACES: [&str; 8] =
@@ -37,8 +36,8 @@ impl<'a> Reader<'a> {
             self.unsupported(shape, "it is left out");
             None
         } else {
-            let material = self.material(shape)?;
-            let geometry = self.geometry(shape, to_world, material)?;
+            let (material, is_painted) = self.material(shape)?;
+            let geometry = self.geometry(shape, to_world, (material, is_painted))?;
             geometry.map(|(geometry, transform)| (Content::Shape(geometry, material), transform))
         };
         let node = placed.map(|(content, transform)| {
@@ -54,14 +53,15 @@ impl<'a> Reader<'a> {
         &mut self,
         shape: Plugin,
         to_world: DAffine3,
-        material: MaterialId,
+        (material, is_painted): (MaterialId, bool),
     ) -> Result<Option<(Shape, DAffine3)>> {
         shape.ignore("silhouette_sampling_weight");
         let is_flipped = shape.flag("flip_normals", false)?;
         let kind = shape.kind();
         let (exact, place) = match kind {
             "obj" | "ply" | "serialized" => {
-                let mesh = self.mesh(shape, is_flipped, to_world.matrix3.determinant() < 0.0)?;
+                let is_mirrored = to_world.matrix3.determinant() < 0.0;
+                let mesh = self.mesh(shape, Treatment { is_flipped, is_mirrored, is_painted })?;
                 return Ok(mesh.map(|mesh| (Shape::Mesh(mesh), to_world)));
             }
             "sphere" => {
@@ -105,7 +105,8 @@ impl<'a> Reader<'a> {
         }))
     }
 
-    fn material(&mut self, shape: Plugin) -> Result<MaterialId> {
+    /// The material, and whether it shows a mesh's colours.
+    fn material(&mut self, shape: Plugin) -> Result<(MaterialId, bool)> {
         let (bsdf, emitter) = (shape.child("bsdf"), shape.child("emitter"));
         let (interior, exterior) = (shape.plugin("interior"), shape.plugin("exterior"));
         let key = [bsdf, emitter, interior, exterior].map(|plugin| plugin.map(|plugin| plugin.id));
@@ -113,8 +114,13 @@ impl<'a> Reader<'a> {
             return Ok(known);
         }
         let name = bsdf.map_or("", Plugin::name).to_owned();
-        let mut lowering =
-            Lowering { reader: self, material: Material { name, ..Material::default() } };
+        let material = Material { name, ..Material::default() };
+        let mut lowering = Lowering { reader: self, material, outputs: Default::default() };
+        match emitter {
+            Some(area) if area.kind() == "area" => lowering.glow(area)?,
+            Some(other) => lowering.reader.unsupported(other, "the shape gives no light"),
+            None => {}
+        }
         let mut closures = match bsdf {
             Some(bsdf) => lowering.closures(bsdf)?,
             None if emitter.is_some() => bsdfs::plain(0.0),
@@ -123,7 +129,9 @@ impl<'a> Reader<'a> {
             }
             None => bsdfs::plain(0.5),
         };
-        let mut material = lowering.material;
+        let Lowering { mut material, outputs, .. } = lowering;
+        let is_painted = outputs.reads_vertex_colors;
+        outputs.apply_to(&mut material);
         if closures.len() > Closure::MOST {
             self.warn(
                 shape.place(),
@@ -131,29 +139,12 @@ impl<'a> Reader<'a> {
             );
             closures.truncate(Closure::MOST);
         }
-        // No shadow ray of Mitsuba's crosses glass, except a thin sheet in `volpath`.
-        material.casts_full_shadows = closures.iter().any(|closure| match closure.lobe {
-            Lobe::Sheet { .. } => !self.is_volumetric,
-            ref other => matches!(other, Lobe::Dielectric { .. }),
-        });
-        match emitter {
-            Some(area) if area.kind() == "area" => {
-                area.ignore("sampling_weight");
-                material.emission =
-                    self.constant(area, "radiance", Vec3::ONE, Quantity::Radiance)?;
-                material.emitter = EmitterKind::OneSided;
-                material.in_picture = !self.hides_emitters;
-            }
-            Some(other) => self.unsupported(other, "the shape gives no light"),
-            None => {}
-        }
         // A ray that leaves a shape is back in the medium that it came from, so `exterior` only
         // says that there is none inside.
-        let vacuum = self.medium(exterior)?.map(|_| Medium::even(Vec3::ZERO, Vec3::ZERO));
+        let vacuum = self.medium(exterior)?.map(|_| Medium::VACUUM);
         material.interior = self.medium(interior)?.or(vacuum);
         let id = self.builder.material(material.with_closures(closures));
-        self.materials.insert(key, id);
-        Ok(id)
+        Ok(*self.materials.entry(key).or_insert((id, is_painted)))
     }
 }
 

@@ -485,3 +485,50 @@ fn the_preview_gets_the_light_of_the_sky_and_of_each_lamp() {
     assert!(light.stands_in && (light.color.x * std::f32::consts::PI - 20.0).abs() < 1e-4);
     assert_near(light.cone.unwrap().axis.normalize(), [0.0, 0.0, 1.0]);
 }
+
+/// The terms that the only material's texture gives at Mitsuba's u and v.
+fn textured(scene: &Scene, [u, v]: [f64; 2]) -> Vec<DVec3> {
+    let graph = &scene.look.materials[0].textures[0].procedural().unwrap().pattern.graph;
+    graph.evaluate(&super::textures::At(&scene.images, DVec3::new(u, 1.0 - v, 0.0)))
+}
+
+#[test]
+fn a_checkerboard_starts_with_its_first_colour_however_it_is_scaled() {
+    for scale in [1.0, 2.0, 3.0, 2.5] {
+        let scene = scene(&format!(
+            "<shape type='cube'><bsdf type='diffuse'><texture type='checkerboard' name='reflectance'>
+            <transform name='to_uv'><scale value='{scale}'/></transform></texture></bsdf></shape>"
+        ));
+        for (uv, expected) in
+            [([0.2, 0.2], 0.4), ([0.7, 0.2], 0.2), ([0.2, 0.7], 0.2), ([0.7, 0.7], 0.4)]
+        {
+            assert_near(textured(&scene, uv.map(|part| part / scale))[0], [expected; 3]);
+        }
+    }
+}
+
+#[test]
+fn a_bitmap_is_read_from_its_top_and_each_texture_of_a_bsdf_varies() {
+    let bitmap = |name, more| {
+        format!(
+            "<texture type='bitmap' name='{name}'><string name='filename' value='a.ppm'/>{more}</texture>"
+        )
+    };
+    let raw = "<boolean name='raw' value='true'/>";
+    let bsdf = [
+        bitmap("diffuse_reflectance", ""),
+        bitmap("specular_reflectance", raw),
+        bitmap("alpha", raw),
+    ]
+    .concat();
+    let body = text(&format!("<shape type='cube'><bsdf type='roughplastic'>{bsdf}</bsdf></shape>"));
+    let folder = Folder::with(&[("a.xml", &body), ("a.ppm", "P3 1 2 255  51 0 0  0 255 0\n")]);
+    let Loaded { scene, warnings, .. } = folder.load("a.xml").unwrap();
+    assert_eq!(warnings, []);
+    let [color, alpha, specular] = textured(&scene, [0.5, 0.25])[..] else {
+        panic!("not three terms")
+    };
+    assert_near(color, [0.033_105, 0.0, 0.0]);
+    assert_near(alpha, [0.2 * 0.212_671; 3]);
+    assert_near(specular, [0.2, 0.0, 0.0]);
+}

@@ -26,6 +26,7 @@ pub struct Lamp {
     fade_distance: f64,
     fade_power: f64,
     casts_shadows: bool,
+    lights_media: bool,
     pub looks_like: Option<Object>,
 }
 
@@ -94,6 +95,7 @@ impl Lamp {
             falloff_power,
             beam,
             is_fill: !self.casts_shadows,
+            lights_media: self.lights_media && self.casts_shadows,
             cone: (self.beam == Beam::Spot).then_some(Cone { axis, angle: outer, edge }),
             samples: (grid[0] * grid[1]).max(1),
             shadow_grid: Some(grid).filter(|_| is_area && !self.lights_from_area && beam.is_none()),
@@ -122,6 +124,7 @@ impl Reader<'_> {
             fade_distance: 0.0,
             fade_power: 0.0,
             casts_shadows: true,
+            lights_media: true,
             looks_like: None,
         };
         self.lamp_modifiers(&lamp, DAffine3::IDENTITY)
@@ -170,11 +173,12 @@ impl Reader<'_> {
             }
             "media_attenuation" => {
                 if self.switch()? {
-                    self.warn("fog and media do not dim a light");
+                    self.settings.attenuated_light = Some(self.machine.at);
                 }
             }
+            "media_interaction" => lamp.lights_media = self.switch()?,
             "projected_through" => self.leave_out(word)?,
-            "adaptive" | "jitter" | "circular" | "media_interaction" => {
+            "adaptive" | "jitter" | "circular" => {
                 self.switch()?;
             }
             _ => match self.transformation(word)? {

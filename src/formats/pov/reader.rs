@@ -61,16 +61,18 @@ impl Reader<'_> {
             "finish" => Value::Finish(self.finish(&self.settings.default.finish.clone())?),
             "interior" => Value::Interior(self.interior(None)?),
             "material" => Value::Material(Rc::new(self.material()?)),
-            "color_map" | "colour_map" | "pigment_map" => Value::Map(self.map(Role::Pigment)?),
+            "color_map" | "colour_map" | "pigment_map" | "density_map" => {
+                Value::Map(self.map(Role::Pigment)?)
+            }
             "normal_map" => Value::Map(self.map(Role::Normal)?),
             "texture_map" => Value::Map(self.map(Role::Texture)?),
             "slope_map" => Value::Slopes(self.slope_map()?),
             "camera" => Value::Camera(Rc::new(self.camera()?)),
             "fog" => Value::Fog(Rc::new(self.fog()?)),
             "sky_sphere" => Value::Sky(Rc::new(self.sky_sphere()?)),
-            "media" | "density" | "density_map" | "rainbow" => {
-                self.skip_block().map(|()| Value::Unused)?
-            }
+            "media" => Value::Media(Rc::new(self.media()?)),
+            "density" => Value::Pattern(Role::Pigment, self.density()?),
+            "rainbow" => self.skip_block().map(|()| Value::Unused)?,
             _ => return Ok(self.object_after(word)?.map(|object| Value::Object(Rc::new(object)))),
         }))
     }

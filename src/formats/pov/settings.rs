@@ -6,8 +6,9 @@ use glam::{DVec3, Vec3};
 
 use super::MIRROR;
 use super::camera::Lens;
+use super::language::Place;
 use super::language::Value;
-use super::looks::{self, CALM, Coat, Draft, Polish, Role};
+use super::looks::{self, CALM, Coat, Draft, Particles, Polish, Role};
 use super::reader::Reader;
 use crate::formats::pov::looks::Tint;
 use crate::scene::{DisplayCurve, Fog, FogProfile, Gathering};
@@ -29,6 +30,11 @@ pub struct Settings {
     photons: bool,
     sky: Vec<Draft>,
     fogs: Vec<Mist>,
+    pub atmosphere: Vec<Particles>,
+    /// Where a light asks for `media_attenuation`, which then holds for all.
+    pub attenuated_light: Option<Place>,
+    /// The scene has a `media` statement.
+    pub has_media: bool,
 }
 
 /// A fog as it is written.
@@ -58,6 +64,9 @@ impl Default for Settings {
             radiosity: None,
             photons: false,
             sky: Vec::new(),
+            atmosphere: Vec::new(),
+            attenuated_light: None,
+            has_media: false,
             fogs: Vec::new(),
         }
     }
@@ -122,7 +131,12 @@ impl Reader<'_> {
                     self.warn(format!("only the first {} fogs are drawn", Fog::MOST));
                 }
             }
-            "media" | "rainbow" => self.leave_out(word)?,
+            "media" => {
+                let mut all = std::mem::take(&mut self.settings.atmosphere);
+                self.add_media(&mut all)?;
+                self.settings.atmosphere = all;
+            }
+            "rainbow" => self.leave_out(word)?,
             _ => return Ok(false),
         }
         Ok(true)
@@ -257,6 +271,10 @@ impl Reader<'_> {
 
     /// Gives the scene all but its objects and lights.
     pub fn apply_settings(&mut self) {
+        if let Some(at) = self.settings.attenuated_light.filter(|_| !self.settings.fogs.is_empty())
+        {
+            self.warn_at(at, "fog does not dim a light");
+        }
         let gamma = self.gamma();
         let (settings, scene) = (&self.settings, &mut self.scene);
         let (camera, aspect) =

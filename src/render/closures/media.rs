@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3, Vec3, Vec4};
+use glam::{DAffine3, DVec3, Vec2, Vec3, Vec4};
 
 use super::Writer;
-use super::rows::{ClosureRow, GLOWING, GRIDDED, PHASE, RAYLEIGH, TWO_SIDED};
+use super::rows::{
+    ClosureRow, GLOWING, GRIDDED, MEDIUM, PATTERNED, PHASE, RAYLEIGH, SCATTERING, SHADOWLESS,
+    TWO_SIDED, bit,
+};
 use crate::layout::{Shared, rows_of, shared_struct};
 use crate::render::shaders::Flag;
 use crate::scene::closure::Lobe;
@@ -20,7 +23,13 @@ shared_struct! {
         scattering: Vec3,
         traits: u32,
         emission: Vec3,
-        padding: u32,
+        /// The material whose texture is its density.
+        pattern: u32,
+        /// See [`crate::scene::LightResponse`].
+        gain: f32,
+        dimming: f32,
+        /// The peak and the exponent of [`Phase::Nishita`]; 0 for any other phase function.
+        forward_lobe: Vec2,
     }
 }
 
@@ -60,7 +69,7 @@ impl Writer<'_> {
     pub(super) fn interior(&mut self, medium: Option<&Medium>, ior: f32) -> u32 {
         let mut row = InteriorRow { ior, ..InteriorRow::default() };
         let mut rest = Vec::new();
-        if let Some(medium) = medium {
+        if let Some(medium) = medium.filter(|&medium| *medium != Medium::VACUUM) {
             rest.extend(phase_row(medium.phase).texels());
             let mut greatest = 1.0;
             if let Density::Grid { grid, to_world } = &medium.density {
@@ -73,7 +82,19 @@ impl Writer<'_> {
             row.extinction = (medium.extinction * greatest).clamp(Vec3::ZERO, Vec3::splat(1e15));
             row.scattering = row.extinction * medium.albedo.clamp(Vec3::ZERO, Vec3::ONE);
             row.emission = medium.emission * greatest;
-            row.traits |= if row.emission == Vec3::ZERO { 0 } else { GLOWING };
+            (row.gain, row.dimming) = (medium.response.gain, medium.response.dimming);
+            if let Phase::Nishita { peak, exponent } = medium.phase {
+                row.forward_lobe = Vec2::new(peak, exponent);
+            }
+            // Without textures, a pattern's density is its greatest everywhere.
+            let pattern = medium.pattern().filter(|_| self.terms.textures);
+            row.pattern = pattern.unwrap_or(0) as u32;
+            row.traits |= MEDIUM
+                | bit(PATTERNED, pattern.is_some())
+                | bit(GLOWING, row.emission != Vec3::ZERO)
+                | bit(SCATTERING, row.scattering != Vec3::ZERO)
+                | bit(SHADOWLESS, !medium.response.casts_shadows);
+            self.flags.add(Flag::DensityPatterns, pattern.is_some());
             self.traits |= row.traits | phase_row(medium.phase).traits;
             self.flags.add(Flag::Media, true);
         }
@@ -114,6 +135,9 @@ fn phase_row(phase: Phase) -> ClosureRow {
     (row.weight, row.traits) = (Vec3::ONE, PHASE | TWO_SIDED);
     match phase {
         Phase::HenyeyGreenstein(g) => row.parameter = g.clamp(-MOST_FORWARDS, MOST_FORWARDS),
+        Phase::Nishita { peak, exponent } => {
+            row.parameter = peak / (peak + exponent + 1.0) * exponent / (exponent + 2.0);
+        }
         Phase::Rayleigh => row.traits |= RAYLEIGH,
     }
     row

@@ -8,7 +8,7 @@ use crate::layout::{shared_constants, shared_struct};
 use crate::render::shaders::Flag;
 use crate::scene::Material;
 use crate::scene::closure::{
-    Closure, Curve, Distribution, Fresnel, Input, Lobe, Microfacets, Side, ThinFilm,
+    Closure, Curve, Distribution, Fresnel, Input, Lobe, Microfacets, Side, Source, ThinFilm,
 };
 
 shared_constants! {
@@ -54,6 +54,12 @@ shared_constants! {
     /// Not a closure's: some material has none, and so needs the code for classic terms.
     pub(super) const UNLISTED = 1 << 27;
 
+    /// An interior has a medium; its density is a texture's; it scatters; it casts no shadows.
+    pub(super) const MEDIUM = 1 << 28;
+    pub(super) const PATTERNED = 1 << 29;
+    pub(super) const SCATTERING = 1 << 30;
+    pub(super) const SHADOWLESS = 1 << 31;
+
     const COMPLEMENT_CURVE = Curve::Complement as u32;
     const ROOT_CURVE = Curve::SquareRoot as u32;
     const HUE_CURVE = Curve::Hue as u32;
@@ -93,11 +99,17 @@ shared_struct! {
 
 fn packed(input: &Input) -> (Vec3, u32) {
     let factors = input.factors.iter().take(Input::MOST_FACTORS);
-    let bytes = factors.map(|&(source, curve)| (source as u32 + 1) | (curve as u32) << 4);
+    let number = |source| match source {
+        Source::Color => 1,
+        Source::Roughness => 2,
+        Source::Metalness => 3,
+        Source::Parameter(index) => 4 + u32::from(index % Source::PARAMETERS),
+    };
+    let bytes = factors.map(|&(source, curve)| number(source) | (curve as u32) << 4);
     (input.constant.max(Vec3::ZERO), bytes.fold(0, |word, byte| word << 8 | byte))
 }
 
-fn bit(bit: u32, is_on: bool) -> u32 {
+pub(super) fn bit(bit: u32, is_on: bool) -> u32 {
     if is_on { bit } else { 0 }
 }
 

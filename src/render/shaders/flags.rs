@@ -136,6 +136,8 @@ flags! {
     Closures,
     /// Between two vertices of a path there can be a medium, or a transparent closure.
     Media,
+    /// A medium's density is a texture's.
+    DensityPatterns,
 
     // Textures.
     /// Some material has a texture graph, whose code is in the generated module `graphs`.

@@ -45,7 +45,7 @@ shared_struct! {
         /// The points along the first edge of a [`Light::shadow_grid`]; 0 for none.
         grid_side: u32,
         second_edge: Vec3,
-        /// 1 if it casts no shadows, and 2 more if it makes no highlights.
+        /// 1 if it casts no shadows, 2 more if it makes no highlights, and 4 more if it lights no media.
         shadowless: u32,
         /// The first node that it shines on, and the one after the last.
         scope: [u32; 2],
@@ -143,7 +143,9 @@ impl Shading {
             bulb: light.bulb as f32,
             penumbra,
             exponent,
-            shadowless: u32::from(!light.casts_shadows) + 2 * u32::from(light.is_fill),
+            shadowless: u32::from(!light.casts_shadows)
+                + 2 * u32::from(light.is_fill)
+                + 4 * u32::from(!light.lights_media),
             inverse_range: if light.range > 0.0 { light.range.recip() as f32 } else { 0.0 },
             padding: [0; 2],
         }

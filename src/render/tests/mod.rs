@@ -7,6 +7,7 @@ mod formulas;
 mod frames;
 mod furnaces;
 mod hardware;
+mod marching;
 mod media;
 mod patterns;
 mod precision;

@@ -12,7 +12,7 @@ mod tests;
 mod wgsl;
 
 use std::borrow::Cow;
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Write;
 
 use glam::{DAffine3, DVec3, DVec4};
@@ -27,7 +27,7 @@ use crate::layout::{Shared, Texel, rows_of, shared_constants, shared_struct};
 use crate::scene::texture::{
     self, Graph, Input, Lattice, Node, NoiseBasis, Op, Procedural, Term, UvSet,
 };
-use crate::scene::{Filtering, Material, MaterialId, Scene};
+use crate::scene::{Filtering, Material, MaterialId, Medium, Scene};
 
 /// The most code that is compiled, in the units of [`Op::cost`]: about twenty marbles.
 pub const BUDGET: u32 = 2500;
@@ -101,7 +101,8 @@ pub struct Textures {
 /// The graphs of one structure, each once.
 struct Family<'a> {
     graphs: Vec<&'a Graph>,
-    is_sky: bool,
+    /// They are the sky's or a medium's, and lie on no surface.
+    is_in_space: bool,
 }
 
 impl<'a> Table<'a> {
@@ -122,8 +123,11 @@ impl<'a> Table<'a> {
     ) -> Textures {
         let chain = |m| chain_of(scene, m);
         let chains: Vec<Vec<Cow<Procedural>>> = materials.iter().map(chain).collect();
-        let is_sky = |material: MaterialId| scene.conventions.sky == Some(material);
-        let families = families(&chains, &is_sky);
+        let media = materials.iter().map(|own| &own.interior).chain([&scene.atmosphere]).flatten();
+        let in_space =
+            HashSet::<_>::from_iter(media.filter_map(Medium::pattern).chain(scene.conventions.sky));
+        let is_in_space = |material: MaterialId| in_space.contains(&material);
+        let families = families(&chains, &is_in_space);
         for family in &families {
             family.add_flags(terms, flags);
         }
@@ -133,10 +137,10 @@ impl<'a> Table<'a> {
         let (mut calls, mut placed, mut spent) =
             ([String::new(), String::new()], HashMap::new(), 0);
         let mut interprets = [false; 2];
-        for (number, &Family { ref graphs, is_sky }) in (0..).zip(&families) {
+        for (number, &Family { ref graphs, is_in_space }) in (0..).zip(&families) {
             // A term that the scene lacks, or that the user has switched off, stays a constant 0.
-            let is_wanted = |term| is_sky || is_shaded(term, terms, flags);
-            let key = |graph: &Graph| (graph.fingerprint, is_sky);
+            let is_wanted = |term| is_in_space || is_shaded(term, terms, flags);
+            let key = |graph: &Graph| (graph.fingerprint, is_in_space);
             spent = graphs[0].cost().saturating_add(spent);
             if spent <= self.options.budget {
                 let function = Function::new(graphs, &is_wanted, self.options);
@@ -147,14 +151,14 @@ impl<'a> Table<'a> {
                     function.body
                 );
                 let _ = write!(
-                    calls[usize::from(is_sky)],
+                    calls[usize::from(is_in_space)],
                     "case {number}u {{ graph_{number}(s, at, site); }} "
                 );
                 placed.extend(
                     graphs.iter().map(|&own| (key(own), (number, function.add_numbers(own, self)))),
                 );
             } else {
-                interprets[usize::from(is_sky)] = true;
+                interprets[usize::from(is_in_space)] = true;
                 let program =
                     |&own| (key(own), (NONE, interpreter.add_program(own, &is_wanted, self)));
                 placed.extend(graphs.iter().map(program));
@@ -162,7 +166,7 @@ impl<'a> Table<'a> {
         }
         module += &interpreter.function(self.options.filtering);
         for ((name, calls), interprets) in
-            ["apply_graph", "apply_sky_graph"].iter().zip(calls).zip(interprets)
+            ["apply_graph", "apply_graph_in_space"].iter().zip(calls).zip(interprets)
         {
             let rest = if interprets { "interpret(s, at, site);" } else { "" };
             let choice = format!(
@@ -175,8 +179,8 @@ impl<'a> Table<'a> {
 
         let add_chain = |(id, chain): (MaterialId, &Vec<Cow<Procedural>>)| {
             // The sky's point is a direction, which is the same wherever the stage's origin lies.
-            let origin = if is_sky(id) { DVec3::ZERO } else { origin };
-            self.add_chain(chain, origin, &|graph| placed[&(graph.fingerprint, is_sky(id))])
+            let origin = if scene.conventions.sky == Some(id) { DVec3::ZERO } else { origin };
+            self.add_chain(chain, origin, &|graph| placed[&(graph.fingerprint, is_in_space(id))])
         };
         Textures { firsts: chains.iter().enumerate().map(add_chain).collect(), module }
     }
@@ -266,26 +270,28 @@ fn chain_of<'a>(scene: &Scene, material: &'a Material) -> Vec<Cow<'a, Procedural
         .collect()
 }
 
-/// In the order in which they get a share of the budget: the sky's, and then from the smallest up.
+/// In the order in which they get a share of the budget: the sky's and the media's, and then from the smallest up.
 fn families<'a>(
     chains: &'a [Vec<Cow<Procedural>>],
-    is_sky: &dyn Fn(MaterialId) -> bool,
+    is_in_space: &dyn Fn(MaterialId) -> bool,
 ) -> Vec<Family<'a>> {
     let mut found: HashMap<_, HashMap<_, &Graph>> = HashMap::new();
     for (material, chain) in chains.iter().enumerate() {
         for graph in chain.iter().map(|own| &own.pattern.graph) {
             found
-                .entry((graph.structure, is_sky(material)))
+                .entry((graph.structure, is_in_space(material)))
                 .or_default()
                 .insert(graph.fingerprint, graph);
         }
     }
-    let family = |((_, is_sky), graphs): (_, HashMap<_, _>)| Family {
+    let family = |((_, is_in_space), graphs): (_, HashMap<_, _>)| Family {
         graphs: graphs.into_values().collect(),
-        is_sky,
+        is_in_space,
     };
     let mut families: Vec<Family> = found.into_iter().map(family).collect();
-    families.sort_by_cached_key(|own| (!own.is_sky, own.graphs[0].cost(), own.graphs[0].structure));
+    families.sort_by_cached_key(|own| {
+        (!own.is_in_space, own.graphs[0].cost(), own.graphs[0].structure)
+    });
     families
 }
 
@@ -316,7 +322,7 @@ fn is_shaded(term: Term, terms: Terms, flags: &Flags) -> bool {
 
 impl Family<'_> {
     fn add_flags(&self, terms: Terms, flags: &mut Flags) {
-        if self.is_sky {
+        if self.is_in_space {
             return;
         }
         flags.add(Flag::Textures, true);

@@ -147,6 +147,7 @@ pub fn assignment(term: Term, value: &str) -> String {
 fn field(term: Term) -> String {
     let name = crate::layout::snake_case(&format!("{term:?}"));
     match term {
+        Term::Parameter(index) => format!("parameters[{index}]"),
         Term::Brilliance | Term::Blinn | Term::BlinnExponent => format!("lobes.{name}"),
         _ => name.replace("back_", "back."),
     }

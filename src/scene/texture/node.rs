@@ -219,6 +219,8 @@ pub enum Term {
     Displacement,
     /// A vector that the textures of a chain hand on to one another. Nothing else reads it.
     Drift,
+    /// A vector that only closures read. See [`crate::scene::closure::Source::Parameter`].
+    Parameter(u8),
 }
 
 impl Term {
@@ -249,7 +251,8 @@ impl Term {
         use Term::*;
         match self {
             Color | Ambient | Diffuse | Highlight | Mirror | Transmission | Emission
-            | BackDiffuse | BackHighlight | Blinn | Normal | Displacement | Drift => Type::Vector,
+            | BackDiffuse | BackHighlight | Blinn | Normal | Displacement | Drift
+            | Parameter(_) => Type::Vector,
             _ => Type::Scalar,
         }
     }

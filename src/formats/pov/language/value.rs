@@ -11,7 +11,7 @@ use super::lexer::Symbol;
 use super::spline::Spline;
 use crate::formats::pov::camera::Lens;
 use crate::formats::pov::looks::Tint;
-use crate::formats::pov::looks::{Draft, Dress, Interior, Map, Polish, Role};
+use crate::formats::pov::looks::{Draft, Dress, Interior, Map, Particles, Polish, Role};
 use crate::formats::pov::settings::Mist;
 use crate::formats::pov::shapes::Object;
 
@@ -109,8 +109,9 @@ pub enum Value {
     Material(Rc<Dress>),
     Camera(Rc<Lens>),
     Fog(Rc<Mist>),
+    Media(Rc<Particles>),
     Sky(Rc<Vec<Draft>>),
-    /// Something that is never drawn, such as media.
+    /// Something that is never drawn, such as a rainbow.
     Unused,
 }
 
@@ -140,6 +141,7 @@ impl Value {
             Self::Material(_) => "a material",
             Self::Camera(_) => "a camera",
             Self::Fog(_) => "a fog",
+            Self::Media(_) => "a medium",
             Self::Sky(_) => "a sky sphere",
             Self::Unused => "an effect",
         }

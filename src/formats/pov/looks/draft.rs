@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use glam::{DAffine3, DVec3, Vec3};
 
+use super::density_file::DensityFile;
 use super::fields::noise_contrast;
 use super::finish::Polish;
 use super::model::{Basis, Projected, Tint, Turbulence, Warp, Wave};
@@ -61,6 +62,8 @@ pub struct Draft {
     pub role: Role,
     pub kind: Kind,
     pub map: Option<Rc<Map>>,
+    /// That of its pattern, which a later `interpolate` makes anew.
+    pub density_file: Option<Rc<DensityFile>>,
     pub warps: Vec<Warp>,
     /// It comes after all the warps, wherever it was written.
     pub turbulence: Turbulence,
@@ -98,6 +101,7 @@ impl Draft {
             role,
             kind,
             map: None,
+            density_file: None,
             warps: Vec::new(),
             turbulence: CALM,
             frequency: 1.0,

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use glam::{Vec2, Vec3};
 
+use super::media::Particles;
 use super::model::{Fade, Finish};
 use crate::formats::pov::language::{Place, Value};
 use crate::formats::pov::reader::Reader;
@@ -33,6 +34,7 @@ pub struct Interior {
     fade_color: Vec3,
     fade_distance: f32,
     fade_power: f32,
+    pub media: Vec<Particles>,
     pub omissions: Vec<Omission>,
 }
 
@@ -207,7 +209,7 @@ impl Reader<'_> {
                     "dispersion_samples" | "refraction" => _ = reader.float()?,
                     "caustics" => reader.omit(word, Some(0.0), &mut interior.omissions)?,
                     "dispersion" => reader.omit(word, Some(1.0), &mut interior.omissions)?,
-                    "media" => reader.omit(word, None, &mut interior.omissions)?,
+                    "media" => reader.add_media(&mut interior.media)?,
                     _ => return Ok(false),
                 }
                 Ok(true)

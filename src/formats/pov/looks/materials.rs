@@ -9,12 +9,14 @@ use super::draft::{Coat, Draft, Kind};
 use super::finish::Omission;
 use super::layers::{Wearing, sky_pattern};
 use super::lower::Lowering;
+use super::media::medium;
 use super::model::Finish;
 use super::textures::Dress;
 use crate::formats::materials::Interner;
 use crate::formats::pov::MIRROR;
 use crate::limits::Exceeded;
-use crate::scene::{Builder, Material, MaterialId, Procedural};
+use crate::scene::closure::{Closure, Lobe};
+use crate::scene::{Builder, Material, MaterialId, Medium, Procedural};
 
 pub struct Materials {
     default: Rc<Draft>,
@@ -30,13 +32,24 @@ pub struct Materials {
     pub omissions: Vec<Omission>,
     /// Some texture was too large to be drawn whole.
     pub is_cut_short: bool,
+    /// The scene may have media, which an object keeps out unless it is hollow.
+    has_media: bool,
 }
 
 impl Materials {
-    pub fn new(default: &Coat) -> Self {
+    pub fn new(default: &Coat, has_media: bool) -> Self {
         let default = Draft::layered(vec![default.clone()]);
         let (known, interners, likenesses, kept, omissions) = Default::default();
-        Self { default, known, interners, likenesses, kept, omissions, is_cut_short: false }
+        Self {
+            default,
+            known,
+            interners,
+            likenesses,
+            kept,
+            omissions,
+            is_cut_short: false,
+            has_media,
+        }
     }
 
     /// The textures of `dress` are placed in the scene's world, and `shape` leads there too.
@@ -67,7 +80,15 @@ impl Materials {
             dress.anchored && !dress.charted && !dress.textures().all(Draft::is_uniform);
         let anchor = is_anchored.then(|| rounded(place.inverse() * *shape));
         let Dress { no_shadow, no_image, no_reflection, double_illuminate, charted, .. } = *dress;
-        let flags = [no_shadow, no_image, no_reflection, double_illuminate, charted, is_anchored];
+        let flags = [
+            no_shadow,
+            no_image,
+            no_reflection,
+            double_illuminate,
+            charted,
+            is_anchored,
+            dress.hollow,
+        ];
         let mut key = Vec::from(flags.map(u64::from));
         key.push(dress.interior.as_ref().map_or(0, |interior| Rc::as_ptr(interior).addr() as u64));
         let inside = dress
@@ -80,6 +101,9 @@ impl Materials {
                 key.extend(place.to_cols_array().map(f64::to_bits));
             }
         }
+        if dress.has_uneven_media() {
+            key.extend(dress.interior_place.to_cols_array().map(f64::to_bits));
+        }
         let list = usize::from(all.is_none());
         if let Some(&known) = self.known[list].get(&key) {
             return Ok(known);
@@ -88,8 +112,20 @@ impl Materials {
         let inner = dress.interior.iter().flat_map(|interior| &interior.omissions);
         note(&mut self.omissions, inner);
         note_omissions(texture, &mut self.omissions);
-        let material = self.material(texture, place, anchor, dress);
-        let number = self.interners[list].id(all.unwrap_or(&mut self.likenesses), material)?;
+        let mut material = self.material(texture, place, anchor, dress);
+        let is_container = material.is_invisible();
+        let (interner, all) = (&mut self.interners[list], all.unwrap_or(&mut self.likenesses));
+        let media = if dress.hollow { dress.media() } else { &[] };
+        material.interior =
+            medium(media, &dress.interior_place, !no_shadow, |own| interner.id(all, own))?;
+        if self.has_media && !dress.hollow && material.transmission != Vec3::ZERO {
+            material.interior = Some(Medium::VACUUM);
+        }
+        // A mere container is no vertex of a path, so it costs no depth and stops no shadow ray.
+        if material.interior.is_some() && is_container {
+            material.closures = vec![Closure::new(Lobe::Transparent, 1.0)];
+        }
+        let number = interner.id(all, material)?;
         Ok(*self.known[list].entry(key).or_insert(number))
     }
 

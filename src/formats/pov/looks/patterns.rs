@@ -153,7 +153,9 @@ impl Reader<'_> {
             "scallop_wave" => draft.wave = Wave::Scallop,
             "cubic_wave" => draft.wave = Wave::Cubic,
             "poly_wave" => draft.wave = Wave::Power(self.float_or(1.0)? as f32),
-            "color_map" | "colour_map" => draft.map = Some(self.map(Role::Pigment)?),
+            "color_map" | "colour_map" | "density_map" => {
+                draft.map = Some(self.map(Role::Pigment)?)
+            }
             "pigment_map" | "normal_map" | "texture_map"
                 if word.starts_with(draft.role.keyword()) =>
             {
@@ -162,6 +164,12 @@ impl Reader<'_> {
             "slope_map" => draft.slopes = Some(self.slope_map()?),
             "warp" => drop(draft.warps.splice(..0, self.warp()?)),
             "uv_mapping" => draft.charted = true,
+            "interpolate" => {
+                let interpolates = self.float()? >= 1.0;
+                if let (Kind::Custom(_), Some(grid)) = (&draft.kind, &draft.density_file) {
+                    draft.kind = grid.pattern(interpolates);
+                }
+            }
             "bump_size" => draft.bump_size = self.single()?,
             "accuracy" => draft.accuracy = self.single()?.max(1e-4),
             "no_bump_scale" => _ = self.switch()?,
@@ -198,7 +206,7 @@ impl Reader<'_> {
             ("noise_generator", Basis::Noise(contrast) | Basis::Dents(contrast)) => {
                 *contrast = noise_contrast(self.float()?);
             }
-            ("noise_generator" | "interpolate", _) => _ = self.float()?,
+            ("noise_generator", _) => _ = self.float()?,
             ("exponent" | "exterior" | "interior", Basis::Fractal { .. }) => {
                 self.warn("a fractal pattern is drawn by its count of iterations, with exponent 2");
                 self.floats::<1>()?;
@@ -255,11 +263,13 @@ impl Reader<'_> {
                 let value = Box::new(move |p| object.contains(p, &work).into());
                 Kind::Custom(Rc::new(Custom { value, drawn, cost: 50, depth }))
             }
-            "density_file" | "facets" | "tiling" | "pavement" | "magnet" => {
+            "density_file" => {
+                draft.density_file = self.density_file()?.map(Rc::new);
+                let empty = || Kind::Pigment(Draft::plain(Default::default()));
+                draft.density_file.as_ref().map_or_else(empty, |grid| grid.pattern(false))
+            }
+            "facets" | "tiling" | "pavement" | "magnet" => {
                 self.warn(format!("the pattern `{word}` is drawn as the mean of its map"));
-                if self.eat_word("df3")? {
-                    self.string()?;
-                }
                 while self.starts_number()? || self.one_of(&["mandel", "julia"])?.is_some() {
                     self.point()?;
                 }
@@ -382,6 +392,7 @@ impl Reader<'_> {
         while entries.len() < count {
             let entry = match role {
                 _ if self.eat_word(role.keyword())? => self.pattern(role, None)?,
+                Role::Pigment if self.eat_word("density")? => self.density()?,
                 Role::Pigment if self.starts_color()? => Draft::plain(self.color()?.tint()),
                 _ => break,
             };
@@ -436,6 +447,9 @@ impl Reader<'_> {
                 entries.push((at, Draft::plain(self.color_components(color.promoted(5))?.tint())));
             }
             None if self.eat_word(role.keyword())? => entries.push((at, self.pattern(role, None)?)),
+            None if role == Role::Pigment && self.eat_word("density")? => {
+                entries.push((at, self.density()?))
+            }
             None => {
                 return self.pattern_body(role, None, b']').map(|entry| entries.push((at, entry)));
             }

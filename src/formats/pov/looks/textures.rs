@@ -6,6 +6,7 @@ use glam::DAffine3;
 
 use super::draft::{Coat, Draft, Kind, Map, Role};
 use super::finish::Interior;
+use super::media::Particles;
 use super::model::Basis;
 use crate::formats::pov::language::{Seen, Value};
 use crate::formats::pov::reader::Reader;
@@ -20,6 +21,10 @@ pub struct Dress {
     pub texture: Option<Placed>,
     pub interior_texture: Option<Placed>,
     pub interior: Option<Rc<Interior>>,
+    /// The transform that the interior has been through with its object.
+    pub interior_place: DAffine3,
+    /// Only a hollow object holds media.
+    pub hollow: bool,
     /// Its patterns are shared by many copies of an object, and move with each.
     pub anchored: bool,
     pub no_shadow: bool,
@@ -34,6 +39,15 @@ impl Dress {
         for (_, place) in self.texture.iter_mut().chain(&mut self.interior_texture) {
             *place = *change * *place;
         }
+        self.interior_place = *change * self.interior_place;
+    }
+
+    pub fn media(&self) -> &[Particles] {
+        self.interior.as_ref().map_or(&[], |interior| &interior.media)
+    }
+
+    pub fn has_uneven_media(&self) -> bool {
+        !self.media().iter().all(Particles::is_even)
     }
 
     pub fn textures(&self) -> impl Iterator<Item = &Draft> {
@@ -48,6 +62,12 @@ impl Dress {
             double_illuminate: self.double_illuminate || outer.double_illuminate,
             interior_texture: self.interior_texture.or_else(|| outer.interior_texture.clone()),
             texture: self.texture.or_else(|| outer.texture.clone()),
+            interior_place: if self.interior.is_some() {
+                self.interior_place
+            } else {
+                outer.interior_place
+            },
+            hollow: self.hollow || outer.hollow,
             interior: self.interior.or_else(|| outer.interior.clone()),
             no_shadow: self.no_shadow || outer.no_shadow,
             charted: self.charted || outer.charted,
@@ -165,13 +185,16 @@ impl Reader<'_> {
                 self.sealed(texture)?
             }
             "interior" => {
-                dress.interior = Some(self.interior(dress.interior.as_deref())?);
+                let mut base = dress.interior.as_deref().cloned();
+                let place = std::mem::take(&mut dress.interior_place);
+                base.iter_mut()
+                    .flat_map(|own| &mut own.media)
+                    .for_each(|own| own.transform(&place));
+                dress.interior = Some(self.interior(base.as_ref())?);
                 return Ok(true);
             }
             "material" => {
-                let Dress { texture, interior_texture, interior, .. } = self.material()?;
-                *dress =
-                    Dress { texture, interior_texture, interior, ..Dress::default() }.within(dress);
+                *dress = self.material()?.within(dress);
                 return Ok(true);
             }
             _ => return Ok(false),

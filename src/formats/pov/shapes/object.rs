@@ -69,7 +69,7 @@ pub struct Body {
     pub size: u64,
     /// The lights among them.
     pub lights: u64,
-    /// It holds a light, and so cannot be instanced.
+    /// It holds a light or a density, which lie in the world, and so cannot be instanced.
     pub is_rooted: bool,
     pub is_patterned: bool,
     /// Something in it is transparent.
@@ -225,7 +225,9 @@ impl Object {
             walls,
             depth: 1 + own.iter().map(|texture| texture.depth).fold(deepest, u32::max),
             is_rooted: matches!(form, Form::Lamp(_) | Form::LightGroup(_))
-                || members.iter().any(|member| member.body.is_rooted),
+                || members
+                    .iter()
+                    .any(|member| member.body.is_rooted || member.dress.has_uneven_media()),
             is_patterned: members.iter().any(|member| member.body.is_patterned)
                 || textures().any(|texture| !texture.is_uniform()),
             size: members.iter().map(|member| member.body.size).fold(1, u64::saturating_add),

@@ -1,5 +1,7 @@
 //! Objects as they are written: the simple shapes, their combinations, and the modifiers.
 
+use std::collections::HashMap;
+use std::path::PathBuf;
 use std::rc::Rc;
 
 use glam::{DAffine3, DVec3};
@@ -9,6 +11,7 @@ use super::object::{Body, Form, Members, Object};
 use super::text::Fonts;
 use crate::formats::pov::MIRROR;
 use crate::formats::pov::language::{Seen, Value};
+use crate::formats::pov::looks::DensityFile;
 use crate::formats::pov::looks::Dress;
 use crate::formats::pov::reader::Reader;
 use crate::limits;
@@ -31,6 +34,7 @@ const TRIANGLE_BYTES: usize = 48;
 #[derive(Default)]
 pub struct Stock {
     pub fonts: Fonts,
+    pub density_files: HashMap<PathBuf, DensityFile>,
     /// How many have been made.
     pub triangles: usize,
 }
@@ -234,6 +238,7 @@ impl Reader<'_> {
                     first.transform(&object.transform);
                     object.dress = std::mem::take(&mut object.dress).within(&first);
                 }
+                "hollow" => object.dress.hollow = reader.switch()?,
                 "no_shadow" => object.dress.no_shadow = reader.switch()?,
                 "no_image" => object.dress.no_image = reader.switch()?,
                 "no_reflection" => object.dress.no_reflection = reader.switch()?,

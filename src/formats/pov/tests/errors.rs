@@ -65,6 +65,6 @@ fn an_effect_that_no_object_wears_gets_no_warning() {
 
 #[test]
 fn what_is_not_drawn_is_one_warning_and_the_rest_is_shown() {
-    let text = "\n#for (I, 1, 3) sphere { I, 1 interior { media { density { bozo } } } } #end";
-    assert_eq!(warned("pov", text, 2, "`media` is not drawn").shape_count(), 3);
+    let text = "\n#for (I, 1, 3) sphere { I, 1 finish { irid { 0.2 turbulence 0.1 } } } #end";
+    assert_eq!(warned("pov", text, 2, "`irid` is not drawn").shape_count(), 3);
 }

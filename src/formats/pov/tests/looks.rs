@@ -114,3 +114,32 @@ fn a_palette_gives_its_indices() {
     assert_eq!(palette, [[255, 0, 0], [0, 255, 0]]);
     assert_eq!(image::load_from_memory(&indices.bytes).unwrap().into_luma8().into_raw(), [1, 0]);
 }
+
+#[test]
+fn a_density_file_has_pov_rays_values_in_any_depth_and_a_short_one_is_refused() {
+    use crate::formats::tests::{Folder, assert_says};
+    let folder = Folder::with(&[]);
+    let load = |cells: &[u8], interpolate: u32| {
+        folder.write("grid.df3", [&[0, 2, 0, 1, 0, 2], cells].concat());
+        let function = format!(
+            "function {{ pattern {{ density_file df3 \"grid.df3\" interpolate {interpolate} }} }}"
+        );
+        let values = "<F(0.125, 0.5, 0), F(0.875, 0.5, 0.75), F(1.1, 0.5, 0.5)>";
+        folder.write(
+            "a.pov",
+            format!("#declare F = {function}\nlight_source {{ 255 * {values}, 1 }}"),
+        );
+        folder.load("a.pov").map(|loaded| loaded.scene.look.lights[0].position().unwrap().abs())
+    };
+    let bytes = [50, 200, 0, 100];
+    for (cells, interpolate, expected) in [
+        (bytes.to_vec(), 0, [50.0, 100.0, 0.0]),
+        (bytes.to_vec(), 1, [87.5, 56.25, 0.0]),
+        (bytes.map(|byte| [byte; 2]).concat(), 1, [87.5, 56.25, 0.0]),
+        (bytes.map(|byte| [byte; 4]).concat(), 0, [50.0, 100.0, 0.0]),
+    ] {
+        let found = load(&cells, interpolate).unwrap();
+        assert!(found.abs_diff_eq(expected.into(), 0.01), "{found} is not {expected:?}");
+    }
+    assert_says(&load(&bytes[..3], 0).unwrap_err(), 1, "not a df3 file");
+}

@@ -13,7 +13,7 @@ use super::facets::Facets;
 use super::object::{Body, Form, Object};
 use crate::formats::pov::MIRROR;
 use crate::formats::pov::language::Place;
-use crate::formats::pov::looks::{Dress, Materials};
+use crate::formats::pov::looks::{Dress, Materials, medium};
 use crate::formats::pov::reader::Reader;
 use crate::limits;
 use crate::scene::{
@@ -69,7 +69,12 @@ impl Reader<'_> {
         let finite =
             objects.iter().fold(Bounds::EMPTY, |all, object| all.union(finite_part(object, 3)));
         let subject = finite.transformed(&MIRROR).union(Bounds::of([eye, DVec3::ZERO, DVec3::ONE]));
-        let materials = Materials::new(&self.settings.default);
+        let (settings, scene) = (&self.settings, &mut self.scene);
+        let add = |density| Ok(scene.material(density));
+        let atmosphere =
+            medium(&settings.atmosphere, &MIRROR, settings.attenuated_light.is_some(), add);
+        self.scene.atmosphere = atmosphere.map_err(|limit| self.error(limit))?;
+        let materials = Materials::new(&self.settings.default, self.settings.has_media);
         let (instances, meshes, copied, closed_groups) = Default::default();
         let mut assembler = Assembler {
             reader: self,
@@ -168,6 +173,9 @@ impl Assembler<'_, '_> {
             self.closed_groups.push((body.clone(), context));
             return Ok(None);
         }
+        if context.dress.hollow && !object.dress.media().is_empty() && !context.solid {
+            self.note_camera_inside(object, outer, &context)?;
+        }
         let is_shared = Rc::strong_count(body) > 1
             && !body.form.members().is_empty()
             && !body.is_rooted
@@ -204,6 +212,24 @@ impl Assembler<'_, '_> {
         node.name =
             object.name.as_deref().map_or_else(|| std::mem::take(&mut node.name), str::to_owned);
         Ok(Some(Part { inverted: part.inverted != object.inverse, ..part }))
+    }
+
+    /// If the camera is in an object that holds media, its rays start in those.
+    fn note_camera_inside(
+        &mut self,
+        object: &Object,
+        outer: &Context,
+        own: &Context,
+    ) -> Result<()> {
+        let eye = self.reader.scene.camera.map_or(DVec3::ZERO, |camera| camera.eye);
+        if object.contains(outer.world.inverse().transform_point3(eye), &self.reader.machine.work) {
+            let material = self.materials.id(&own.dress, &own.world, &mut self.reader.scene);
+            let material = material.map_err(|limit| self.reader.error(limit))?;
+            let scene = &mut self.reader.scene;
+            scene.atmosphere =
+                scene.materials[material].interior.clone().or(scene.atmosphere.take());
+        }
+        Ok(())
     }
 
     fn close_groups(&mut self) -> Result<()> {
