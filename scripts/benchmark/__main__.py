@@ -47,7 +47,8 @@ def main() -> int:
     )
     bench.folder.mkdir(parents=True, exist_ok=True)
     started, failed = time.monotonic(), False
-    print(f"Adapter: {bench.adapter()}. Processor: {processor()}.\n")
+    mitsuba = bench.mitsuba_variant
+    print(f"Adapter: {bench.adapter()}. Processor: {processor()}. Mitsuba: {mitsuba}.\n")
     table_line("work", "scenelens", "against", "ratio", "target", "met")
     table_line(*["---"] * 6)
     for name in arguments.rows or ROWS:

@@ -1,7 +1,8 @@
 """Renders one of the benchmark's Heckbert scenes with Mitsuba, and reports as `render --json` does.
 
-It knows only the commands that those scenes use. Mitsuba gets its vectorised CPU back end, large
-batches and a box filter, and neither loading nor compiling counts towards its time.
+It knows only the commands that those scenes use. Mitsuba gets its vectorised CPU back end, or OptiX
+if MITSUBA_VARIANT is cuda_ad_rgb, with large batches and a box filter. Neither loading nor compiling
+counts towards its time, and on a GPU only its kernels do.
 """
 
 import argparse
@@ -21,13 +22,16 @@ from .pictures import Array, write_pfm
 Plugin = dict[str, Any]
 
 SEGMENTS = 12
-BATCH_SAMPLES = 1 << 20
+VARIANT = os.environ.get("MITSUBA_VARIANT", "llvm_ad_rgb")
+ON_GPU = VARIANT.startswith("cuda")
+BATCH_SAMPLES = 1 << (26 if ON_GPU else 20)
 
 # Left alone it takes the first LLVM that it finds, and crashes with an old one.
 if llvm := next(Path("/usr/lib").glob("*/libLLVM-19.so"), None):
     os.environ.setdefault("DRJIT_LIBLLVM_PATH", str(llvm))
 mi: Any = importlib.import_module("mitsuba")
-mi.set_variant("llvm_ad_rgb")
+dr: Any = importlib.import_module("drjit")
+mi.set_variant(VARIANT)
 
 
 def tint(numbers: list[float]) -> Plugin:
@@ -154,15 +158,20 @@ def main() -> None:
     batch = arguments.spp or max(1, BATCH_SAMPLES // pixels)
     seeds = itertools.count(arguments.seed * 100_000)
 
-    def render() -> Array:
-        return np.array(mi.render(scene, spp=batch, seed=next(seeds)), np.float64)
+    def render() -> tuple[Array, float]:
+        started = time.perf_counter()
+        with dr.scoped_set_flag(dr.JitFlag.KernelHistory, ON_GPU):
+            picture = np.array(mi.render(scene, spp=batch, seed=next(seeds)), np.float64)
+        kernels = sum(kernel["execution_time"] for kernel in dr.kernel_history()) / 1e3
+        return picture, kernels if ON_GPU else time.perf_counter() - started
 
     render()  # Compiles the kernel.
-    started = time.perf_counter()
-    batches = [render()]
-    while not arguments.spp and time.perf_counter() - started < arguments.time:
-        batches.append(render())
-    seconds = time.perf_counter() - started
+    batches: list[Array] = []
+    seconds = 0.0
+    while not batches or (not arguments.spp and seconds < arguments.time):
+        picture, took = render()
+        batches.append(picture)
+        seconds += took
     write_pfm(arguments.output, np.mean(batches, axis=0))
     print(json.dumps({"samples": len(batches) * batch * pixels, "seconds": seconds}))
 

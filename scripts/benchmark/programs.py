@@ -10,13 +10,17 @@ import tempfile
 import time
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from . import scenes
 from .pictures import Array, read_pfm
 
 # Each of a reference's two halves takes this many times as long as a timed render.
 REFERENCE_EFFORT = 4
+# On a GPU, a generated scene's picture is this many times as wide, so that it fills the device.
+GPU_SCALE = 10
 
 
 class RunError(Exception):
@@ -80,8 +84,28 @@ class Bench:
     def scene(self, name: str, lines: Iterable[str]) -> Path:
         path = self.folder / name
         with path.open("w") as file:
-            file.writelines(f"{line}\n" for line in lines)
+            file.writelines(f"{self._scaled(line)}\n" for line in lines)
         return path
+
+    def _scaled(self, line: str) -> str:
+        if not (line.startswith("screensize") and self.on_gpu) or self.tiny:
+            return line
+        command, width, height, depth = line.split()
+        return f"{command} {GPU_SCALE * int(width)} {GPU_SCALE * int(height)} {depth}"
+
+    @cached_property
+    def on_gpu(self) -> bool:
+        """Whether the adapter is a real one."""
+        return not any(name in self.adapter() for name in ("llvmpipe", "SwiftShader"))
+
+    @cached_property
+    def mitsuba_variant(self) -> str:
+        """OptiX beside an NVIDIA card, and else Mitsuba's CPU back end."""
+        return "cuda_ad_rgb" if "NVIDIA" in self.adapter() else "llvm_ad_rgb"
+
+    def doctor(self) -> dict[str, Any]:
+        report: dict[str, Any] = json.loads(run(self.program, "doctor", "--bench", "--json").output)
+        return report
 
     def from_corpus(self, *names: str) -> list[Path]:
         return [self.corpus / name for name in names] if self.corpus else []
@@ -115,7 +139,8 @@ class Bench:
         return math.pow(10, -json.loads(report)["psnr"] / 10)
 
     def mitsuba(self, scene: Path, *flags: object) -> Render:
-        return self._render(sys.executable, "-B", "-m", "benchmark.mitsuba_driver", scene, *flags)
+        python = "env", f"MITSUBA_VARIANT={self.mitsuba_variant}", sys.executable, "-B"
+        return self._render(*python, "-m", "benchmark.mitsuba_driver", scene, *flags)
 
     def _render(self, *command: object) -> Render:
         """Rows that ask for the same render share it."""

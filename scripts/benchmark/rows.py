@@ -81,7 +81,9 @@ def versus(
 def physics(bench: Bench, *names: str) -> Iterator[Path]:
     for name in names:
         yield bench.scene(f"{name}.scene", PHYSICS[name]())
-        yield from bench.from_corpus(f"physics/{name}.scene")
+        # Their references are too small to fill a GPU.
+        if not bench.on_gpu:
+            yield from bench.from_corpus(f"physics/{name}.scene")
 
 
 def room(bench: Bench, shapes: int) -> Path:
@@ -100,6 +102,25 @@ def timed_error(bench: Bench, scene: Path, render: Render) -> float:
 def mode_errors(bench: Bench, scene: Path) -> dict[str, float]:
     renders = {mode: bench.ours(scene, mode, "--time", bench.seconds) for mode in ("path", "mlt")}
     return {mode: timed_error(bench, scene, render) for mode, render in renders.items()}
+
+
+def real_time(bench: Bench) -> Lines:
+    """Frames, first pictures and Metropolis's rate, from `scenelens doctor --bench`"""
+    if bench.tiny:
+        yield Line("real time", "not run: it has no tiny form")
+        return
+    report = bench.doctor()
+    size = "x".join(map(str, report["size"]))
+    for scene in report["scenes"]:
+        name, frame = scene["scene"], scene["path_frame"]
+        yield Line(f"first denoised picture, {name}", figure(scene["first_picture_seconds"], "s"))
+        line = within(f"a move's picture at {size}, {name}", frame["milliseconds"], "ms", 10)
+        line.against = f"{frame['turns']} turns, {frame['allocations']} allocations"
+        yield line
+        if mlt := scene["mlt"]:
+            ours, path = (part["samples_per_second"] / 1e6 for part in (mlt, scene["path"]))
+            yield versus(f"`mlt` samples a second, {name}", ours, ("`path`", path), "M", least=0.5)
+            yield Line(f"`mlt` error over `path`'s, {name}", "", ratio=figure(mlt["error_ratio"]))
 
 
 def equal_time(bench: Bench) -> Lines:
@@ -162,7 +183,7 @@ def speed(bench: Bench) -> Lines:
         ours = bench.ours(scene, "path", "--time", bench.seconds).rate
         theirs = bench.mitsuba(scene, "--time", bench.seconds).rate
         work = f"samples a second, {bench.label(scene)}"
-        yield versus(work, ours, ("Mitsuba", theirs), "M", least=1)
+        yield versus(work, ours, ("Mitsuba", theirs), "M", least=2)
 
 
 def busy(bench: Bench) -> Lines:
@@ -175,7 +196,7 @@ def busy(bench: Bench) -> Lines:
         if render.gpu_seconds is None:
             yield Line(work, "not run: the adapter has no timestamps")
         else:
-            yield versus(work, render.gpu_seconds, ("in all", render.seconds), "s", least=0.9)
+            yield versus(work, render.gpu_seconds, ("in all", render.seconds), "s", least=0.97)
 
 
 def ray(bench: Bench) -> Lines:
@@ -274,6 +295,7 @@ def registers(bench: Bench) -> Lines:
 ROWS: dict[str, Callable[[Bench], Lines]] = {
     row.__name__.replace("_", "-"): row
     for row in (
+        real_time,
         equal_time,
         equal_samples,
         metropolis,
