@@ -180,7 +180,7 @@ impl Loader {
         let found = self.find(reference, from, offset)?;
         let Some(file) = found else {
             self.lack(reference);
-            return Err(from.at(offset, missing(reference, from)));
+            return Err(from.at(offset, missing(reference)));
         };
         self.reopen(file)
             .map_err(|e| from.at(offset, format!("cannot read `{reference}`: {}", e.message)))
@@ -197,7 +197,7 @@ impl Loader {
         let found = self.find(reference, from, offset)?;
         if found.is_none() {
             self.lack(reference);
-            self.warn_once(from, offset, missing(reference, from));
+            self.warn_once(from, offset, missing(reference));
         }
         Ok(found)
     }
@@ -345,13 +345,8 @@ impl Loader {
     }
 }
 
-fn missing(reference: &str, from: &Source) -> String {
-    let mut message = format!("cannot read `{reference}`: no regular file of that name was found");
-    if !reference.is_ascii() && from.encoding().is_code_page() {
-        let page = from.encoding().encoding.name();
-        message += &format!("; if the name's letters are wrong in {page}, save this file as UTF-8");
-    }
-    message
+fn missing(reference: &str) -> String {
+    format!("cannot read `{reference}`: no regular file of that name was found")
 }
 
 /// An error's text without the system's number for it.

@@ -65,6 +65,13 @@ fn an_end_of_file_mark_inside_a_line_ends_nothing() {
 }
 
 #[test]
+fn a_message_about_letters_names_the_code_page_that_they_were_read_in() {
+    let source = source(encoding_rs::WINDOWS_1251.encode("// красный шар\nball").0);
+    assert!(source.at(3, "wrong").message.ends_with("windows-1251, save this file as UTF-8"));
+    assert_eq!(source.on_line(2, "wrong").message, "wrong");
+}
+
+#[test]
 fn the_bytes_stay_as_stored() {
     let source = source(*b"caf\xe9\r\n");
     assert_eq!((source.text(), &source.bytes[..]), ("café\n", &b"caf\xe9\r\n"[..]));

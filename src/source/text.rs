@@ -72,7 +72,7 @@ impl Source {
     /// A message that points at this offset into [`Self::text`].
     pub fn at(&self, offset: usize, message: impl Display) -> Diagnostic {
         let line = self.location(offset).line;
-        self.point_into(self.text().as_bytes(), offset, line, message)
+        self.naming_code_page(self.point_into(self.text().as_bytes(), offset, line, message))
     }
 
     /// A message that points at this offset into [`Self::bytes`].
@@ -91,7 +91,18 @@ impl Source {
             reached += u32::from(text[offset] == b'\n');
             offset += 1;
         }
-        self.point_into(text, offset, line, message)
+        self.naming_code_page(self.point_into(text, offset, line, message))
+    }
+
+    /// A few bytes can be taken for the wrong code page, so a message about such letters names it.
+    fn naming_code_page(&self, mut said: Diagnostic) -> Diagnostic {
+        let is_ascii = said.message.is_ascii() && said.excerpt[said.mark..].is_ascii();
+        if !is_ascii && self.encoding().is_code_page() {
+            let page = self.encoding().encoding.name();
+            said.message +=
+                &format!("; if these letters are wrong in {page}, save this file as UTF-8");
+        }
+        said
     }
 
     fn lines_before(&self) -> &[u32] {
