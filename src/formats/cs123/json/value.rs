@@ -158,6 +158,10 @@ fn syntax_error(source: &Source, error: &serde_json::Error) -> Diagnostic {
         [b'0'..=b'9', b',', b'0'..=b'9', ..] => "; a decimal comma must be a point",
         _ if cause.contains("escape") => "; write `/` in paths, and save the file as UTF-8",
         _ if text[offset..].starts_with(['/', '#']) => "; JSON has no comments",
+        _ if text[offset..].starts_with("```") => "; remove the Markdown fence round the JSON",
+        _ if text[offset..].starts_with(['}', ']']) && text[..offset].trim_end().ends_with(',') => {
+            "; JSON allows no comma after the last item"
+        }
         _ if text[offset..].starts_with(['N', 'I']) => "; JSON has no NaN or infinity",
         _ if text[offset..].starts_with(['.', '+']) => "; a JSON number starts with a digit or `-`",
         _ => "",

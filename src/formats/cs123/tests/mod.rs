@@ -283,6 +283,8 @@ fn a_json_message_names_its_line() {
     refused(JSON, &group(r#""scale": [1, 2, "big"]"#), 2, "found `big`");
     refused(JSON, &group(r#""scale" [1, 2, 3]"#), 2, "expected `:`");
     refused(JSON, &group("// a remark"), 2, "no comments");
+    refused(JSON, &group(r#""scale": [1, 2, 3],"#), 3, "no comma after the last");
+    refused(JSON, &format!("```json\n{}\n```", group("")), 1, "Markdown fence");
     refused(JSON, &group(r#""name": "maps\wood""#), 2, "write `/`");
     refused(JSON, &group(r#""groups": {}"#), 2, "a list");
     refused(JSON, &group(r#""primitives": [{}]"#), 2, "`type`");
