@@ -35,6 +35,7 @@ pub fn document<'a>(loader: &mut Loader, main: &'a Source) -> Result<Document<'a
         used_parameters: HashSet::new(),
         expanded_bytes: 0,
         elements: 0,
+        ever_included: HashSet::new(),
         including: vec![main.file],
         depth: 0,
     };
@@ -94,6 +95,7 @@ struct Parser<'a, 'l> {
     elements: usize,
     /// The files that are being read, from the scene's own inwards.
     including: Vec<u32>,
+    ever_included: HashSet<u32>,
     /// How many plugins hold the element that is being read.
     depth: usize,
 }
@@ -207,6 +209,15 @@ impl Parser<'_, '_> {
             return Err(tag.error("this file includes itself"));
         }
         limits::INCLUDE_DEPTH.check(self.including.len()).map_err(|limit| tag.error(limit))?;
+        if !self.ever_included.insert(source.file) {
+            // The file is kept, and its elements take about ten times its size.
+            let bytes = 12 * source.bytes.len() + 16_384;
+            self.loader.work.allocate(bytes).map_err(|limit| tag.error(limit))?;
+            self.loader
+                .work
+                .spend(source.bytes.len() as u64 / 2)
+                .map_err(|limit| tag.error(limit))?;
+        }
         self.including.push(source.file);
         self.files.included.push(source.clone());
         let element = &xml::parse(self.loader, &source)?;

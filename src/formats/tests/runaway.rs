@@ -43,7 +43,8 @@ fn a_loop_that_makes_things_meets_the_limit_on_memory_and_is_named() {
         ("", "#declare A = array[I * 100];", ""),
         ("#declare A = array[9999]; #declare B = A;", "#declare B[I] = A; #declare A[0] = I;", ""),
     ] {
-        let error = refused("pov", &endless(before, body, after), 2, MEMORY);
+        let error =
+            refused("pov", &endless(before, &format!("{body} ").repeat(8), after), 2, MEMORY);
         assert!(error.message.ends_with("`#while` at bundled:sample:2 may never end"), "{error}");
     }
 }
@@ -145,6 +146,18 @@ fn a_file_that_is_instanced_in_ever_new_ways_is_counted() {
     let error =
         impatiently("bourke", &folder.0.path().join("a"), &String::from_iter(uses)).err().unwrap();
     assert!(error.line > 100 && error.message.contains(MEMORY), "{error}");
+}
+
+#[test]
+fn mitsubas_includes_are_counted_when_they_repeat() {
+    let twice = |level: u32| {
+        let include = format!("<include filename='{}'/>", level + 1);
+        format!("<scene version='3.0.0'>\n{include}{include}</scene>")
+    };
+    let folder = Folder::with(&[("30", "<scene version='3.0.0'><shape type='cube'/></scene>")]);
+    (1..30).for_each(|level| folder.write(&level.to_string(), twice(level)));
+    let error = impatiently("mitsuba", &folder.0.path().join("a"), &twice(0)).err().unwrap();
+    assert_says(&error, 2, MEMORY);
 }
 
 #[test]

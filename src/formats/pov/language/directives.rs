@@ -202,7 +202,7 @@ impl Reader<'_> {
 
     /// What follows `function`, counted towards the limit on memory.
     pub fn stored_function(&mut self) -> Result<Rc<Function>> {
-        const TERM_BYTES: usize = 128;
+        const TERM_BYTES: usize = 176;
         let before = self.machine.work.left();
         let function = self.function()?;
         // Each term is at least one token, and costs at least one unit.

@@ -257,7 +257,8 @@ impl Reader<'_> {
     /// Runs what starts at `at` in the middle of another statement.
     fn aside<T>(&mut self, at: Place, run: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let before = std::mem::replace(&mut self.machine.at, at);
-        self.spend(1)?;
+        // A directive or a call takes as long as a few tokens.
+        self.spend(3)?;
         let result = self.nested(run)?;
         self.machine.at = before;
         Ok(result)

@@ -15,7 +15,7 @@ use crate::source::Result;
 use crate::tessellate;
 
 /// The work of halving a surface's faces until they are fine enough to clip.
-const CLIPPING_STEPS: u64 = 10_000;
+const CLIPPING_STEPS: u64 = 16_000;
 
 impl Assembler<'_, '_> {
     pub(super) fn meshed(
