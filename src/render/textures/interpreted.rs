@@ -176,14 +176,9 @@ impl Interpreter {
 }
 
 fn computation(op: Op, filtering: Filtering) -> String {
-    let (types, result) = op.signature();
-    let operand = |(name, of): (&str, &Option<Type>)| {
-        if *of == Some(Type::Scalar) { format!("{name}.x") } else { name.to_owned() }
-    };
-    let operands = Vec::from_iter(["a", "b", "c"].into_iter().zip(types).map(operand));
-    let value = wgsl::expression(op, result.unwrap_or(Type::Vector), &operands, "next", filtering);
+    let value = wgsl::expression_of_vectors(op, "next", filtering);
     match wgsl::data_texels(op) {
-        0 => format!("value = vec3f({value});"),
-        texels => format!("value = vec3f({value}); next += {texels}u;"),
+        0 => format!("value = {value};"),
+        texels => format!("value = {value}; next += {texels}u;"),
     }
 }

@@ -1,7 +1,7 @@
 //! Texture graphs on the GPU: their rows in the shading table, and the module `graphs` that runs them.
 //!
-//! Graphs of one structure share one function, which reads their numbers from the table. A driver
-//! inlines every call, so the time to compile grows with the number of structures. Only the smallest
+//! Graphs of one structure share their code, which reads their numbers from the table. The
+//! time to compile grows with the number of structures. Only the smallest
 //! are therefore [`compiled`], up to a budget, and the others are [`interpreted`] by one loop. Both
 //! take each node's code from [`wgsl`].
 
@@ -17,7 +17,6 @@ use std::fmt::Write;
 
 use glam::{DAffine3, DVec3, DVec4};
 
-use self::compiled::Function;
 use self::interpreted::Interpreter;
 use super::Terms;
 use super::images::{Directory, sampler_bits};
@@ -29,7 +28,7 @@ use crate::scene::texture::{
 };
 use crate::scene::{Filtering, Material, MaterialId, Medium, Scene};
 
-/// The most code that is compiled, in the units of [`Op::cost`]: about twenty marbles.
+/// The most code that is compiled, in the units of [`Op::cost`]: about twenty textures of one layer.
 pub const BUDGET: u32 = 2500;
 
 shared_constants! {
@@ -43,9 +42,9 @@ shared_struct! {
     /// One of a material's chain of textures. Three texels follow it for each of its spaces: the rows
     /// of the transform from the stage's space.
     pub struct TextureRow {
-        /// Which compiled function it is, or [`NONE`] for the interpreter.
+        /// Which of the compiled structures it has, or [`NONE`] for the interpreter.
         function: u32,
-        /// Where the function's numbers are, or the interpreter's program.
+        /// Where its numbers are, or the interpreter's program.
         data: u32,
         /// The next in the chain, which is always further on in the table; 0 for none.
         next: u32,
@@ -134,46 +133,28 @@ impl<'a> Table<'a> {
         flags.add(Flag::ShapeSpaces, chains.iter().flatten().any(|own| own.anchor.is_some()));
 
         let (mut module, mut interpreter) = (wgsl::IMPORTS.to_owned(), Interpreter::default());
-        let (mut calls, mut placed, mut spent) =
-            ([String::new(), String::new()], HashMap::new(), 0);
-        let mut interprets = [false; 2];
-        for (number, &Family { ref graphs, is_in_space }) in (0..).zip(&families) {
+        let mut placed = HashMap::new();
+        for (name, is_in_space) in [("apply_graph", false), ("apply_graph_in_space", true)] {
             // A term that the scene lacks, or that the user has switched off, stays a constant 0.
             let is_wanted = |term| is_in_space || is_shaded(term, terms, flags);
-            let key = |graph: &Graph| (graph.fingerprint, is_in_space);
-            spent = graphs[0].cost().saturating_add(spent);
-            if spent <= self.options.budget {
-                let function = Function::new(graphs, &is_wanted, self.options);
-                let _ = writeln!(
-                    module,
-                    "fn graph_{number}{} {{\n{}}}",
-                    wgsl::PARAMETERS,
-                    function.body
-                );
-                let _ = write!(
-                    calls[usize::from(is_in_space)],
-                    "case {number}u {{ graph_{number}(s, at, site); }} "
-                );
-                placed.extend(
-                    graphs.iter().map(|&own| (key(own), (number, function.add_numbers(own, self)))),
-                );
-            } else {
-                interprets[usize::from(is_in_space)] = true;
-                let program =
-                    |&own| (key(own), (NONE, interpreter.add_program(own, &is_wanted, self)));
-                placed.extend(graphs.iter().map(program));
+            let own = families.iter().filter(|family| family.is_in_space == is_in_space);
+            let own = Vec::from_iter(own.map(|family| &family.graphs[..]));
+            let (within, beyond) = own.split_at(count_within(self.options.budget, &own));
+            let otherwise = if beyond.is_empty() { "" } else { "interpret(s, at, site);" };
+            let (body, blocks) = compiled::function(within, &is_wanted, self.options, otherwise);
+            let _ = writeln!(module, "fn {name}{} {{\n{body}}}", wgsl::PARAMETERS);
+            for (number, (graphs, block)) in (0..).zip(within.iter().zip(blocks)) {
+                for graph in *graphs {
+                    placed
+                        .insert((graph.fingerprint, is_in_space), (number, block.add(graph, self)));
+                }
+            }
+            for graph in beyond.concat() {
+                let program = interpreter.add_program(graph, &is_wanted, self);
+                placed.insert((graph.fingerprint, is_in_space), (NONE, program));
             }
         }
         module += &interpreter.function(self.options.filtering);
-        for ((name, calls), interprets) in
-            ["apply_graph", "apply_graph_in_space"].iter().zip(calls).zip(interprets)
-        {
-            let rest = if interprets { "interpret(s, at, site);" } else { "" };
-            let choice = format!(
-                "switch read_texture_row(shading, at).function {{ {calls}default {{ {rest} }} }}"
-            );
-            let _ = writeln!(module, "fn {name}{} {{ {choice} }}", wgsl::PARAMETERS);
-        }
         let _ =
             writeln!(module, "const HAS_CHAINS = {};", chains.iter().any(|chain| chain.len() > 1));
 
@@ -270,7 +251,7 @@ fn chain_of<'a>(scene: &Scene, material: &'a Material) -> Vec<Cow<'a, Procedural
         .collect()
 }
 
-/// In the order in which they get a share of the budget: the sky's and the media's, and then from the smallest up.
+/// From the smallest up, which is the order in which they get a share of the budget.
 fn families<'a>(
     chains: &'a [Vec<Cow<Procedural>>],
     is_in_space: &dyn Fn(MaterialId) -> bool,
@@ -289,10 +270,19 @@ fn families<'a>(
         is_in_space,
     };
     let mut families: Vec<Family> = found.into_iter().map(family).collect();
-    families.sort_by_cached_key(|own| {
-        (!own.is_in_space, own.graphs[0].cost(), own.graphs[0].structure)
-    });
+    families.sort_by_cached_key(|own| (own.graphs[0].cost(), own.graphs[0].structure));
     families
+}
+
+/// How many of these families, from the first on, can be compiled into one function.
+fn count_within(budget: u32, families: &[&[&Graph]]) -> usize {
+    let (mut all_own, mut most_shared) = (0_u32, 0);
+    let fits = |graphs: &&&[&Graph]| {
+        let [own, shared] = compiled::costs(graphs[0]);
+        (all_own, most_shared) = (all_own.saturating_add(own), most_shared.max(shared));
+        all_own.saturating_add(most_shared) <= budget
+    };
+    families.iter().take_while(fits).count()
 }
 
 /// The flags without which the shaders have no code for a term.

@@ -76,6 +76,13 @@ fn formulas() -> Vec<Value> {
         noise(NoiseBasis::Hashed).sum(&p, Type::Scalar, true, 0.2),
         noise(NoiseBasis::ShuffledTable).vector(&p),
         noise(NoiseBasis::Drand48Table).level(&p),
+        // These share their noise with others, from within choices and with values that outlive it.
+        inner.select(
+            noise(NoiseBasis::Hashed).vector(&(&p * 2.0)) * &q,
+            noise(NoiseBasis::Hashed).signed(&q),
+        ),
+        noise(NoiseBasis::Hashed).signed(&(noise(NoiseBasis::Hashed).vector(&q) + &p)) * p.sin(),
+        q.image(0, sampler(Wrap::Repeat, TextureFilter::Bilinear, true)),
         p.distances(2.0),
         p.nearest_point(1.5),
         Value::node(Op::EscapeTime, [&p * 0.3, &q * 0.3, 5.0.into()], Vec::new()),

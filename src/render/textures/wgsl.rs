@@ -115,6 +115,16 @@ pub fn expression(
     }
 }
 
+/// The same as a vector, of operands that are in the vectors `a`, `b` and `c`.
+pub fn expression_of_vectors(op: Op, data: &str, filtering: Filtering) -> String {
+    let (types, result) = op.signature();
+    let operand = |(name, of): (&str, &Option<Type>)| {
+        if *of == Some(Type::Scalar) { format!("{name}.x") } else { name.to_owned() }
+    };
+    let operands = Vec::from_iter(["a", "b", "c"].into_iter().zip(types).map(operand));
+    format!("vec3f({})", expression(op, result.unwrap_or(Type::Vector), &operands, data, filtering))
+}
+
 fn input_expression(input: Input) -> String {
     let chart = |set| if set == UvSet::First { "site" } else { "site.second_chart" };
     match input {

@@ -18,7 +18,7 @@ use glam::{DAffine3, DVec3, Vec2};
 use serde::{Deserialize, Serialize};
 
 pub use self::evaluate::Context;
-pub use self::graph::{Graph, Node, NodeIndex, Step};
+pub use self::graph::{Graph, Guard, Node, NodeIndex, Step};
 pub use self::image::{Cutout, Image, ImageId, ImageMap, Sampler, Wrap};
 pub use self::node::{Input, MOST_ITERATIONS, MOST_OCTAVES, Op, Term, Type, UvSet};
 pub use self::noise::{Lattice, NoiseBasis, Octaves, cell_fractions};
