@@ -7,11 +7,14 @@ use glam::{DAffine3, DMat3, DVec3};
 
 use super::calc::{Calculator, DEPTH, Formula, LUMINANCE};
 use crate::limits::Limit;
-use crate::scene::texture::{Input, Noise, NoiseBasis, Term, Value};
+use crate::scene::texture::{Input, Noise, NoiseBasis, Term, Type, UvSet, Value};
 
 const STEPS: Limit = Limit::new(20_000, "steps in a pattern's formulas");
-/// Makes our noise swing as far as Radiance's does. Its spots lie elsewhere.
-const NOISE_GAIN: f64 = 1.6;
+/// These make our noise swing as far as `noise3`, `fnoise3` and `noise3x` do in `rtrace`, where their
+/// standard deviations are 0.27, 0.36 and 0.71. Its spots lie elsewhere.
+const NOISE_GAIN: f64 = 1.03;
+const FRACTAL_GAIN: f64 = 1.19;
+const SLOPE_GAIN: f64 = 2.7;
 
 type Result<T> = std::result::Result<T, String>;
 
@@ -44,9 +47,10 @@ impl<'a> Lowering<'a> {
                 names.into_iter().enumerate().map(|(axis, name)| (name, vector.part(axis))),
             );
         }
-        known.extend([("Lu", 0), ("Lv", 1)].map(|(name, axis)| {
-            (name, Value::from(Input::Uv(crate::scene::texture::UvSet::First)).part(axis))
-        }));
+        known.extend(
+            [("Lu", 0), ("Lv", 1)]
+                .map(|(name, axis)| (name, Value::from(Input::Uv(UvSet::First)).part(axis))),
+        );
         let known = known.into_iter().filter(|own| !calculator.defines(own.0));
         Self {
             calculator,
@@ -167,21 +171,18 @@ fn built_in(name: &str, arguments: &[Value]) -> Option<Value> {
             let octaves = (1.01 / finest.known()?.x).log2().ceil() as u32;
             let coarsest = finest.known()?.x * f64::from(octaves.saturating_sub(1)).exp2();
             let point = Value::join(x, y, z) / coarsest;
-            noise(octaves.min(16)).sum(&point, crate::scene::texture::Type::Scalar, true, 2.0)
-                * (coarsest * NOISE_GAIN)
+            noise(octaves.min(16)).sum(&point, Type::Scalar, true, 2.0) * (coarsest * NOISE_GAIN)
         }
         (_, [x, y, z]) => {
             let point = Value::join(x, y, z);
-            let value = match name {
-                "noise3" => noise(1).signed(&point),
-                "fnoise3" => noise(5).signed(&point),
-                // These are the noise's slopes, which swing twice as far.
-                "noise3x" | "noise3a" => 2.0 * noise(1).vector(&point).x(),
-                "noise3y" | "noise3b" => 2.0 * noise(1).vector(&point).y(),
-                "noise3z" | "noise3c" => 2.0 * noise(1).vector(&point).z(),
+            match name {
+                "noise3" => noise(1).signed(&point) * NOISE_GAIN,
+                "fnoise3" => noise(5).signed(&point) * FRACTAL_GAIN,
+                "noise3x" | "noise3a" => noise(1).vector(&point).x() * SLOPE_GAIN,
+                "noise3y" | "noise3b" => noise(1).vector(&point).y() * SLOPE_GAIN,
+                "noise3z" | "noise3c" => noise(1).vector(&point).z() * SLOPE_GAIN,
                 _ => return None,
-            };
-            value * NOISE_GAIN
+            }
         }
         _ => return None,
     })
