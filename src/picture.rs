@@ -7,6 +7,7 @@ use exr::prelude::{self as openexr, ReadChannels, ReadLayers};
 use image::{ColorType, DynamicImage, ImageDecoder, ImageReader, RgbaImage};
 
 use crate::limits;
+use crate::scene::color::srgb_to_linear;
 
 const EXR_SIGNATURE: [u8; 4] = [0x76, 0x2f, 0x31, 0x01];
 
@@ -42,8 +43,7 @@ pub fn decode_environment(file: impl BufRead + Seek, name: &Path) -> io::Result<
         *value = match *value {
             v if !v.is_finite() || v < 0.0 => 0.0,
             v if linear => v,
-            v if v <= 0.04045 => v / 12.92,
-            v => ((v + 0.055) / 1.055).powf(2.4),
+            v => srgb_to_linear(v.into()) as f32,
         };
     }
     Ok(picture)

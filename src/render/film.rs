@@ -10,6 +10,7 @@ use crate::gpu::{Binding, Gpu, Launch, Result, Step};
 use crate::layout::{shared_enum, shared_struct};
 use crate::picture::Picture;
 use crate::render::shaders::{Flag, Variant};
+use crate::scene::color::{LUMINANCE, linear_to_srgb};
 use crate::scene::{Conventions, DisplayCurve};
 
 /// Where an integrator's sums are resolved to.
@@ -145,8 +146,7 @@ pub fn develop_on_host(linear: &Picture, (gain, curve): (f32, Curve)) -> RgbaIma
         (Curve::Linear, v) => 255.0 * v + 1e-3,
         (Curve::Rounded, v) => 256.0 * v + 0.5,
         (Curve::SquareRoot, v) => 254.0 * v.sqrt() + 1.0,
-        (_, v @ ..=0.003_130_8) => 255.0 * 12.92 * v + 0.5,
-        (_, v) => 255.0 * (1.055 * v.powf(1.0 / 2.4) - 0.055) + 0.5,
+        (_, v) => 255.0 * linear_to_srgb(v.into()) as f32 + 0.5,
     } as u8;
     let mut image = RgbaImage::new(linear.size[0], linear.size[1]);
     for (pixel, &[r, g, b, a]) in image.pixels_mut().zip(&linear.pixels) {
@@ -231,7 +231,7 @@ impl Development {
             }
             _ => (curve, 1.0),
         };
-        let luminance = own.luminance.unwrap_or(Vec3::new(0.2126, 0.7152, 0.0722));
+        let luminance = own.luminance.unwrap_or(LUMINANCE);
         Self {
             luminance,
             // The scale reaches some way past what the exposure shows as white.

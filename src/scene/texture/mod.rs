@@ -14,7 +14,7 @@ mod value;
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use glam::{DAffine3, DVec3, Vec2};
+use glam::{DAffine3, Vec2};
 use serde::{Deserialize, Serialize};
 
 pub use self::evaluate::Context;
@@ -24,6 +24,7 @@ pub use self::node::{Input, MOST_ITERATIONS, MOST_OCTAVES, Op, Term, Type, UvSet
 pub use self::noise::{Lattice, NoiseBasis, Octaves, cell_fractions};
 pub use self::sketch::{Bumps, Field, Sketch};
 pub use self::value::{Axes, Noise, Value};
+use super::color::LUMINANCE;
 use super::{MaterialId, TextureFilter, wire};
 
 /// One of a material's chain of textures. The two commonest graphs have a short form, which the panel
@@ -124,7 +125,6 @@ fn decal(map: ImageMap, blend: f32, tints_ambient: bool) -> Vec<(Term, Value)> {
 
 /// Tilts the normal by central differences of the image's luminance.
 fn relief(map: ImageMap, height: f32, image: &Image) -> Vec<(Term, Value)> {
-    const LUMINANCE: DVec3 = DVec3::new(0.2126, 0.7152, 0.0722);
     let (place, sampler) = (placed(map).0, map.sampler(Some(TextureFilter::Nearest)));
     let normal = Value::from(Term::Normal);
     let [along_u, along_v] = [0, 1].map(|axis| {

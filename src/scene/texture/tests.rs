@@ -2,6 +2,8 @@
 
 use std::cell::Cell;
 
+use glam::DVec3;
+
 use super::*;
 
 /// A point, and a count of the callbacks that have been made there.

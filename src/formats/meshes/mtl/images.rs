@@ -3,11 +3,11 @@
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
 
-use glam::{U8Vec4, Vec3};
+use glam::U8Vec4;
 
 use super::map::{Map, Tone};
 use crate::limits::{self, Exceeded};
-use crate::scene::{Cutout, Image, ImageId, ImageMap};
+use crate::scene::{Cutout, Image, ImageId, ImageMap, color};
 use crate::source::Loader;
 
 const ALPHA: usize = 3;
@@ -76,7 +76,7 @@ fn apply(tone: Tone, texel: [u8; 4]) -> [u8; 4] {
     let toned = |value: f32| (255.0 * tone.base + tone.gain * value).round() as u8;
     match tone.channel {
         None => [toned(values.x), toned(values.y), toned(values.z), texel[ALPHA]],
-        Some(LUMINANCE) => [toned(values.truncate().dot(Vec3::new(0.2126, 0.7152, 0.0722))); 4],
+        Some(LUMINANCE) => [toned(values.truncate().dot(color::LUMINANCE)); 4],
         Some(channel) => [toned(values[channel]); 4],
     }
 }
