@@ -120,3 +120,40 @@ impl Drop for Loading {
         self.cancel();
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::viewer::load::Held;
+
+    /// Asks for a scene that counts to `turns` before it makes a ball of this radius.
+    fn advance(loading: &mut Loading, tasks: &Tasks, turns: u32, radius: u32) -> Option<f64> {
+        let text = format!("#for (i, 1, {turns}) #end camera {{}} sphere {{ 0, {radius} }}");
+        let held = Held { files: vec![("a.pov".into(), text.into())], ..Held::default() };
+        let request = |path| Request { path, options: Default::default(), held };
+        let (_, (loaded, _)) = loading.advance(tasks, request)?;
+        Some(loaded.unwrap().scene.bounds.max.x)
+    }
+
+    #[test]
+    fn of_a_hundred_quick_loads_few_run_at_once_and_the_last_is_the_one_that_ends() {
+        let (tasks, _inbox) = tasks::channel(|| {});
+        let (mut loading, mut flags) = (Loading::new(&tasks), Vec::new());
+        let load = Load { path: "a.pov".into(), is_reload: true };
+        for radius in 1..100 {
+            loading.want(load.clone(), Duration::ZERO);
+            let ended = advance(&mut loading, &tasks, 100_000, radius);
+            assert!(ended.is_none_or(|ended| ended == f64::from(radius)));
+            let is_reading = matches!(loading.state, State::Reading(..));
+            assert!(loading.stopping.len() + usize::from(is_reading) <= MOST_STOPPING);
+            if let State::Reading(_, cancel, _) = &loading.state {
+                flags.push(cancel.clone());
+            }
+        }
+        loading.want(load, Duration::ZERO);
+        let last =
+            std::iter::repeat_with(|| advance(&mut loading, &tasks, 1, 100)).flatten().next();
+        assert_eq!(last, Some(100.0));
+        assert!(loading.wanted().is_none() && flags.iter().all(Cancel::is_cancelled));
+    }
+}
