@@ -93,20 +93,19 @@ impl Loading {
         }
     }
 
-    /// Starts the waiting load if it is due, and returns the running one once it has ended.
-    pub fn advance(
-        &mut self,
-        tasks: &Tasks,
-        request: impl FnOnce(PathBuf) -> Request,
-    ) -> Option<(Load, Outcome)> {
+    /// Starts the waiting load, if it is due.
+    pub fn start(&mut self, tasks: &Tasks, request: impl FnOnce(PathBuf) -> Request) {
         self.stopping.retain(|outcome| outcome.take().is_none());
-        if self.due().is_some_and(|start| start <= Instant::now()) {
-            let (load, cancel) = (self.wanted()?.clone(), Cancel::default());
-            let (tasks, (reply, outcome)) = (tasks.clone(), tasks::reply());
-            let done = move |outcome| tasks.send(reply.with(outcome));
-            request(load.path.clone()).start(Requester::View, cancel.clone(), done);
-            self.state = State::Reading(load, cancel, outcome);
-        }
+        let is_due = self.due().is_some_and(|start| start <= Instant::now());
+        let Some(load) = self.wanted().filter(|_| is_due).cloned() else { return };
+        let (tasks, cancel, (reply, outcome)) = (tasks.clone(), Cancel::default(), tasks::reply());
+        let done = move |outcome| tasks.send(reply.with(outcome));
+        request(load.path.clone()).start(Requester::View, cancel.clone(), done);
+        self.state = State::Reading(load, cancel, outcome);
+    }
+
+    /// The running load and its outcome, once it has ended.
+    pub fn take_ended(&mut self) -> Option<(Load, Outcome)> {
         let State::Reading(load, _, outcome) = &self.state else { return None };
         let ended = (load.clone(), outcome.take()??);
         self.state = State::Idle;
@@ -131,7 +130,8 @@ mod tests {
         let text = format!("#for (i, 1, {turns}) #end camera {{}} sphere {{ 0, {radius} }}");
         let held = Held { files: vec![("a.pov".into(), text.into())], ..Held::default() };
         let request = |path| Request { path, options: Default::default(), held };
-        let (_, (loaded, _)) = loading.advance(tasks, request)?;
+        loading.start(tasks, request);
+        let (_, (loaded, _)) = loading.take_ended()?;
         Some(loaded.unwrap().scene.bounds.max.x)
     }
 
@@ -155,5 +155,7 @@ mod tests {
             std::iter::repeat_with(|| advance(&mut loading, &tasks, 1, 100)).flatten().next();
         assert_eq!(last, Some(100.0));
         assert!(loading.wanted().is_none() && flags.iter().all(Cancel::is_cancelled));
+        // The inbox waits for every sender as it is dropped.
+        drop((loading, tasks));
     }
 }

@@ -59,7 +59,7 @@ impl App {
         self.watch(std::slice::from_ref(&path));
         self.loading.want(Load { path, is_reload: false }, Duration::ZERO);
         // The first scene is read while the window and its device are still being made.
-        self.advance_load();
+        self.start_load();
     }
 
     pub(super) fn step(&mut self, step: i32) {
@@ -96,19 +96,20 @@ impl App {
 
     /// Advances the load, and obeys the commands that were waiting for its end.
     pub(super) fn update_loading(&mut self) {
-        self.advance_load();
+        self.start_load();
+        if let Some((load, outcome)) = self.loading.take_ended() {
+            self.loaded(load, outcome);
+        }
         if self.loading.wanted().is_none() {
             let deferred = std::mem::take(&mut self.loading.deferred);
             deferred.into_iter().for_each(|command| self.run(command));
         }
     }
 
-    fn advance_load(&mut self) {
+    fn start_load(&mut self) {
         let request =
             |path| Request { path, options: self.launch.load.clone(), held: self.editor.held() };
-        if let Some((load, outcome)) = self.loading.advance(&self.tasks, request) {
-            self.loaded(load, outcome);
-        }
+        self.loading.start(&self.tasks, request);
     }
 
     fn loaded(&mut self, Load { path, is_reload }: Load, (outcome, mut files): Outcome) {
