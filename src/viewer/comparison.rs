@@ -16,6 +16,8 @@ pub const GAIN: f32 = 4.0;
 pub struct Comparison {
     pub path: PathBuf,
     pub theirs: Arc<ColorImage>,
+    /// The files that this picture lacked, if it is itself an EXR that scenelens rendered.
+    pub lacking: Vec<String>,
     pub layout: Layout,
     /// How much of the width, from the left, shows their picture.
     pub wipe: f32,
@@ -55,6 +57,7 @@ impl Comparison {
         Ok(Self {
             path: path.to_owned(),
             theirs: Arc::new(theirs),
+            lacking: job::lacking_in(path),
             layout: Layout::Wipe,
             wipe: 0.5,
             verdict: None,
@@ -77,6 +80,7 @@ impl Comparison {
         self.verdict = ours.map(|ours| {
             let [a, b] = [ours, &self.theirs].map(|image| as_picture(image));
             let difference = Arc::new(pictures::for_screen(&job::difference(&a, &b, GAIN)));
+            let is_whole = is_whole && self.lacking.is_empty();
             Verdict {
                 ours: Arc::clone(ours),
                 psnr: is_whole.then(|| job::psnr(&a, &b)),

@@ -139,16 +139,20 @@ fn toasts(ui: &mut Ui, app: &App, width: f32) {
     });
 }
 
-/// Says first of all which files our picture lacks.
+/// Says first of all which files a picture lacks.
 fn lack(ui: &mut Ui, app: &App, width: f32) {
     const MOST_NAMED: usize = 4;
-    let lacking = app.document().map(Document::lacking).unwrap_or_default();
+    let (mut whose, mut lacking) =
+        ("Our", app.document().map(Document::lacking).unwrap_or_default());
+    if let (Some(comparison), true) = (app.comparison(), lacking.is_empty()) {
+        (whose, lacking) = ("The other", comparison.lacking.iter().map(String::as_str).collect());
+    }
     let (named, others) = lacking.split_at(lacking.len().min(MOST_NAMED));
     let more =
         if others.is_empty() { String::new() } else { format!(" and {} more", others.len()) };
     if !named.is_empty() {
         let names = printable(&named.join(", "));
-        let text = format!("Our picture lacks {names}{more}, so yours cannot be judged by it.");
+        let text = format!("{whose} picture lacks {names}{more}, so there is no verdict.");
         ui.scope(|ui| {
             ui.set_max_width(width.min(400.0));
             ui.add(Label::new(egui::RichText::new(text).color(theme::WARNING)).wrap());
