@@ -40,8 +40,9 @@ const RUSSIAN: &[u8] = b"// \xd1\xf6\xe5\xed\xe0: \xea\xf0\xe0\xf1\xed\xfb\xe9 \
 #[test]
 fn saving_changes_only_what_was_edited() {
     const SHIFT_JIS: &[u8] = b"<?xml encoding='Shift_JIS'?>";
-    // The bytes before and after a `1`, the text that replaces the `1`, and that text's bytes.
-    let files: [(&[u8], &[u8], &str, &[u8]); 11] = [
+    /// The bytes before and after a `1`, the text that replaces the `1`, and that text's bytes.
+    type Case<'a> = (&'a [u8], &'a [u8], &'a str, &'a [u8]);
+    let files: [Case; 11] = [
         (b"a\r\n", b"\r\n", "2\n3", b"2\r\n3"),
         (b"a\r", b"\r", "2\n3", b"2\r3"),
         (b"a\r\n", b"\nb\rc\r\n", "2\n3", b"2\r\n3"),
