@@ -1,5 +1,6 @@
 //! Real scenes against other renderers' pictures.
 
+mod mitsuba;
 mod physics;
 
 use std::path::Path;
