@@ -34,18 +34,28 @@ impl<A: Convert<B>, B> Convert<Option<B>> for Option<A> {
 }
 
 /// Declares a stored struct whose fields have the names of the scene's. The scene's other fields
-/// come from the value after `rest`.
+/// come from the value after `rest`. Those under `moved` lie in a part of the scene's struct.
 macro_rules! stored_struct {
-    ($name:ident { $($field:ident: $type:ty,)* } $(rest $rest:expr)?) => {
+    ($name:ident { $($field:ident: $type:ty,)* }
+        $(moved { $($moved:ident: $kind:ty => $part:ident.$place:ident,)* })?
+        $(rest $rest:expr)?
+    ) => {
         #[derive(Clone, Serialize, Deserialize)]
-        pub struct $name { $($field: $type,)* }
+        pub struct $name { $($field: $type,)* $($($moved: $kind,)*)? }
 
         impl From<scene::$name> for $name {
-            fn from(own: scene::$name) -> Self { Self { $($field: own.$field.convert(),)* } }
+            fn from(own: scene::$name) -> Self {
+                Self { $($field: own.$field.convert(),)* $($($moved: own.$part.$place.convert(),)*)? }
+            }
         }
 
         impl From<$name> for scene::$name {
-            fn from(own: $name) -> Self { Self { $($field: own.$field.convert(),)* $(..$rest)? } }
+            fn from(own: $name) -> Self {
+                #[allow(unused_mut)]
+                let mut whole = Self { $($field: own.$field.convert(),)* $(..$rest)? };
+                $($(whole.$part.$place = own.$moved.convert();)*)?
+                whole
+            }
         }
 
         converts_by_from!($name);
@@ -122,7 +132,6 @@ stored_struct! {
         ambient: Vec3,
         diffuse: Vec3,
         translucency: f32,
-        backlight: Option<Backlight>,
         scattering: Scattering,
         highlight: Vec3,
         shininess: f32,
@@ -134,15 +143,18 @@ stored_struct! {
         roughness: f32,
         emission: Vec3,
         emitter: EmitterKind,
-        limb_darkening: bool,
-        receives_shadows: bool,
-        casts_shadows: bool,
-        casts_full_shadows: bool,
-        in_picture: bool,
-        in_mirrors: bool,
-        occludes_itself: bool,
-        hides_back: bool,
         ambient_decals: bool,
+    }
+    moved {
+        casts_shadows: bool => seen_by.shadow,
+        in_picture: bool => seen_by.camera,
+        in_mirrors: bool => seen_by.reflected,
+        backlight: Option<Backlight> => classic.backlight,
+        limb_darkening: bool => classic.limb_darkening,
+        receives_shadows: bool => classic.receives_shadows,
+        casts_full_shadows: bool => classic.casts_full_shadows,
+        occludes_itself: bool => classic.occludes_itself,
+        hides_back: bool => classic.hides_back,
     }
     rest scene::Material::default()
 }

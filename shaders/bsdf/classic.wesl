@@ -25,7 +25,12 @@ fn classic_closures(interaction: SurfaceInteraction, cosine: f32, outside: f32) 
     var c: ClassicClosures;
     c.diffuse.traits = LAMBERT;
     c.diffuse.parameter = s.translucency;
-    c.mirror.traits = CONDUCTOR | COMPENSATED;
+    // The traits are constants, so each lobe is compiled with its own code alone.
+    @if(schlick) const FRESNEL = SCHLICK_FRESNEL;
+    @if(!schlick) const FRESNEL = 0u;
+    c.mirror.traits = CONDUCTOR | COMPENSATED | FRESNEL;
+    c.mirror.reflectance = vec3f(1.0);
+    c.mirror.body = vec3f(1.0);
     c.glass.traits = DIELECTRIC | COMPENSATED;
     c.glass.eta = select(outside / s.ior, s.ior / outside, interaction.front);
     c.glass.reflectance = vec3f(1.0);
@@ -71,7 +76,6 @@ fn classic_closures(interaction: SurfaceInteraction, cosine: f32, outside: f32) 
     if (s.flags & SCHLICK) != 0u && largest(s.mirror) > 0.0 {
         c.diffuse.grazing_loss = grazing_loss(interaction.head_on.mirror, s.roughness);
         if !is_smooth(c.mirror) {
-            c.mirror.traits |= SCHLICK_FRESNEL;
             c.mirror.reflectance = interaction.head_on.mirror;
             c.mirror.body = grazing_reflectance(interaction.head_on.mirror, 0.0);
             c.mirror.weight = vec3f(interaction.opacity * largest(c.mirror.weight) / largest(s.mirror));

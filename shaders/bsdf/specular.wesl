@@ -63,18 +63,18 @@ fn compensation(c: Closure, cosine: f32) -> f32 {
 fn specular_eval(c: Closure, viewer: vec3f, light: vec3f) -> Scattered {
     let back = vec2f(c.tangent.x, -c.tangent.y);
     let wo = turned(c, viewer, back);
-    let crosses = light.z < 0.0;
+    let crosses = light.z < 0.0 && has(c.traits, DIELECTRIC | SHEET);
     let bends = crosses && has(c.traits, DIELECTRIC);
     // What crosses a sheet is the mirror image of what it reflects.
-    let wi = turned(c, vec3f(light.xy, select(abs(light.z), light.z, bends)), back);
+    let wi = turned(c, vec3f(light.xy, select(light.z, -light.z, crosses && !bends)), back);
     let between = unit(wo + wi * select(1.0, c.eta, bends));
-    let facet = between * sign(between.z);
+    let facet = select(between, -between, bends && between.z < 0.0);
     let here = max(dot(wo, facet), 0.0);
     let there = dot(wi, facet);
     // The solid angle of facet normals that leads to a unit solid angle about `wi`.
     let spread = here + c.eta * there;
     let jacobian = select(0.25 / max(here, 1e-12), c.eta * c.eta * max(-there, 0.0) / max(spread * spread, 1e-12), bends);
-    let density = select(0.0, facet_distribution(c, facet) * jacobian, facet.z > 0.0);
+    let density = select(0.0, facet_distribution(c, facet) * jacobian, facet.z > 0.0 && (crosses || light.z > 0.0));
     // Burley's clear coat leaves the cosines out of the usual denominator.
     let projection = select(1.0 / wo.z, 4.0 * wi.z, has(c.traits, BERRY));
     let seen = density * here * projection * masking_shadowing(c, wo, wi) * compensation(c, abs(wi.z));

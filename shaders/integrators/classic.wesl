@@ -10,7 +10,7 @@ import package::math::{FAR, largest, mean};
 import package::media::{Passage, passage_to, through_air};
 import package::trace::bsdf::{Bsdf, BsdfSample, is_listed};
 import package::trace::bvh::Hit;
-import package::trace::interaction::{SurfaceInteraction, seen_or_passed, surface_interaction};
+import package::trace::interaction::{SurfaceInteraction, is_seen, seen_or_passed, surface_interaction};
 
 // The surface at a hit, as this path sees it. Also dims the segment that leads there, if ray mode
 // has that segment too: the camera's, and those after a specular bounce.
@@ -18,6 +18,8 @@ fn arrive_at_surface(path: ptr<function, PathState>, hit: Hit) -> SurfaceInterac
     var interaction = surface_interaction((*path).origin, (*path).direction, hit);
     if (*path).bsdf_pdf == 0.0 {
         @if(unseen) {
+            // A list of closures lets the ray through by its opacity.
+            interaction.opacity *= f32(is_seen(interaction.surface, !(*path).reflected));
             interaction.surface = seen_or_passed(interaction.surface, !(*path).reflected);
         }
         @if(fog || extinction)

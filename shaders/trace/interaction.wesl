@@ -201,9 +201,13 @@ fn interaction_for(origin: vec3f, direction: vec3f, hit: Hit, is_shadow: bool) -
     return interaction;
 }
 
+fn is_seen(s: Surface, unreflected: bool) -> bool {
+    return (s.flags & select(NOT_IN_MIRRORS, NOT_IN_PICTURE, unreflected)) == 0u;
+}
+
 // A surface that is hidden from this kind of ray becomes perfectly clear.
 fn seen_or_passed(s: Surface, unreflected: bool) -> Surface {
-    if (s.flags & select(NOT_IN_MIRRORS, NOT_IN_PICTURE, unreflected)) == 0u {
+    if is_seen(s, unreflected) {
         return s;
     }
     var clear: Surface;

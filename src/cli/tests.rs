@@ -35,7 +35,8 @@ fn edited(scene: &Scene) -> Settings {
     let mut look = scene.look.clone();
     (look.ambient, look.background) = (Vec3::new(0.1, 0.2, 0.3), Vec3::splat(1.0 / 3.0));
     let material = &mut Arc::make_mut(&mut look.materials)[1];
-    (material.mirror, material.ior, material.receives_shadows) = (Vec3::X * 0.7, 1.33, false);
+    (material.mirror, material.ior, material.classic.receives_shadows) =
+        (Vec3::X * 0.7, 1.33, false);
     let light = &mut Arc::make_mut(&mut look.lights)[0];
     (light.color, light.strength, light.enabled) = (Vec3::Y, 2.5, false);
     let eye = DVec3::new(-1.0 / 3.0, 2.0, 1e-9);

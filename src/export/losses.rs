@@ -6,6 +6,7 @@ use glam::Vec3;
 
 use super::geometry::is_regular;
 use super::looks::{decal, has_pattern, relief, sketches};
+use crate::scene::closure::Lobe;
 use crate::scene::texture::Sketch;
 use crate::scene::{
     Content, Light, LightShape, Lighting, Material, Node, Projection, Scene, Shape,
@@ -39,6 +40,7 @@ pub enum Feature {
     Wrappings,
     Media,
     Volumes,
+    Closures,
     Backlights,
     Shadowless,
     Unshadowing,
@@ -100,6 +102,7 @@ impl Feature {
             Self::OwnPatterns => "procedural textures become the nearest that the format has",
             Self::Strauss => "shading and dimming are fixed as they are head-on at the look point",
             Self::Wrappings => "stripes, and images with a mapping of their own, are left out",
+            Self::Closures => "layered and physical materials become their nearest classic terms",
             Self::Volumes => "media that absorb, emit or scatter light are left out",
             Self::Media => "fog, and the dimming inside transparent objects, are left out",
             Self::Backlights => "translucent surfaces do not show the lights behind them",
@@ -159,7 +162,7 @@ pub fn survey(scene: &Scene, held: &[Feature]) -> BTreeSet<Feature> {
         (VoxelProgram, scene.voxels.is_some()),
         (Flattened, scene.nodes.iter().any(|node| !is_regular(&node.transform))),
         (VertexOpacities, scene.nodes.iter().any(has_opacities)),
-        (Backlights, lit && material(|m| m.backlight.is_some())),
+        (Backlights, lit && material(|m| m.classic.backlight.is_some())),
         (Images, material(|m| decal(m).is_some())),
         (Clamps, held.contains(&Images) && material(is_clamped)),
         (Cutouts, material(|m| m.cutout.is_some())),
@@ -167,15 +170,16 @@ pub fn survey(scene: &Scene, held: &[Feature]) -> BTreeSet<Feature> {
         (Patterns, material(has_pattern)),
         (Wrappings, material(|m| sketches(m).any(|own| *own.0 == Sketch::Wrapped))),
         (Media, !scene.fogs.is_empty() || material(|m| m.extinction > 0.0)),
+        (Closures, material(|m| m.closures.iter().any(|c| c.lobe != Lobe::Transparent))),
         (Volumes, scene.atmosphere.is_some() || material(|m| m.interior.is_some())),
-        (Unshadowing, lit && material(|m| !m.casts_shadows)),
-        (Unseen, material(|m| !m.in_picture || !m.in_mirrors)),
+        (Unshadowing, lit && material(|m| !m.seen_by.shadow)),
+        (Unseen, material(|m| !m.seen_by.camera || !m.seen_by.reflected)),
         (Beams, light(&|l| l.beam.is_some_and(|beam| beam.radii.is_some()))),
         (Panorama, viewed && scene.camera.traced_panorama().is_some()),
         (Sky, scene.conventions.sky.is_some()),
         (Shadowless, light(&|l| !l.casts_shadows)),
         (Emission, material(Material::emits)),
-        (Unshadowed, lit && material(|m| !m.receives_shadows)),
+        (Unshadowed, lit && material(|m| !m.classic.receives_shadows)),
         (Camera, true),
         (
             ParallelView,

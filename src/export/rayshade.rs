@@ -176,7 +176,7 @@ fn define(out: &mut dyn Write, label: &str, m: &Material, ambient: Vec3) -> io::
         let (share, body) = (passed.max_element(), passed / passed.max_element());
         write!(out, " transp {} body {} index {}", plain(share), plain(body), plain(m.ior))?;
     }
-    writeln!(out, "{}", if m.receives_shadows { "" } else { " noshadow" })
+    writeln!(out, "{}", if m.classic.receives_shadows { "" } else { " noshadow" })
 }
 
 fn shape(plan: &Plan, out: &mut dyn Write, placed: &Placed) -> io::Result<()> {

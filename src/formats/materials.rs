@@ -80,7 +80,8 @@ fn fingerprint(m: &Material) -> u64 {
     let terms = [m.color, m.diffuse, m.mirror, m.transmission, m.emission];
     hasher.write(bytemuck::cast_slice(&terms));
     hasher.write(bytemuck::cast_slice(&[m.shininess, m.ior]));
-    (&m.name, m.occludes_itself, m.receives_shadows, m.casts_shadows).hash(&mut hasher);
+    (&m.name, m.classic.occludes_itself, m.classic.receives_shadows, m.seen_by.shadow)
+        .hash(&mut hasher);
     for texture in m.textures.iter().filter_map(Texture::procedural) {
         texture.pattern.graph.fingerprint.hash(&mut hasher);
         if let Some(place) = texture.anchor.as_deref().or(texture.spaces.first()) {

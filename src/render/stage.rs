@@ -193,6 +193,7 @@ impl Stage {
             terms,
             headlight,
             texturing,
+            is_raster: settings.is_raster(),
             surroundings: Surroundings {
                 atmosphere: self.scene.atmosphere.clone(),
                 classic_glass_nests: self.scene.conventions.nests_media,

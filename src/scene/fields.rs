@@ -38,8 +38,8 @@ impl HasFields for Material {
             ("ior", Field::Number(&mut self.ior, Domain::Positive)),
             ("roughness", Field::Number(&mut self.roughness, Domain::Fraction)),
             ("emission", Field::Color(&mut self.emission)),
-            ("limb-darkening", Field::Switch(&mut self.limb_darkening)),
-            ("receives-shadows", Field::Switch(&mut self.receives_shadows)),
+            ("limb-darkening", Field::Switch(&mut self.classic.limb_darkening)),
+            ("receives-shadows", Field::Switch(&mut self.classic.receives_shadows)),
         ]
     }
 }

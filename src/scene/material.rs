@@ -9,7 +9,7 @@ use super::{Cutout, Medium, Texture};
 /// An index into [`super::Look::materials`].
 pub type MaterialId = usize;
 
-/// The terms of ray mode's equation. Path mode derives its physical material from them.
+/// A surface's terms in ray mode's equation, its closures for light transport, and its interior.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Material {
     /// May be empty.
@@ -21,7 +21,6 @@ pub struct Material {
     pub diffuse: Vec3,
     /// The share of the diffuse light that leaves by the far side, 0..1.
     pub translucency: f32,
-    pub backlight: Option<Backlight>,
     pub scattering: Scattering,
     /// The strength of the Phong highlight.
     pub highlight: Vec3,
@@ -40,20 +39,8 @@ pub struct Material {
     /// Radiance.
     pub emission: Vec3,
     pub emitter: EmitterKind,
-    /// In the preview and in ray mode, emission is multiplied by the cosine to the eye.
-    pub limb_darkening: bool,
-    pub receives_shadows: bool,
-    /// If not, the light of the file's lights passes it.
-    pub casts_shadows: bool,
-    /// None of that light passes it, whatever its textures do to `transmission`.
-    pub casts_full_shadows: bool,
-    /// If not, rays that have not been reflected pass it; and rays that have.
-    pub in_picture: bool,
-    pub in_mirrors: bool,
-    /// If not, ray mode's shadow and mirror rays pass through the primitive that they start on.
-    pub occludes_itself: bool,
-    /// Ray mode sees through it from behind. It still casts a shadow.
-    pub hides_back: bool,
+    pub seen_by: Rays,
+    pub classic: Classic,
     /// Applied in order.
     pub textures: Vec<Texture>,
     /// A decal takes the ambient colour's place too, as it does the diffuse one's.
@@ -64,6 +51,51 @@ pub struct Material {
     pub interior: Option<Medium>,
     /// Only meshes have holes.
     pub cutout: Option<Cutout>,
+}
+
+/// The kinds of ray that meet a surface. The others pass it as if it were not there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Rays {
+    /// Rays from the camera that have not been reflected, though they may have been refracted.
+    pub camera: bool,
+    /// Rays that a sharp mirror has reflected.
+    pub reflected: bool,
+    /// The shadow rays of the file's lights.
+    pub shadow: bool,
+}
+
+impl Rays {
+    pub const ALL: Self = Self { camera: true, reflected: true, shadow: true };
+}
+
+/// What classic renderers do that is not physics. Only ray mode, the preview and the file's lights
+/// read it.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Classic {
+    pub backlight: Option<Backlight>,
+    /// Emission is multiplied by the cosine to the eye.
+    pub limb_darkening: bool,
+    /// If not, the file's lights reach the surface through anything.
+    pub receives_shadows: bool,
+    /// The file's lights do not shine through the surface, however much it transmits.
+    pub casts_full_shadows: bool,
+    /// If not, shadow rays and mirror rays pass through the primitive that they start on.
+    pub occludes_itself: bool,
+    /// The surface cannot be seen from behind. It still casts a shadow.
+    pub hides_back: bool,
+}
+
+impl Default for Classic {
+    fn default() -> Self {
+        Self {
+            backlight: None,
+            limb_darkening: false,
+            receives_shadows: true,
+            casts_full_shadows: false,
+            occludes_itself: true,
+            hides_back: false,
+        }
+    }
 }
 
 /// What a surface shows of a format light that is behind it: Lambert's term, and Phong's about the
@@ -113,7 +145,6 @@ impl Default for Material {
             ambient: Vec3::ONE,
             diffuse: Vec3::ONE,
             translucency: 0.0,
-            backlight: None,
             scattering: Scattering::Classic,
             highlight: Vec3::ZERO,
             shininess: 0.0,
@@ -125,14 +156,8 @@ impl Default for Material {
             roughness: 0.0,
             emission: Vec3::ZERO,
             emitter: EmitterKind::TwoSided,
-            limb_darkening: false,
-            receives_shadows: true,
-            casts_shadows: true,
-            casts_full_shadows: false,
-            in_picture: true,
-            in_mirrors: true,
-            occludes_itself: true,
-            hides_back: false,
+            seen_by: Rays::ALL,
+            classic: Classic::default(),
             textures: Vec::new(),
             ambient_decals: false,
             closures: Vec::new(),

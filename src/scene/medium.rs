@@ -19,6 +19,9 @@ pub struct Medium {
     pub phase: Phase,
     pub density: Density,
     pub response: LightResponse,
+    /// The usual length of a ray's way through it, for the preview, which cannot measure that.
+    /// With 0 the preview leaves the medium out.
+    pub thickness: f32,
 }
 
 /// How a medium meets the format lights, where its file's renderer does not follow physics.
@@ -82,7 +85,15 @@ impl Medium {
     pub const fn even(extinction: Vec3, albedo: Vec3) -> Self {
         let phase = Phase::HenyeyGreenstein(0.0);
         let response = LightResponse { gain: 1.0, dimming: 1.0, casts_shadows: true };
-        Self { extinction, albedo, emission: Vec3::ZERO, phase, density: Density::Even, response }
+        Self {
+            extinction,
+            albedo,
+            emission: Vec3::ZERO,
+            phase,
+            density: Density::Even,
+            response,
+            thickness: 0.0,
+        }
     }
 
     /// The material that gives its density, if one does.

@@ -43,7 +43,7 @@ pub use fog::{Fog, FogProfile};
 pub use graph::{Content, Node, NodeId, Operation};
 pub use inputs::{Input, Inputs, Lack, Reference, bare_name};
 pub use light::{Beam, Cone, ConeEdge, Light, LightShape};
-pub use material::{Backlight, EmitterKind, Material, MaterialId, Scattering};
+pub use material::{Backlight, Classic, EmitterKind, Material, MaterialId, Rays, Scattering};
 pub use medium::{Density, DensityGrid, LightResponse, Medium, Phase};
 pub use mesh::Mesh;
 pub use names::Names;

@@ -3,7 +3,7 @@
 use glam::Vec3;
 
 use super::closure::{Closure, Fresnel, Input, Lobe, Microfacets, Side, Source};
-use super::{Material, Scattering};
+use super::{Classic, Material, Medium, Scattering};
 
 impl Material {
     /// Gives the material these closures, and classic terms that look like them. Set `color`,
@@ -19,7 +19,7 @@ impl Material {
         let casts_full_shadows = has(|lobe| matches!(lobe, Lobe::Dielectric { .. }))
             && !has(|lobe| *lobe == Lobe::Transparent);
         Self {
-            casts_full_shadows,
+            classic: Classic { casts_full_shadows, ..self.classic },
             ambient: diffuse,
             diffuse,
             mirror,
@@ -30,6 +30,27 @@ impl Material {
             closures,
             ..self
         }
+    }
+
+    /// Whether an edit has changed a term that only stands for the closures of `original`. It would
+    /// have no effect on light transport while they are there.
+    pub fn outdates_closures_of(&self, original: &Self) -> bool {
+        let terms =
+            |m: &Self| (m.diffuse, m.highlight, m.shininess, m.mirror, m.transmission, m.ior);
+        let is_lost = |source| {
+            self.untextured(source) != original.untextured(source)
+                && !self.closures.iter().any(|closure| closure.reads(source))
+        };
+        !self.closures.is_empty()
+            && self.closures == original.closures
+            && (terms(self) != terms(original)
+                || [Source::Color, Source::Roughness, Source::Metalness].into_iter().any(is_lost))
+    }
+
+    /// What each of a solid's two surfaces must keep, to stand for the medium between them.
+    pub fn interior_tint(&self) -> Vec3 {
+        let depth = |medium: &Medium| medium.extinction * medium.thickness / 2.0;
+        (-self.interior.as_ref().map_or(Vec3::ZERO, depth)).exp()
     }
 }
 

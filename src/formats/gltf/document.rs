@@ -22,6 +22,7 @@ pub fn is_known(extension: &str) -> bool {
     let material = extension.strip_prefix("KHR_materials_").unwrap_or_default();
     matches!(material, "transmission" | "ior" | "specular" | "emissive_strength")
         || matches!(material, "unlit" | "volume" | "pbrSpecularGlossiness" | "variants")
+        || matches!(material, "clearcoat" | "sheen" | "anisotropy" | "iridescence")
         || matches!(extension, "KHR_lights_punctual" | "KHR_texture_transform")
         || matches!(extension, "KHR_mesh_quantization" | "EXT_mesh_gpu_instancing")
         || matches!(extension, "KHR_xmp" | "KHR_xmp_json_ld" | "KHR_animation_pointer")

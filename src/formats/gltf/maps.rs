@@ -25,6 +25,17 @@ pub enum Role {
     Occlusion(f32),
     /// Its red is the share of the transmission that is kept. The rest becomes diffuse.
     Transmission,
+    /// It takes one of the closures' parameters from the first of `range` to the second.
+    Parameter { index: u8, channel: Channel, range: [Vec3; 2] },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Channel {
+    Red,
+    Green,
+    Alpha,
+    /// All three, in sRGB.
+    Color,
 }
 
 pub const BASE_COLOR: Role = Role::Tint(Term::Color);
@@ -48,7 +59,9 @@ pub fn pattern(maps: &[Map]) -> Arc<Pattern> {
         let Coordinates { uv, gradients } = Coordinates::own(map.set).transformed(map.place);
         let turn = Affine2::from_mat2(map.place.matrix2);
         let steps = [0, 1].map(|way| transformed_uv(Input::UvStep(map.set, way).into(), turn));
-        let sampler = Sampler { srgb: matches!(map.role, Role::Tint(_)), ..map.sampler };
+        let srgb =
+            matches!(map.role, Role::Tint(_) | Role::Parameter { channel: Channel::Color, .. });
+        let sampler = Sampler { srgb, ..map.sampler };
         let [color, alpha] =
             [false, true].map(|alpha| uv.filtered_image(map.image, sampler, alpha, steps.clone()));
         match map.role {
@@ -67,6 +80,16 @@ pub fn pattern(maps: &[Map]) -> Arc<Pattern> {
             }
             Role::Occlusion(strength) => {
                 change(Term::Occlusion, &|_| (1.0 - color.x()) * Value::parameter(strength));
+            }
+            Role::Parameter { index, channel, range: [least, most] } => {
+                let texel = match channel {
+                    Channel::Red => color.x(),
+                    Channel::Green => color.y(),
+                    Channel::Alpha => alpha,
+                    Channel::Color => color,
+                };
+                let value = Value::parameter(least) + Value::parameter(most - least) * texel;
+                change(Term::Parameter(index), &|_| value.clone());
             }
             Role::Transmission => {
                 change(Term::Diffuse, &|own| 1.0 + (own - 1.0) * color.x());

@@ -6,7 +6,8 @@ use gltf_json::material::AlphaMode;
 use serde_json::Value;
 
 use super::Reader;
-use super::document::{Part, legal};
+use super::document::{Document, Part, legal};
+use super::layers::Layers;
 use super::maps::{self, BASE_COLOR, Map, Role};
 use super::textures::{Chart, number, numbers};
 use crate::scene::texture::{Term, UvSet};
@@ -25,8 +26,15 @@ pub struct Paint {
     pub uses_tangents: bool,
 }
 
-fn extension<'a>(material: &'a Value, name: &str) -> &'a Value {
+pub fn extension<'a>(material: &'a Value, name: &str) -> &'a Value {
     &material["extensions"][format!("KHR_materials_{name}")]
+}
+
+/// Whether more than one of the file's materials has a volume.
+pub fn has_several_solids(document: &Document) -> bool {
+    let is_solid =
+        |&index: &usize| extension(&document.json(("materials", index)), "volume").is_object();
+    (0..document.root.materials.len()).filter(is_solid).count() > 1
 }
 
 /// The material without its textures, and its alpha.
@@ -47,18 +55,14 @@ fn factors(own: &gltf_json::Material, json: &Value) -> (Material, f32) {
         mirror = numbers(&old["specularFactor"], 1.0).into();
     }
     let clear = number(&extension(json, "transmission")["transmissionFactor"], 0.0).clamp(0.0, 1.0);
-    let volume = extension(json, "volume");
-    let thickness = number(&volume["thicknessFactor"], 0.0);
-    // Half of the way through is charged at each of a solid's two surfaces.
-    let depth = thickness / number(&volume["attenuationDistance"], f32::INFINITY) / 2.0;
-    let kept = Vec3::from(numbers(&volume["attenuationColor"], 1.0)).powf(depth);
+    let thickness = number(&extension(json, "volume")["thicknessFactor"], 0.0);
     let glow = number(&extension(json, "emissive_strength")["emissiveStrength"], 1.0);
     let mut material = Material {
         name: own.name.clone().unwrap_or_default(),
         color: base.truncate(),
         ambient: Vec3::splat(1.0 - clear),
         diffuse: Vec3::splat(1.0 - clear),
-        transmission: clear * kept,
+        transmission: Vec3::splat(clear),
         // A wall with no thickness does not bend what goes through it.
         ior: if thickness > 0.0 { ior } else { 1.0 },
         emission: glow * Vec3::from(own.emissive_factor.0),
@@ -74,7 +78,7 @@ fn factors(own: &gltf_json::Material, json: &Value) -> (Material, f32) {
         material = Material { name, color, ambient, diffuse, emission, ..Material::default() };
     }
     // A ray has to find its way out of a solid.
-    material.hides_back = !own.double_sided && material.ior == 1.0;
+    material.classic.hides_back = !own.double_sided && material.ior == 1.0;
     (material, base.w)
 }
 
@@ -129,9 +133,19 @@ impl Reader<'_> {
             (own.cloned().unwrap_or_default(), ("materials", number.unwrap_or(usize::MAX)));
         let json = document.json(part);
         let (mut material, alpha) = factors(&own, &json);
-        self.warn_of_approximations(&material, &json, part);
+        let layers = Layers::add_to(&mut material, &json, self.has_several_solids);
+        if layers.is_short {
+            self.warn(part, "only four textures of a material's extensions are used");
+        }
+        for (name, key) in
+            [("anisotropy", "anisotropyTexture"), ("clearcoat", "clearcoatNormalTexture")]
+        {
+            if extension(&json, name)[key].is_object() {
+                self.warn(part, &format!("its {key} is left out"));
+            }
+        }
 
-        let references = references(&json);
+        let references = [references(&json), layers.references].concat();
         let mut charts = references.iter().map(|(_, info)| Chart::of(info).or_untransformed());
         let chart = charts.next().unwrap_or_default();
         let second_chart = charts.find(|other| other.set != chart.set);
@@ -159,26 +173,12 @@ impl Reader<'_> {
             (_, false) => self.cutout(base, (alpha, cutoff), part)?,
             (_, true) => self.faded_cutout(base, (alpha, cutoff), part)?,
         };
-        let uses_tangents = json["normalTexture"].is_object();
+        let uses_tangents =
+            json["normalTexture"].is_object() || extension(&json, "anisotropy").is_object();
         let material = self.exported_material(material, &json);
         let material = self.builder.material(material);
         let paint = Paint { material, chart, second_chart, uses_alpha, uses_tangents };
         self.materials.insert((number, uses_alpha), paint.clone());
         Ok(paint)
-    }
-
-    fn warn_of_approximations(&mut self, material: &Material, json: &Value, part: Part) {
-        let has = |name, key| extension(json, name).get(key).is_some();
-        let is_frosted = material.transmission != Vec3::ZERO && material.roughness > 0.1;
-        let shortfalls = [
-            (has("volume", "attenuationDistance"), "a volume absorbs as if evenly thick"),
-            (is_frosted && material.ior == 1.0, "a thin wall does not blur what is behind it"),
-        ];
-        if json["extras"].get("scenelens").is_none() {
-            shortfalls
-                .into_iter()
-                .filter(|(applies, _)| *applies)
-                .for_each(|(_, say)| self.warn(part, say));
-        }
     }
 }

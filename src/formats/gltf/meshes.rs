@@ -105,7 +105,7 @@ impl<'a> Reader<'a> {
         used: &[usize],
         part: Part,
     ) -> Result<Mesh> {
-        let one_sided = self.builder.materials[paint.material].hides_back;
+        let one_sided = self.builder.materials[paint.material].classic.hides_back;
         let mut mesh = Mesh { one_sided, ..Mesh::default() };
         let mut read = |name| -> Result<Vec<Vec4>> {
             let all = self.attribute(primitive, name, part)?;

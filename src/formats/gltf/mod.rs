@@ -3,6 +3,7 @@
 mod accessor;
 mod document;
 mod exported;
+mod layers;
 mod maps;
 mod materials;
 mod meshes;
@@ -49,6 +50,7 @@ struct Reader<'a> {
     builder: Builder,
     /// By the file's index, or `None` for the default material; and whether vertices have alpha.
     materials: HashMap<(Option<usize>, bool), materials::Paint>,
+    has_several_solids: bool,
     images: HashMap<usize, Option<ImageId>>,
     /// The nodes of each mesh that has been used as it is.
     meshes: HashMap<usize, Vec<NodeId>>,
@@ -79,6 +81,7 @@ fn read(loader: &mut Loader, source: &Source) -> Result<Builder> {
         document: &document,
         builder: Builder::default(),
         materials: HashMap::new(),
+        has_several_solids: materials::has_several_solids(&document),
         images: HashMap::new(),
         meshes: HashMap::new(),
         work: 0,

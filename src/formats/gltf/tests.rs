@@ -299,3 +299,35 @@ fn a_buffer_may_be_a_chunk_or_a_file_with_an_escaped_name() {
         assert_says(&folder.load("a").err().unwrap(), 0, "");
     }
 }
+
+#[test]
+fn layers_become_closures_from_the_top_down_and_a_volume_a_medium() {
+    use crate::scene::closure::{Lobe, Source};
+    let made = scene(&textured(json!({
+        "pbrMetallicRoughness": {"metallicFactor": 0},
+        "extensions": {
+            "KHR_materials_clearcoat": {"clearcoatFactor": 0.5, "clearcoatTexture": {"index": 0}},
+            "KHR_materials_sheen": {"sheenColorFactor": [1, 0, 0]},
+            "KHR_materials_anisotropy": {"anisotropyStrength": 0.5},
+            "KHR_materials_iridescence": {"iridescenceFactor": 1},
+            "KHR_materials_transmission": {"transmissionFactor": 1},
+            "KHR_materials_volume":
+                {"thicknessFactor": 1, "attenuationDistance": 2, "attenuationColor": [1, 0.5, 0.25]},
+        },
+    })));
+    let material = &made.look.materials[0];
+    let lobes = Vec::from_iter(material.closures.iter().map(|closure| &closure.lobe));
+    let [
+        Lobe::Coat { film: None, .. },
+        Lobe::Sheen { .. },
+        Lobe::Coat { film: Some(film), facets, .. },
+        Lobe::Dielectric { ior: 1.5, outside: None, .. },
+    ] = lobes[..]
+    else {
+        panic!("{lobes:?}")
+    };
+    assert!(material.closures[0].reads(Source::Parameter(0)));
+    assert_eq!((film.thickness.constant.x, film.ior, facets.least.x), (400.0, 1.3, 0.25));
+    let kept = (-2.0 * material.interior.as_ref().unwrap().extinction).exp();
+    assert!(kept.abs_diff_eq(Vec3::new(1.0, 0.5, 0.25), 1e-6));
+}

@@ -152,7 +152,7 @@ impl Lowering<'_, '_> {
         let mean = self.reader.mean(&radiance);
         area.ignore("sampling_weight");
         (self.material.emission, self.material.emitter) = (mean, EmitterKind::OneSided);
-        self.material.in_picture = !self.reader.hides_emitters;
+        self.material.seen_by.camera = !self.reader.hides_emitters;
         if radiance.known().is_none() {
             self.material.emission = Vec3::splat(mean.max_element());
             self.outputs

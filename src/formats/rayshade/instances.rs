@@ -150,7 +150,7 @@ impl Unfolding<'_, '_> {
         }
         let clears = |m: &Material| m.transmission != Vec3::ZERO;
         let others = &self.reader.builder.materials[..self.reader.texture_materials.len()];
-        material.casts_full_shadows = is_opaque
+        material.classic.casts_full_shadows = is_opaque
             && !material.textures.is_empty()
             && (clears(&material) || others.iter().any(clears));
         material

@@ -8,7 +8,7 @@ use super::input::{COMPONENTS, Word};
 use super::reader::Reader;
 use crate::formats::cpp::files::quote;
 use crate::limits;
-use crate::scene::{Backlight, Material};
+use crate::scene::{Backlight, Classic, Material};
 use crate::source::{Diagnostic, Result, suggestion};
 
 /// An index into [`Reader::surfaces`].
@@ -74,13 +74,16 @@ impl Surface {
             transmission: self.transparency.max(0.0) * self.body,
             ior: self.index / air,
             extinction: -self.extinction.clamp(1e-30, 1.0).ln(),
-            backlight: (self.translucency > 0.0).then_some(Backlight {
-                share: self.translucency,
-                diffuse: self.back_color,
-                highlight: if self.back_exponent > 0.0 { self.body } else { Vec3::ZERO },
-                shininess: self.back_exponent,
-            }),
-            receives_shadows: self.shadowed,
+            classic: Classic {
+                backlight: (self.translucency > 0.0).then_some(Backlight {
+                    share: self.translucency,
+                    diffuse: self.back_color,
+                    highlight: if self.back_exponent > 0.0 { self.body } else { Vec3::ZERO },
+                    shininess: self.back_exponent,
+                }),
+                receives_shadows: self.shadowed,
+                ..Classic::default()
+            },
             ..Material::default()
         }
     }

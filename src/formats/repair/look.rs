@@ -93,7 +93,7 @@ fn material(material: &mut Material) -> bool {
     mended |= numbers([&mut material.shininess, &mut material.ior]);
     mended |= numbers([&mut material.metalness, &mut material.roughness, &mut material.extinction]);
     mended |= numbers([&mut material.translucency]);
-    if let Some(back) = &mut material.backlight {
+    if let Some(back) = &mut material.classic.backlight {
         mended |= colors([&mut back.diffuse, &mut back.highlight]);
         mended |= numbers([&mut back.share, &mut back.shininess]);
     }

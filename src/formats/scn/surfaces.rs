@@ -6,7 +6,7 @@ use super::expression::HUGE;
 use super::input::Input;
 use super::keywords;
 use crate::formats::cpp::lexer::Kind;
-use crate::scene::Material;
+use crate::scene::{Classic, Material};
 use crate::source::{Dialect, Result, suggestion};
 
 const GLASS_INDEX: f32 = 1.52;
@@ -85,17 +85,15 @@ impl Surface {
     }
 
     pub fn material(&self) -> Material {
-        let plain =
-            Material { color: self.color, receives_shadows: !self.noshadow, ..Material::default() };
+        let classic = Classic {
+            limb_darkening: self.emitter,
+            receives_shadows: !self.noshadow,
+            ..Classic::default()
+        };
+        let plain = Material { color: self.color, classic, ..Material::default() };
         if self.emitter {
             let (ambient, diffuse) = (Vec3::ZERO, Vec3::ZERO);
-            return Material {
-                ambient,
-                diffuse,
-                emission: Vec3::ONE,
-                limb_darkening: true,
-                ..plain
-            };
+            return Material { ambient, diffuse, emission: Vec3::ONE, ..plain };
         }
         let transmission = self.transparency.min(NEARLY_ALL);
         let (diffuse, specular, shininess, smoothness, metalness) = match self.finish {

@@ -6,10 +6,10 @@ use super::Writer;
 use super::tables::{self, Interface};
 use crate::layout::{shared_constants, shared_struct};
 use crate::render::shaders::Flag;
-use crate::scene::Material;
 use crate::scene::closure::{
     Closure, Curve, Distribution, Fresnel, Input, Lobe, Microfacets, Side, Source, ThinFilm,
 };
+use crate::scene::{Material, Rays};
 
 shared_constants! {
     CONSTANTS:
@@ -197,7 +197,8 @@ impl Writer<'_> {
             self.flags.add(Flag::Transmission, is(DIELECTRIC | SHEET));
             self.flags.add(Flag::Gloss, is(CONDUCTOR | DIELECTRIC | SHEET) && row.is_rough());
             self.flags.add(Flag::Translucency, is(LAMBERT) && is(TWO_SIDED));
-            self.flags.add(Flag::Media, is(TRANSPARENT | SHEET) || material.cutout.is_some());
+            let has_holes = material.cutout.is_some() || material.seen_by != Rays::ALL;
+            self.flags.add(Flag::Media, is(TRANSPARENT | SHEET) || has_holes);
         }
         rows
     }

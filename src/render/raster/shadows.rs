@@ -118,7 +118,7 @@ impl Shadows {
             |(_, light): &(_, &Light)| ShadowPlan::new(light, subject, painter.bounds(), side);
         let plans: Vec<_> = lights.iter().map(plan).collect();
         let passes = settings.terms.refractions && !scene.conventions.opaque_shadows;
-        let through = settings.look.materials.iter().map(|m| match m.casts_shadows {
+        let through = settings.look.materials.iter().map(|m| match m.seen_by.shadow {
             true => m.transmission * m.color,
             false => Vec3::ONE,
         });

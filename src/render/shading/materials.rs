@@ -119,35 +119,35 @@ impl Shading {
         self.flags.add(Flag::Mirrors, mirror != Vec3::ZERO);
         self.flags.add(Flag::Transmission, transmission != Vec3::ZERO);
         self.flags.add(Flag::Emission, m.emission != Vec3::ZERO);
-        self.flags.add(Flag::Unshadowing, !m.casts_shadows);
-        self.flags.add(Flag::FullShadows, m.casts_full_shadows);
-        self.flags.add(Flag::HiddenBacks, m.hides_back);
-        self.flags.add(Flag::Backlights, m.backlight.is_some());
+        self.flags.add(Flag::Unshadowing, !m.seen_by.shadow);
+        self.flags.add(Flag::FullShadows, m.classic.casts_full_shadows);
+        self.flags.add(Flag::HiddenBacks, m.classic.hides_back);
+        self.flags.add(Flag::Backlights, m.classic.backlight.is_some());
         for flag in [Flag::Unseen, Flag::Transmission] {
-            self.flags.add(flag, !m.in_picture || !m.in_mirrors);
+            self.flags.add(flag, !m.seen_by.camera || !m.seen_by.reflected);
         }
         self.flags.add(Flag::Roughness, rough);
         self.flags.add(Flag::GlossyHighlights, glossy);
         self.flags.add(Flag::Gloss, rough || glossy);
         self.flags.add(Flag::Extinction, m.extinction > 0.0 && transmission != Vec3::ZERO);
-        self.flags.add(Flag::SkipsSource, !m.occludes_itself);
+        self.flags.add(Flag::SkipsSource, !m.classic.occludes_itself);
         let physical = self.physical_flags(m, terms);
         let flag = |bit, on| if on { bit } else { 0 };
-        let back = m.backlight.unwrap_or_default();
+        let back = m.classic.backlight.unwrap_or_default();
         MaterialRow {
             color: m.color,
             metalness: m.metalness,
             diffuse: m.diffuse,
             translucency: m.translucency.clamp(0.0, 1.0),
             flags: physical
-                | flag(LIMB_DARKENING, m.limb_darkening)
-                | flag(NO_SHADOWS, !m.receives_shadows)
-                | flag(CASTS_NO_SHADOW, !m.casts_shadows)
-                | flag(CASTS_FULL_SHADOW, m.casts_full_shadows)
-                | flag(HIDES_BACK, m.hides_back)
-                | flag(NOT_IN_PICTURE, !m.in_picture)
-                | flag(NOT_IN_MIRRORS, !m.in_mirrors)
-                | flag(SKIPS_SOURCE, !m.occludes_itself),
+                | flag(LIMB_DARKENING, m.classic.limb_darkening)
+                | flag(NO_SHADOWS, !m.classic.receives_shadows)
+                | flag(CASTS_NO_SHADOW, !m.seen_by.shadow)
+                | flag(CASTS_FULL_SHADOW, m.classic.casts_full_shadows)
+                | flag(HIDES_BACK, m.classic.hides_back)
+                | flag(NOT_IN_PICTURE, !m.seen_by.camera)
+                | flag(NOT_IN_MIRRORS, !m.seen_by.reflected)
+                | flag(SKIPS_SOURCE, !m.classic.occludes_itself),
             ambient: m.ambient,
             highlight: m.highlight,
             shininess: m.shininess.max(0.0),

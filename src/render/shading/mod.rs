@@ -3,7 +3,9 @@
 mod lights;
 mod materials;
 
-use glam::DVec3;
+use std::borrow::Cow;
+
+use glam::{DVec3, Vec3};
 
 pub use self::lights::{LightKind, LightRow};
 pub use self::materials::{CONSTANTS, CutoutRow, MaterialRow};
@@ -13,7 +15,7 @@ use super::shaders::{Flag, Flags};
 use super::textures::{self, Table, Textures};
 use super::{Terms, fogs};
 use crate::layout::{Shared, Texel};
-use crate::scene::{FogProfile, Look, Scene};
+use crate::scene::{FogProfile, Look, Material, Scene};
 
 /// All that the table depends on, besides the scene.
 #[derive(Clone, PartialEq)]
@@ -25,6 +27,7 @@ pub struct Inputs {
     pub stand_ins: bool,
     pub texturing: textures::Options,
     pub surroundings: Surroundings,
+    pub is_raster: bool,
 }
 
 #[derive(Clone, Default)]
@@ -50,10 +53,25 @@ pub struct Shading {
     pub light_samples: u32,
 }
 
+/// The look's materials, without the closures that edits have outdated. The rasterizer cannot
+/// measure the way through a medium, so for it the surface takes the medium's tint.
+fn in_effect<'a>(inputs: &'a Inputs, scene: &Scene) -> Cow<'a, [Material]> {
+    let mut materials = Cow::Borrowed(&inputs.look.materials[..]);
+    for (id, (own, file)) in inputs.look.materials.iter().zip(&*scene.look.materials).enumerate() {
+        if own.outdates_closures_of(file) {
+            materials.to_mut()[id].closures.clear();
+        }
+        if inputs.is_raster && own.interior_tint() != Vec3::ONE {
+            materials.to_mut()[id].transmission *= own.interior_tint();
+        }
+    }
+    materials
+}
+
 impl Shading {
     pub fn new(inputs: &Inputs, scene: &Scene, origin: DVec3, images: &Directory) -> Self {
         let (mut table, terms, fogs) = (Self::default(), inputs.terms, &scene.fogs);
-        let materials = &inputs.look.materials[..];
+        let materials = &in_effect(inputs, scene)[..];
         let mut rows = Vec::from_iter(materials.iter().map(|own| table.material_row(own, terms)));
         let mut texels = vec![Texel::default(); rows.len() * MaterialRow::TEXELS];
         let mut textures = Table::new(&mut texels, images, inputs.texturing);

@@ -51,7 +51,7 @@ fn a_shape_outside_a_lights_scope_is_dark_yet_blocks_it() {
 #[test]
 fn a_surface_that_receives_no_shadows_is_lit_behind_a_blocker() {
     let shot = floor_shot(LAMP, "sphere 0 2 1.5 0.1", Mode::Path)
-        .with_materials(|m| m.receives_shadows = false);
+        .with_materials(|m| m.classic.receives_shadows = false);
     assert_grey(shot.with(|s| s.max_depth = Some(2)).mean(16), 0.4, 0.001);
 }
 

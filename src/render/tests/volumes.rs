@@ -160,3 +160,25 @@ fn light_is_sampled_through_a_mask_and_a_thin_sheet() {
         assert_grey(shot.mean(16) * 100.0, passed, 0.005);
     }
 }
+
+#[test]
+fn an_edit_of_a_term_that_stands_for_closures_takes_effect() {
+    let mut shot =
+        in_furnace(Shot::new(&format!("ambient 1 1 1 1 {}", floor(0.0, 9.0)), Mode::Path), 2)
+            .aimed([0.0, 5.0, 1.0], [0.0; 3])
+            .with_materials(|m| *m = filled(Lobe::Diffuse, None));
+    Arc::make_mut(&mut shot.scene).look = shot.settings.look.clone();
+    assert_near(shot.with_materials(|m| m.diffuse = COLORED).mean(16), COLORED, 0.01);
+}
+
+#[test]
+fn the_camera_sees_through_closures_that_are_hidden_from_it() {
+    let shot =
+        in_furnace(Shot::new(&format!("ambient 1 1 1 1 {}", floor(0.0, 9.0)), Mode::Path), 2)
+            .aimed([0.0, 5.0, 1.0], [0.0; 3])
+            .with_materials(|m| {
+                *m = Material::default().with_closures(vec![Closure::new(Lobe::Diffuse, 0.0)]);
+                m.seen_by.camera = false;
+            });
+    assert_grey(shot.mean(1), 1.0, 1e-3);
+}

@@ -159,3 +159,27 @@ fn assimps_models_open_or_are_refused_with_a_cause() {
         assert!(!output.status.success() && stderr(&output).contains(cause), "{}", stderr(&output));
     }
 }
+
+/// Head on, a clear coat reflects 0.04 and leaves 0.96 to what is under it. A film of a quarter of a
+/// wave, whose index is the root of its base's, reflects none of that wave.
+#[test]
+fn a_clear_coat_and_a_thin_film_reflect_what_optics_says() {
+    let layered = |base: [f32; 4], extensions: Value| {
+        let pbr = json!({"baseColorFactor": base, "metallicFactor": 0, "roughnessFactor": 0});
+        let material = json!({"pbrMetallicRoughness": pbr, "extensions": extensions});
+        in_a_furnace(&material, [128, 255, 0, 255], "path")
+    };
+    let coat = json!({"clearcoatFactor": 1, "clearcoatTexture": {"index": 0}});
+    let found = layered([1.0, 0.0, 0.0, 1.0], json!({"KHR_materials_clearcoat": coat}));
+    let black = 0.02 + 0.98 * 0.04;
+    // Red also loses some of the light that comes in at grazing angles.
+    assert!((found.y - black).abs() < 0.004 && (0.92..=1.0).contains(&found.x), "{found}");
+
+    let ior = 1.5_f32.sqrt();
+    let film = |waves: f32| {
+        let thickness = waves * 545.0 / ior;
+        let film = json!({"iridescenceFactor": 1, "iridescenceIor": ior, "iridescenceThicknessMaximum": thickness});
+        layered([0.0, 0.0, 0.0, 1.0], json!({"KHR_materials_iridescence": film})).y
+    };
+    assert!(film(0.25) < 0.001 && (film(0.5) - 0.04).abs() < 0.002, "{} {}", film(0.25), film(0.5));
+}

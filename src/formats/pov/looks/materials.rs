@@ -16,7 +16,7 @@ use crate::formats::materials::Interner;
 use crate::formats::pov::MIRROR;
 use crate::limits::Exceeded;
 use crate::scene::closure::{Closure, Lobe};
-use crate::scene::{Builder, Material, MaterialId, Medium, Procedural};
+use crate::scene::{Builder, Material, MaterialId, Medium, Procedural, Rays};
 
 pub struct Materials {
     default: Rc<Draft>,
@@ -142,9 +142,11 @@ impl Materials {
         let fade = interior.and_then(|interior| interior.fade()).filter(|_| texture.is_clear());
         let mut material = Material {
             ior,
-            casts_shadows: !dress.no_shadow,
-            in_picture: !dress.no_image,
-            in_mirrors: !dress.no_reflection,
+            seen_by: Rays {
+                camera: !dress.no_image,
+                reflected: !dress.no_reflection,
+                shadow: !dress.no_shadow,
+            },
             ..mean(texture)
         };
         let behind = if dress.double_illuminate { 1.0 } else { share_behind(texture) };

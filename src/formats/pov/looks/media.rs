@@ -85,6 +85,7 @@ pub fn medium(
     let [absorption, scattering, emission] = peaks;
     let dimming = media.iter().map(|own| own.extinction * strength(own)).sum::<f32>();
     Ok(Some(Medium {
+        thickness: 0.0,
         extinction: absorption + scattering,
         albedo: scattering / (absorption + scattering).max(Vec3::splat(f32::MIN_POSITIVE)),
         emission,

@@ -131,7 +131,8 @@ impl Assembly {
         }
         // RTrace takes every lone, opaque shape to be convex. That shows if it is open, bumped or
         // lit by an extended light.
-        material.occludes_itself = around.in_solid || material.transmission.max_element() > 0.0;
+        material.classic.occludes_itself =
+            around.in_solid || material.transmission.max_element() > 0.0;
         self.interner
             .id(&mut self.builder.materials, material)
             .map_err(|limit| files.error(object.spot, limit))

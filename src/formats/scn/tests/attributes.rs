@@ -48,8 +48,8 @@ fn each_surface_form_has_its_terms() {
 fn an_emitter_only_glows_and_noshadow_receives_none() {
     let lamp = material("surface emitter matte 4 2 0");
     assert_eq!((lamp.radiance(), lamp.diffuse), (Vec3::new(4.0, 2.0, 0.0), Vec3::ZERO));
-    assert!(lamp.limb_darkening && lamp.receives_shadows);
-    assert!(!material("surface noshadow matte red").receives_shadows);
+    assert!(lamp.classic.limb_darkening && lamp.classic.receives_shadows);
+    assert!(!material("surface noshadow matte red").classic.receives_shadows);
 }
 
 #[test]

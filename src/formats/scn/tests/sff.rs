@@ -115,7 +115,7 @@ fn lights_are_read_as_the_program_reads_them() {
 fn the_signs_of_red_and_green_mean_emitter_and_noshadow() {
     let text = file("1 1 1 0 0 0 1").replacen(RED, "2 -1 -0.5 0 0 0 0 0 0 0 0 0 0\n", 1);
     let lamp = &leaves(&sff(&text))[0].2;
-    assert_eq!((lamp.radiance(), lamp.receives_shadows), (Vec3::new(1.0, 0.5, 0.0), false));
+    assert_eq!((lamp.radiance(), lamp.classic.receives_shadows), (Vec3::new(1.0, 0.5, 0.0), false));
 }
 
 #[test]

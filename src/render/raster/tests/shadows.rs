@@ -87,8 +87,8 @@ fn shadows_follow_edits_to_lights_and_materials() {
     );
     let cone = Cone { axis: dvec3(1.0, 0.8, -1.0), angle: 0.5, edge: ConeEdge::Penumbra(0.0) };
     assert_eq!(after(&|light, _| light.cone = Some(cone)), [1.0, 0.0]);
-    assert_eq!(after(&|_, materials| materials[0].receives_shadows = false), [1.0, 1.0]);
-    assert_eq!(after(&|_, materials| materials[0].receives_shadows = true), [1.0, 0.0]);
+    assert_eq!(after(&|_, materials| materials[0].classic.receives_shadows = false), [1.0, 1.0]);
+    assert_eq!(after(&|_, materials| materials[0].classic.receives_shadows = true), [1.0, 0.0]);
     assert_eq!(after(&|_, materials| materials[1].transmission = Vec3::splat(0.9)), [1.0, 1.0]);
 }
 

@@ -76,8 +76,14 @@ fn terms(ui: &mut Ui, own: &mut Material, file: &Material) {
     field(ui, "Transmission", &mut own.transmission, &file.transmission, color);
     field(ui, "Index", &mut own.ior, &file.ior, slider(0.5..=3.0, 100.0));
     field(ui, "Emission", &mut own.emission, &file.emission, color);
-    field(ui, "Dark limb", &mut own.limb_darkening, &file.limb_darkening, switch);
-    field(ui, "Shadowed", &mut own.receives_shadows, &file.receives_shadows, switch);
+    field(ui, "Dark limb", &mut own.classic.limb_darkening, &file.classic.limb_darkening, switch);
+    field(
+        ui,
+        "Shadowed",
+        &mut own.classic.receives_shadows,
+        &file.classic.receives_shadows,
+        switch,
+    );
 }
 
 fn textures(ui: &mut Ui, own: &mut Material, file: &Material, scene: &Scene) {
