@@ -1,9 +1,9 @@
 // What media do to a ray in ray mode. They absorb and emit, and scatter the format lights once.
 
-import package::bsdf::closure::{Closure, has};
+import package::bsdf::closure::{Closure, has, is_used};
 import package::bsdf::matte::phase_eval;
 import package::frame::{frame, shading};
-import package::host::{INTERIOR_ROW_TEXELS, SCATTERING, read_closure_row, read_interior_row};
+import package::host::{GRIDDED, INTERIOR_ROW_TEXELS, PATTERNED, SCATTERING, read_closure_row, read_interior_row};
 import package::kernels::schedule::dispatch;
 import package::lights::{incidence, lights_media};
 import package::math::{PI, largest};
@@ -18,6 +18,9 @@ import package::volume::marching::{Mixture, coefficients_at, distance_at, is_eve
 const MOST_STEPS = 32.0;
 // When a sample's rays have taken this many steps, each further ray takes half as many, and so on.
 const PLENTY_OF_STEPS = 64u;
+// A step whose shadow rays may march too counts as this many, where the driver limits a sample's loops.
+@if(caps_loops) const COSTLY_STEP = 3u;
+@if(!caps_loops) const COSTLY_STEP = 1u;
 // With more lights than this, each step looks at a different few of them.
 const LIGHTS_PER_STEP = 4u;
 
@@ -39,9 +42,10 @@ fn march(ray: MarchedRay, spent: ptr<function, u32>) -> Passage {
     if mixture.solids.x == 0u {
         return passage;
     }
-    let wanted = u32(MOST_STEPS * sqrt(saturate(ray.importance))) >> min(*spent / PLENTY_OF_STEPS, 8u);
+    let cost = select(1u, COSTLY_STEP, has(mixture.traits, SCATTERING) && is_used(GRIDDED | PATTERNED));
+    let wanted = (u32(MOST_STEPS * sqrt(saturate(ray.importance))) / cost) >> min(*spent / PLENTY_OF_STEPS, 8u);
     let steps = select(max(wanted, 1u), 1u, is_even(mixture) && !has(mixture.traits, SCATTERING));
-    *spent += steps;
+    *spent += steps * cost;
     let reach = min(ray.distance, LONGEST_FLIGHT);
     let scale = step_scale(mixture, ray.origin);
     var start = 0.0;

@@ -11,7 +11,7 @@ import package::volume::flight::{LONGEST_FLIGHT, surviving};
 import package::volume::interior::Solids;
 
 // The steps of a shadow ray through a medium that is not even.
-const SHADOW_STEPS = 8u;
+const SHADOW_STEPS = 4u;
 
 // Those of `solids` whose media a ray crosses, with any that have an `unwanted` trait left out.
 struct Mixture {

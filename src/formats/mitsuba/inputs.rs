@@ -92,7 +92,7 @@ impl Lowering<'_, '_> {
 
     /// An input that is one number at each point.
     pub fn share(&mut self, owner: Plugin, name: &str, default: f32) -> Result<Input> {
-        let value = self.reader.value(owner, name, Vec3::splat(default), Quantity::Reflectance)?;
+        let value = self.reader.value(owner, name, Vec3::splat(default), Quantity::Share)?;
         // These two terms hold the texture's mean too, for where textures are not shown.
         let own = Some(match name {
             "roughness" | "alpha" => (Source::Roughness, Term::Roughness),

@@ -16,6 +16,8 @@ pub enum Spectrum {
 pub enum Quantity {
     /// A share of the light, seen in daylight. A flat spectrum is grey.
     Reflectance,
+    /// The same, where one number is wanted.
+    Share,
     /// Light itself. A flat spectrum is the pinkish illuminant E.
     Radiance,
     /// An index of refraction or an extinction coefficient.
@@ -31,10 +33,11 @@ impl Spectrum {
     pub fn rgb(&self, quantity: Quantity) -> Vec3 {
         let daylight = |wavelength| planck(wavelength, 6504.0);
         let color = match (self, quantity) {
-            (&Self::Uniform(level), Quantity::Reflectance | Quantity::Coefficient) => {
-                DVec3::splat(level)
-            }
-            (_, Quantity::Reflectance) => {
+            (
+                &Self::Uniform(level),
+                Quantity::Reflectance | Quantity::Share | Quantity::Coefficient,
+            ) => DVec3::splat(level),
+            (_, Quantity::Reflectance | Quantity::Share) => {
                 (integrate(|at| self.at(at) * daylight(at)) / integrate(daylight)).min(DVec3::ONE)
             }
             _ => integrate(|at| self.at(at)),

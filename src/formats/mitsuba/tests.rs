@@ -532,3 +532,11 @@ fn a_bitmap_is_read_from_its_top_and_each_texture_of_a_bsdf_varies() {
     assert_near(alpha, [0.2 * 0.212_671; 3]);
     assert_near(specular, [0.2, 0.0, 0.0]);
 }
+
+#[test]
+fn a_checkerboard_that_gives_one_number_starts_with_its_second_colour() {
+    let mask = "<bsdf type='mask'><texture type='checkerboard' name='opacity'/><bsdf type='diffuse'/></bsdf>";
+    let scene = scene(&format!("<shape type='cube'>{mask}</shape>"));
+    assert_near(textured(&scene, [0.2, 0.2])[0], [0.2; 3]);
+    assert_near(textured(&scene, [0.7, 0.2])[0], [0.4; 3]);
+}

@@ -116,7 +116,12 @@ impl Reader<'_> {
                     let color = part(name, default)?;
                     Result::<_>::Ok(color.known().map_or(color, Value::parameter))
                 };
-                is_first.select(color("color0", 0.4)?, color("color1", 0.2)?)
+                let (first, second) = (color("color0", 0.4)?, color("color1", 0.2)?);
+                // Where Mitsuba wants one number, its two colours change places.
+                match quantity {
+                    Quantity::Share => is_first.select(second, first),
+                    _ => is_first.select(first, second),
+                }
             }
             "bitmap" => {
                 let (sampler, place) = (sampler(texture)?, placed(texture, uv)?);

@@ -125,3 +125,13 @@ fn our_exports_read_back_as_the_same_picture() {
     succeed(scenelens().arg("convert").arg(scene).arg("-o").arg(&export));
     assert_alike(scene, [render(scene, RAY), render(&export, RAY)], 32.0);
 }
+
+#[test]
+#[ignore = "needs the corpus"]
+fn the_corpus_media_and_density_file_are_within_32_db() {
+    for name in ["pov-media", "pov-density-file"] {
+        let scene = crate::common::corpus("wild").join(name).with_extension("pov");
+        let theirs = image::open(scene.with_extension("png")).unwrap().into_rgb8();
+        assert_alike(&scene, [theirs, render(&scene, RAY)], 32.0);
+    }
+}
