@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use crate::limits::{self, Exceeded};
 use crate::scene::texture::Pattern;
-use crate::scene::{Material, MaterialId, Texture};
+use crate::scene::{Material, MaterialId, Procedural, Texture};
 
 #[derive(Default)]
 pub struct Interner {
@@ -63,9 +63,7 @@ fn is_alike(known: &Material, new: &Material) -> bool {
     let unplaced = |material: &Material| {
         let mut copy = material.clone();
         for texture in &mut copy.textures {
-            if let Texture::Procedural(own @ crate::scene::Procedural { anchor: Some(_), .. }) =
-                texture
-            {
+            if let Texture::Procedural(own @ Procedural { anchor: Some(_), .. }) = texture {
                 own.spaces.clear();
             }
         }

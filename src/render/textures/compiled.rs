@@ -105,7 +105,7 @@ pub fn function(
     for (number, (graphs, uses)) in families.iter().zip(&uses).enumerate() {
         let mut writer = Writer::new(graphs, uses, options);
         for (stage, code) in writer.pieces(is_wanted) {
-            let _ = write!(cases[stage.unwrap_or(stages.len())], "case {number}u {{\n{code}}}\n");
+            let _ = writeln!(cases[stage.unwrap_or(stages.len())], "case {number}u {{\n{code}}}");
         }
         variables = [0, 1].map(|kind| variables[kind].max(writer.variables[kind]));
         blocks.push(writer.block);

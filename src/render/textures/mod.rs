@@ -1,9 +1,9 @@
 //! Texture graphs on the GPU: their rows in the shading table, and the module `graphs` that runs them.
 //!
-//! Graphs of one structure share their code, which reads their numbers from the table. The
-//! time to compile grows with the number of structures. Only the smallest
-//! are therefore [`compiled`], up to a budget, and the others are [`interpreted`] by one loop. Both
-//! take each node's code from [`wgsl`].
+//! Graphs of one structure share their code, which reads their numbers from the table. The time to
+//! compile grows with the number of structures. Only the smallest are therefore [`compiled`], up to a
+//! budget, and the others are [`interpreted`] by one loop. Both take
+//! each node's code from [`wgsl`].
 
 mod compiled;
 mod interpreted;
@@ -139,7 +139,10 @@ impl<'a> Table<'a> {
             let is_wanted = |term| is_in_space || is_shaded(term, terms, flags);
             let own = families.iter().filter(|family| family.is_in_space == is_in_space);
             let own = Vec::from_iter(own.map(|family| &family.graphs[..]));
-            let (within, beyond) = own.split_at(count_within(self.options.budget, &own));
+            // Once the interpreter is needed it takes most of the time, and more code buys little.
+            let all_fit = count_within(self.options.budget, &own) == own.len();
+            let budget = self.options.budget / if all_fit { 1 } else { 4 };
+            let (within, beyond) = own.split_at(count_within(budget, &own));
             let otherwise = if beyond.is_empty() { "" } else { "interpret(s, at, site);" };
             let (body, blocks) = compiled::function(within, &is_wanted, self.options, otherwise);
             let _ = writeln!(module, "fn {name}{} {{\n{body}}}", wgsl::PARAMETERS);

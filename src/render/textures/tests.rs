@@ -165,7 +165,7 @@ fn interpreted_graphs_agree_with_the_host() {
 
 #[test]
 fn a_mixture_of_both_with_no_numbers_in_the_code_agrees_with_the_host() {
-    assert_agrees_with_the_host(300, false);
+    assert_agrees_with_the_host(400, false);
 }
 
 #[test]
