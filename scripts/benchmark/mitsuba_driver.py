@@ -1,8 +1,8 @@
 """Renders one of the benchmark's Heckbert scenes with Mitsuba, and reports as `render --json` does.
 
-It knows only the commands that those scenes use. Mitsuba gets its vectorised CPU back end, or OptiX
-if MITSUBA_VARIANT is cuda_ad_rgb, with large batches and a box filter. Neither loading nor compiling
-counts towards its time, and on a GPU only its kernels do.
+It knows only the commands that those scenes use. Mitsuba gets its vectorised CPU back end, or
+OptiX if MITSUBA_VARIANT is cuda_ad_rgb, with large batches and a box filter. Neither loading nor
+compiling counts towards its time, and on a GPU only its kernels do.
 """
 
 import argparse
