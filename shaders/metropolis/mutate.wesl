@@ -3,14 +3,14 @@
 
 import package::camera::film_at;
 import package::frame::frame;
-import package::host::{BOOTSTRAP, LANES, RUNNING, SPLAT_UNIT, START};
+import package::host::{BOOTSTRAP, LANES, RUNNING, SPLAT_UNIT, START, SURVEY, SURVEY_SIDE};
 import package::kernels::schedule::{dispatch, loops_are_whole, pixel_seed, shuffled_group};
 import package::lane::{own_slot, take_slot};
 import package::math::{finite_or_black, largest};
 import package::metropolis::chain::{
     Mutation, accept_proposal, begin_proposal, chain_id, mutation, proposal_ratio, proposed, working,
 };
-import package::metropolis::split::hard_part;
+import package::metropolis::split::{census, hard_part};
 import package::metropolis::state::{chains, parameters, seeds};
 import package::pixel::sample_filter;
 import package::receipt::{mark_unfinished, sign_receipt};
@@ -19,8 +19,10 @@ import package::sampler::{fractions, hash4};
 @if(voxels) import package::integrators::voxel::{Path, path_start, path_step};
 @if(!voxels) import package::integrators::interleaved::{Path, path_start, path_step};
 
-// The share of small steps that reconnect.
-const RECONNECTING = 0.6;
+// The share of small steps that reconnect, for few chains and for many. Those steps only spread a
+// path over the film, and few chains must spend more of theirs on finding other paths.
+const RECONNECTING = vec2f(0.6, 0.8);
+const MANY_CHAINS = 1u << 14u;
 const NOT_RATIONED = 0xffffffffu;
 // This bit of a pixel's index says that the sample lies in a negative lobe of the pixel filter.
 const NEGATIVE = 0x80000000u;
@@ -32,6 +34,8 @@ const NEGATIVE = 0x80000000u;
 struct Sample {
     color: vec3f,
     pixel: u32,
+    // What the chains visit in proportion to.
+    score: f32,
 }
 
 // What decides a mutation's fate, besides its path.
@@ -63,7 +67,7 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
             break if working[own_slot].done >= dispatch.goal;
         }
     }
-    splat((*chain).pixel, (*chain).color, (*chain).earned);
+    splat(current_sample(), (*chain).earned);
     (*chain).earned = 0.0;
     chains[chain_id] = *chain;
     if (*chain).done < dispatch.goal {
@@ -88,7 +92,11 @@ fn begin_mutation() -> Proposal {
 
     // On a lattice that is shifted anew each turn, the chains' large steps cover the film evenly,
     // while each chain's own are still independent and uniform.
-    let film = lane * vec2u(0xc13fa9a9u, 0x91e10da5u) + hash4(vec4u(turn, seed, 0u, 0xfffffffeu)).xy;
+    var film = lane * vec2u(0xc13fa9a9u, 0x91e10da5u) + hash4(vec4u(turn, seed, 0u, 0xfffffffeu)).xy;
+    if parameters.phase == SURVEY {
+        let cell = lane / (parameters.chains / (SURVEY_SIDE * SURVEY_SIDE));
+        film = vec2u(cell % SURVEY_SIDE, cell / SURVEY_SIDE) * (0xffffffffu / SURVEY_SIDE + 1u) + film / SURVEY_SIDE;
+    }
     let large = !running || kind >= parameters.perturbation;
     @if(voxels) {
         // The spread of steps that these scenes were written for.
@@ -100,9 +108,10 @@ fn begin_mutation() -> Proposal {
         // along it and only short ones across. All are spread evenly on a logarithmic scale.
         let v = fractions(hash4(vec4u(key, 0xfffffffdu))).xy;
         let pixel = min(1.0 / vec2f(frame.tile_size), vec2f(0.5));
-        let reconnects = !large && kind < RECONNECTING * parameters.perturbation;
+        let share = select(RECONNECTING.x, RECONNECTING.y, parameters.chains >= MANY_CHAINS);
+        let reconnects = !large && kind < share * parameters.perturbation;
         let film_step = select(exp2(-2.0 - 5.0 * v), pixel * pow(0.5 / pixel, v), reconnects);
-        let step = select(exp2(-3.0 - 4.5 * u.y), 0.0, reconnects);
+        let step = select(exp2(-4.0 - 4.5 * u.y), 0.0, reconnects);
         begin_proposal(Mutation(key, large, reconnects, film_step, step, film, large));
     }
     var proposal: Proposal;
@@ -135,7 +144,23 @@ fn trace_proposal() -> Sample {
             break if !path.alive;
         }
     }
-    return Sample(hard_part(finite_or_black(path.radiance), finite_or_black(path.direct)), index);
+    let color = hard_part(finite_or_black(path.radiance), finite_or_black(path.direct));
+    return Sample(color, index, largest(color) * emphasis_at(index & ~NEGATIVE));
+}
+
+// The factor that draws the chains to a pixel, blended from the survey's four nearest cells.
+fn emphasis_at(pixel: u32) -> f32 {
+    @if(quotas) {
+        return 1.0;
+    }
+    @else {
+        let film = (vec2f(vec2u(pixel % frame.tile_size.x, pixel / frame.tile_size.x)) + 0.5) / vec2f(frame.tile_size);
+        let place = clamp(film * f32(SURVEY_SIDE) - 0.5, vec2f(0.0), vec2f(f32(SURVEY_SIDE) - 1.001));
+        let at = u32(place.y) * SURVEY_SIDE + u32(place.x);
+        let upper = mix(census.emphasis[at], census.emphasis[at + 1u], fract(place.x));
+        let lower = mix(census.emphasis[at + SURVEY_SIDE], census.emphasis[at + SURVEY_SIDE + 1u], fract(place.x));
+        return exp2(mix(upper, lower, fract(place.y)));
+    }
 }
 
 // The chain whose bootstrap sample this one starts at, by systematic resampling.
@@ -148,11 +173,10 @@ fn chosen_seed() -> u32 {
     return first;
 }
 
-// Accepts or rejects a proposal. A sample's score is its brightness.
+// Accepts or rejects a proposal.
 fn end_mutation(proposal: Proposal, sample: Sample) {
     let chain = &working[own_slot];
-    let color = sample.color;
-    let score = largest(color);
+    let score = sample.score;
     // The survey measured another score.
     if parameters.phase == BOOTSTRAP && (*chain).done == parameters.since {
         (*chain).large_steps = 0u;
@@ -174,27 +198,32 @@ fn end_mutation(proposal: Proposal, sample: Sample) {
     // Both samples get their expected share, and the one that is left behind is splatted.
     let running = parameters.phase == RUNNING;
     let chance = select(1.0, min(score * proposal_ratio() / max((*chain).score, 1e-36), 1.0), running);
-    var left = vec4f(color, chance);
-    var pixel = sample.pixel;
+    var left = sample;
+    var weight = select(0.0, chance, running);
     (*chain).earned += 1.0 - chance;
     if proposal.coin < chance {
-        left = vec4f((*chain).color, (*chain).earned);
-        pixel = (*chain).pixel;
-        (*chain).color = color;
+        left = current_sample();
+        weight = (*chain).earned;
+        (*chain).color = sample.color;
         (*chain).pixel = sample.pixel;
         (*chain).score = score;
         (*chain).earned = select(0.0, chance, running);
         accept_proposal();
     }
-    splat(pixel, left.rgb, left.a);
+    splat(left, weight);
     (*chain).done++;
 }
 
-// Adds a colour over its score, times `weight`. Integer sums do not depend on their order.
-fn splat(pixel: u32, color: vec3f, weight: f32) {
+fn current_sample() -> Sample {
+    return Sample(working[own_slot].color, working[own_slot].pixel, working[own_slot].score);
+}
+
+// Adds a sample's colour over its score, times `weight`. Integer sums do not depend on their order.
+fn splat(sample: Sample, weight: f32) {
+    let pixel = sample.pixel;
     // Rounded at random, so that faint splats are not lost.
     let dither = fractions(vec4u(mutation.film.x * 0x9e3779b9u)).x * 0.999;
-    let amount = vec3u(color / max(largest(color), 1e-30) * (weight * f32(SPLAT_UNIT)) + dither);
+    let amount = vec3u(sample.color / max(sample.score, 1e-30) * (weight * f32(SPLAT_UNIT)) + dither);
     if any(amount != vec3u(0u)) {
         // The two words of the amount, in two's complement.
         var low = amount;

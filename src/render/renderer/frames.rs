@@ -10,7 +10,7 @@ use crate::gpu::{Result, Step};
 use crate::render::Settings;
 use crate::render::film::Developer;
 use crate::render::raster::Raster;
-use crate::render::trace::{Pace, Tracer};
+use crate::render::trace::{Ending, Pace, Tracer};
 
 /// A picture as it is shown: tone-mapped, with overlays, and with straight alpha.
 #[derive(Clone)]
@@ -106,7 +106,7 @@ impl Renderer {
         };
         // A caller shows one picture a turn, so a second submission only takes samples.
         let wanted = show && may_sample && !tracer.is_picturing();
-        let mut ending = wanted.then_some(&mut ending as &mut dyn FnMut(&Tracer, u32) -> _);
+        let mut ending = wanted.then_some(&mut ending as Ending);
         while !backlog.has_lasting() && tracer.submit(&context, pace, ending.take()) {
             // The camera may well move on, and samples after the picture would never be seen.
             if wanted && is_new_view {

@@ -31,7 +31,7 @@ pub use self::metropolis::{
 use self::plan::Plan;
 use self::schedule::Schedule;
 pub use self::schedule::{Dispatch, SCHEDULE_CONSTANTS, WORKGROUP_LANES};
-pub use self::tracer::{Pace, Tracer};
+pub use self::tracer::{Ending, Pace, Tracer};
 use super::film::Film;
 use super::shaders::{Flag, Variant};
 use super::stage::Stage;

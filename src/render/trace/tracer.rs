@@ -29,6 +29,9 @@ pub struct Pace {
     pub spp: u32,
 }
 
+/// Given the samples a pixel that there will be, it returns the tasks that make a picture of them.
+pub type Ending<'a> = &'a mut dyn FnMut(&Tracer, u32) -> Vec<Task>;
+
 pub struct Tracer {
     key: Key,
     /// The scene's tables may have been replaced since its kernels were bound.
@@ -208,14 +211,9 @@ impl Tracer {
 
     /// Makes one submission, if there is room and need for one, and says whether it has.
     ///
-    /// Once every pixel has a sample planned, `ending` is told how many. The steps that it returns
-    /// make a picture, which [`Self::is_picturing`] until the last of them has been submitted.
-    pub fn submit(
-        &mut self,
-        context: &Context,
-        pace: Pace,
-        ending: Option<&mut dyn FnMut(&Self, u32) -> Vec<Task>>,
-    ) -> bool {
+    /// `ending` is called if every pixel has a sample planned. The tracer then [`Self::is_picturing`]
+    /// until the last of its tasks has been submitted.
+    pub fn submit(&mut self, context: &Context, pace: Pace, ending: Option<Ending>) -> bool {
         let (gpu, is_first) = (context.gpu, !self.is_begun());
         // The last view's samples must not hold up a new view's first picture.
         let extra = usize::from(is_first && !self.flights.is_busy() && !gpu.is_paced());

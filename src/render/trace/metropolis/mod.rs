@@ -4,8 +4,8 @@
 //! pixel by pixel as in path mode. The chains visit paths in proportion to the *hard* part alone,
 //! so they are not spent where plain samples do better.
 //!
-//! A survey finds the brightness at which to split. A bootstrap then scores independent samples,
-//! and each chain starts at one of them, drawn in proportion to its score. The chains thus start in
+//! A survey finds the brightness at which to split, and the dark parts of the picture, to which
+//! the chains are then drawn. A bootstrap scores independent samples, and each chain starts at one of them, drawn in proportion to its score. The chains thus start in
 //! their stationary distribution, however short they are to be. The bootstrap and every later large
 //! step measure the hard part's brightness, which the chains cannot know. All of that happens on
 //! the device, so the host waits for none of it.
@@ -14,6 +14,7 @@ mod buffers;
 mod quota;
 mod state;
 
+use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
 use self::buffers::Buffers;
@@ -24,7 +25,7 @@ use super::plan::Plan;
 use super::schedule::{FULL_DEVICE, Schedule, WORKGROUP_LANES};
 use super::{Context, Costs, Integrator, Mark, clearing};
 use crate::gpu::{Backlog, Binding, Gpu, Launch, Pending, Result, Step};
-use crate::layout::{shared_constants, shared_enum, shared_struct};
+use crate::layout::{ShaderType, shared_constants, shared_enum, shared_struct};
 use crate::render::film::Film;
 use crate::render::shaders::{Flag, Variant};
 use crate::render::{Metropolis, Progress, Settings};
@@ -33,6 +34,8 @@ shared_constants! {
     MLT_CONSTANTS:
     /// A splat of weight 1 adds this much to a pixel's 64-bit sum.
     const SPLAT_UNIT = 65_536;
+    /// The survey divides the film into this many cells along each side.
+    const SURVEY_SIDE = 16;
 }
 const FEWEST_CHAINS: u32 = 1 << 9;
 /// A chain marks its groups in the bits of one word.
@@ -44,7 +47,7 @@ const LONGEST_CAPPED_PASS: u32 = 24;
 const LONGEST_CAPPED_PASS_WITHOUT_A_TREE: u32 = 72;
 /// The bootstrap takes at least this many samples in all, and this many for each chain.
 const BOOTSTRAP_SAMPLES: u32 = 1 << 17;
-const BOOTSTRAP_TURNS: u32 = 16;
+const BOOTSTRAP_TURNS: u32 = 8;
 /// There are so few chains that each makes at least this many mutations.
 const SHORTEST_CHAIN: f32 = 256.0;
 /// Quotas drive chains away from where the bootstrap put them. They settle in about this many large
@@ -90,6 +93,21 @@ shared_struct! {
     }
 }
 
+/// For each cell of the survey, row by row, the base 2 logarithm of the factor on its paths' scores.
+#[repr(C)]
+#[derive(Clone, Copy, Debug, Pod, Zeroable)]
+pub struct Emphasis([f32; (SURVEY_SIDE * SURVEY_SIDE) as usize]);
+
+impl Default for Emphasis {
+    fn default() -> Self {
+        Self::zeroed()
+    }
+}
+
+impl ShaderType for Emphasis {
+    const WGSL: &str = "array<f32, 256>";
+}
+
 shared_struct! {
     /// What `metropolis/census.wesl` has found out about all the chains.
     pub struct Census {
@@ -98,6 +116,7 @@ shared_struct! {
         /// What one unit of a splat is worth, and the variance of a splatted luminance of 1.
         pub splat_scale: f32,
         pub variance_scale: f32,
+        pub emphasis: Emphasis,
     }
 }
 
@@ -169,7 +188,7 @@ impl Shares {
             return Self { easy: if settings.transparent { PARTS / 8 } else { 0 }, hard: PARTS };
         }
         let easy =
-            (((1.0 - perturbation) * PARTS as f32) as u64).clamp(PARTS / 8, PARTS - PARTS / 8);
+            (((1.0 - perturbation) * PARTS as f32) as u64).clamp(PARTS / 16, PARTS - PARTS / 8);
         Self { easy, hard: PARTS - easy }
     }
 
@@ -326,7 +345,7 @@ impl MltIntegrator {
         (self.counters.phase, self.counters.since) = (phase as u32, since);
         let bootstrap = BOOTSTRAP_TURNS.max(BOOTSTRAP_SAMPLES / chains);
         self.phase_end = match phase {
-            Phase::Survey => since + bootstrap / 8,
+            Phase::Survey => since + (bootstrap / 8).max(2),
             Phase::Bootstrap => since + bootstrap,
             Phase::Start => since + 1,
             Phase::Running => u32::MAX,
