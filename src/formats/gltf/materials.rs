@@ -141,7 +141,7 @@ impl Reader<'_> {
             [("anisotropy", "anisotropyTexture"), ("clearcoat", "clearcoatNormalTexture")]
         {
             if extension(&json, name)[key].is_object() {
-                self.warn(part, &format!("its {key} is left out"));
+                self.warn(part, format!("its {key} is left out"));
             }
         }
 
