@@ -57,8 +57,14 @@ fn hash_cell(cell: vec3f) -> u32 {
     return avalanche(mixed.x ^ mixed.y ^ mixed.z ^ 0x9e3779b9u);
 }
 
+// The lowest `bits` of each number over 2^bits, by making them the mantissa of a float from 1 to 2. A GPU
+// converts integers more slowly than it adds, and one noise needs up to 96 of them.
+fn binary_fractions(numbers: vec4u, bits: u32) -> vec4f {
+    return bitcast<vec4f>(((numbers << vec4u(23u - bits)) & vec4u(((1u << bits) - 1u) << (23u - bits))) | vec4u(0x3f800000u)) - 1.0;
+}
+
 fn byte_fractions(word: u32) -> vec4f {
-    return vec4f(vec4i((vec4u(word) >> vec4u(0u, 8u, 16u, 24u)) & vec4u(255u))) * (1.0 / 255.0);
+    return binary_fractions(vec4u(word) >> vec4u(0u, 8u, 16u, 24u), 8u) * (256.0 / 255.0);
 }
 
 // Four random numbers in 0..1 for a cell of the integer lattice.
@@ -126,7 +132,7 @@ fn noise_corner(row: NoiseRow, offset: vec3f) -> vec3f {
 }
 
 fn value_and_gradient(words: vec2u) -> vec4f {
-    return vec4f(vec4i((words.xxyy >> vec4u(0u, 16u, 0u, 16u)) & vec4u(0xffffu))) / 32768.0 - 1.0;
+    return 2.0 * binary_fractions(words.xxyy >> vec4u(0u, 16u, 0u, 16u), 16u) - 1.0;
 }
 
 // Worley's noise: the distances to the three nearest of one point in each cell, in a p-norm, and
