@@ -181,7 +181,10 @@ impl Pictures {
         (self.order, self.shown, self.failure) = (None, None, None);
         self.drop_optional_queries();
         if self.queries.is_empty() {
+            let mut slots = [&mut self.preview.slot, &mut self.tracing.slot].map(std::mem::take);
+            slots.iter_mut().for_each(slot::Slot::release);
             (self.preview, self.tracing) = Default::default();
+            [self.preview.slot, self.tracing.slot] = slots;
         }
     }
 
@@ -219,6 +222,8 @@ impl Pictures {
     /// One turn, after the device has been polled. Says whether there is anything new to show.
     /// An error means that the device must be replaced.
     pub fn advance(&mut self, gpu: &Gpu) -> gpu::Result<bool> {
+        self.preview.slot.forget_stopped();
+        self.tracing.slot.forget_stopped();
         let asked = self.advance_query(gpu)?;
         let mut news = false;
         if asked != Some(Quality::Raster) {

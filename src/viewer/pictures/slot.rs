@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::gpu::{Error, Gpu, Pending, Result};
+use crate::limits::Cancel;
 use crate::render::{Renderer, Settings};
 use crate::scene::Scene;
 use crate::viewer::tasks::Tasks;
@@ -36,7 +37,15 @@ impl<T: Send + 'static, R: Send + 'static> Lent<T, R> {
 
 /// Holds the renderer of one scene at a time.
 #[derive(Default)]
-pub struct Slot(Option<(Arc<Scene>, LentRenderer)>);
+pub struct Slot {
+    held: Option<(Arc<Scene>, LentRenderer, Cancel)>,
+    /// The renderers of earlier scenes that are still away. Their work is cancelled, but a driver's
+    /// compiler cannot be stopped.
+    stopping: Vec<LentRenderer>,
+}
+
+/// No new renderer is made while this many are stopping, which bounds the threads and their memory.
+const MOST_STOPPING: usize = 2;
 
 type LentRenderer = Lent<Renderer, Result<()>>;
 
@@ -62,10 +71,16 @@ impl Slot {
         scene: &Arc<Scene>,
         settings: &Settings,
     ) -> Result<Option<&mut Renderer>> {
-        self.0.take_if(|(own, _)| !Arc::ptr_eq(own, scene));
-        self.0.get_or_insert_with(|| {
+        if self.held.as_ref().is_some_and(|(own, ..)| !Arc::ptr_eq(own, scene)) {
+            self.release();
+        }
+        self.forget_stopped();
+        if self.held.is_none() && self.stopping.len() >= MOST_STOPPING {
+            return Ok(None);
+        }
+        self.held.get_or_insert_with(|| {
             let renderer = Renderer::new(gpu, Arc::clone(scene), settings.clone());
-            (Arc::clone(scene), Lent::Here(Box::new(renderer)))
+            (Arc::clone(scene), Lent::Here(Box::new(renderer)), Cancel::default())
         });
         let mut renderer = self.here()?;
         if let Some(renderer) = renderer.as_mut().filter(|own| own.settings() != settings) {
@@ -74,9 +89,21 @@ impl Slot {
         Ok(renderer)
     }
 
+    /// Lets go of the renderer, and cancels any work that it is away for.
+    pub fn release(&mut self) {
+        if let Some((_, lent @ Lent::Away(_), cancel)) = self.held.take() {
+            cancel.cancel();
+            self.stopping.push(lent);
+        }
+    }
+
+    pub fn forget_stopped(&mut self) {
+        self.stopping.retain_mut(|lent| matches!(lent.take_back(), Ok(None)));
+    }
+
     /// The renderer as it is, unless it is away. An error is that of the work that it was away for.
     pub fn here(&mut self) -> Result<Option<&mut Renderer>> {
-        let Some((_, lent)) = &mut self.0 else { return Ok(None) };
+        let Some((_, lent, _)) = &mut self.held else { return Ok(None) };
         lent.take_back().map_err(Error::Unfit)?.transpose()?;
         Ok(if let Lent::Here(renderer) = lent { Some(renderer) } else { None })
     }
@@ -87,8 +114,9 @@ impl Slot {
         tasks: &Tasks,
         work: impl FnOnce(&mut Renderer) -> Result<()> + Send + 'static,
     ) {
-        if let Some((_, lent)) = &mut self.0 {
-            lent.lend(tasks, work);
+        if let Some((_, lent, cancel)) = &mut self.held {
+            let cancel = cancel.clone();
+            lent.lend(tasks, move |renderer| cancel.run(|| work(renderer)).unwrap_or(Ok(())));
         }
     }
 }

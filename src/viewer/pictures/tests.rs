@@ -177,3 +177,22 @@ fn a_view_too_large_for_one_renderer_keeps_its_shape() {
     assert_eq!(renderable([16384, 100]), [8192, 50]);
     assert_eq!(renderable([0, 7]), [1, 7]);
 }
+
+#[test]
+fn renderers_of_superseded_scenes_do_not_pile_up() {
+    let mut bench = Bench::new(Mode::Path);
+    let Pictures { tracing, tasks, .. } = &mut bench.pictures;
+    let mut compiling = Vec::new();
+    for _ in 0..100 {
+        let scene = Arc::new(Scene::clone(&bench.scene));
+        if tracing.slot.configured(Gpu::shared(), &scene, &bench.settings).unwrap().is_some() {
+            let (finish, finished) = std::sync::mpsc::channel();
+            tracing.slot.lend(tasks, move |_| finished.recv().unwrap_or(Ok(())));
+            compiling.push(finish);
+        }
+    }
+    assert_eq!(compiling.len(), 2);
+    drop(compiling);
+    bench.request(false);
+    bench.wait_until(|pictures| pictures.settled().is_some());
+}
