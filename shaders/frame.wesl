@@ -1,5 +1,5 @@
-// What stays the same for a whole picture. Positions are relative to `Stage::origin`.
-// Bindings 0 to 3, 61 and 62 of group 0 are the stage's, in every shader.
+// What stays the same for a whole picture. Positions are relative to `GpuScene::origin`.
+// Bindings 0 to 3, 61 and 62 of group 0 are the GPU scene's, in every shader.
 
 import package::host::Frame;
 import package::table::{TexelTable, table_place, texel_at};

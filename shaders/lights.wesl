@@ -15,7 +15,7 @@ fn light_row(light: u32) -> LightRow {
 }
 
 // What one point of a light sends to a surface, if nothing is in the way.
-struct Incidence {
+struct LightSample {
     // A unit vector towards the light.
     direction: vec3f,
     distance: f32,
@@ -47,7 +47,7 @@ fn lights_media(light: u32) -> bool {
 
 // `node` is the shape at `point`. `u` picks a point of an extended light; (0.5, 0.5) is a
 // rectangle's centre.
-fn incidence(light: u32, point: vec3f, node: u32, u: vec2f) -> Incidence {
+fn incidence(light: u32, point: vec3f, node: u32, u: vec2f) -> LightSample {
     let row = light_row(light);
     var position = row.position;
     var color = row.color;
@@ -127,7 +127,7 @@ fn incidence(light: u32, point: vec3f, node: u32, u: vec2f) -> Incidence {
     @if(fill_lights) {
         gloss = f32((row.shadowless & 2u) == 0u);
     }
-    return Incidence(direction, reach, color, cone, shadow_direction, shadow_distance, gloss);
+    return LightSample(direction, reach, color, cone, shadow_direction, shadow_distance, gloss);
 }
 
 // What reaches a point that is `radius` off a beam's axis and `depth` along it. See `scene::Beam`.
@@ -163,12 +163,12 @@ fn spot(row: LightRow, to_light: vec3f) -> f32 {
     return select(select(0.0, strength, inside > 0.0), 1.0, row.angle == 0.0);
 }
 
-fn is_backlit(s: Surface, arriving: Incidence) -> bool {
+fn is_backlit(s: Surface, arriving: LightSample) -> bool {
     return s.back.share > 0.0 && dot(s.normal, arriving.direction) <= 0.0 && any(arriving.color != vec3f(0.0));
 }
 
 // Lambert's term for the far side, and Phong's about the mirror ray's opposite.
-fn backlight(s: Surface, arriving: Incidence, to_eye: vec3f) -> vec3f {
+fn backlight(s: Surface, arriving: LightSample, to_eye: vec3f) -> vec3f {
     let cosine = -dot(s.normal, arriving.direction);
     let aligned = dot(reflect(arriving.direction, s.normal), to_eye);
     let diffuse = s.back.share * s.back.diffuse * cosine;
@@ -179,7 +179,7 @@ fn backlight(s: Surface, arriving: Incidence, to_eye: vec3f) -> vec3f {
 }
 
 // The light that goes to the viewer: Lambert's term, and Phong's or Strauss's.
-fn reflected_light(s: Surface, arriving: Incidence, to_eye: vec3f) -> vec3f {
+fn reflected_light(s: Surface, arriving: LightSample, to_eye: vec3f) -> vec3f {
     @if(backlights)
     if is_backlit(s, arriving) {
         return backlight(s, arriving, to_eye);

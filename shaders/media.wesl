@@ -6,15 +6,15 @@ import package::material::Surface;
 import package::math::FAR;
 import package::textures::noise::tabled_octaves;
 
-struct Passage {
+struct MediumSegment {
     transmittance: vec3f,
     // The fog's own light.
     added: vec3f,
 }
 
 // See `scene::Fog`.
-fn through_air(origin: vec3f, direction: vec3f, distance: f32) -> Passage {
-    var air = Passage(vec3f(1.0), vec3f(0.0));
+fn through_air(origin: vec3f, direction: vec3f, distance: f32) -> MediumSegment {
+    var air = MediumSegment(vec3f(1.0), vec3f(0.0));
     @if(fog) {
         @if(several_fogs) let count = frame.fog_count;
         @if(!several_fogs) let count = 1u;
@@ -75,9 +75,9 @@ fn through_interior(s: Surface, distance: f32) -> vec3f {
 }
 
 // For a ray that ends on `s`. One that meets the back of a surface that refracts or absorbs was inside it.
-fn passage_to(s: Surface, front: bool, origin: vec3f, direction: vec3f, distance: f32) -> Passage {
+fn segment_to(s: Surface, front: bool, origin: vec3f, direction: vec3f, distance: f32) -> MediumSegment {
     if !front && any(s.transmission > vec3f(0.0)) && (s.ior != 1.0 || s.extinction > 0.0) {
-        return Passage(through_interior(s, distance), vec3f(0.0));
+        return MediumSegment(through_interior(s, distance), vec3f(0.0));
     }
     return through_air(origin, direction, distance);
 }

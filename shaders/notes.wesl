@@ -1,7 +1,7 @@
 // What ray mode writes down as it goes, under the `explain` flag. `render::explain` reads it.
 
 import package::host::{LightNote, NONE, PixelNote, RayNote};
-import package::lights::Incidence;
+import package::lights::LightSample;
 import package::trace::bvh::Hit;
 import package::trace::interaction::SurfaceInteraction;
 
@@ -24,7 +24,7 @@ fn note_ray(origin: vec3f, direction: vec3f, weight: vec3f, depth: u32) {
     ray_note.transmittance = vec4f(1.0);
 }
 
-fn note_passage(transmittance: vec3f, fog: vec3f) {
+fn note_segment(transmittance: vec3f, fog: vec3f) {
     ray_note.fog += vec4f(ray_note.transmittance.rgb * fog, 0.0);
     ray_note.transmittance *= vec4f(transmittance, 0.0);
 }
@@ -120,7 +120,7 @@ fn note_shadow(origin: vec3f, passes: vec3f) {
     light_note.passes = passes;
 }
 
-fn file_light_note(arriving: Incidence) {
+fn file_light_note(arriving: LightSample) {
     light_note.direction = arriving.direction;
     light_note.distance = arriving.distance;
     light_note.arriving = arriving.color;

@@ -18,12 +18,12 @@ struct ShadingPoint {
     to_eye: vec3f,
     length_inside: f32,
     // Only maps need these: a mesh's second u and v, and its own tangent and bitangent, or zeros.
-    second_chart: Chart,
+    second_chart: Uv,
     second_steps: mat2x2f,
     tangents: mat2x3f,
     // The ray is a shadow ray, which needs only the surface's transmission.
     is_shadow: bool,
-    // The rows of the transform from the stage's space to the shape's. Only the tracers know them.
+    // The rows of the transform from the GPU scene's space to the shape's. Only the tracers know them.
     into_shape: mat3x4f,
 }
 
@@ -59,7 +59,7 @@ fn shape_curvature(kind: u32, part: u32, p: vec3f, normal: vec3f) -> mat3x3f {
     return mat3x3f(turn * around.x, turn * around.y, turn * around.z);
 }
 
-struct Chart {
+struct Uv {
     uv: vec2f,
     // In the shape's space. They transform as normals do.
     u_gradient: vec3f,
@@ -70,7 +70,7 @@ struct Chart {
 // tracer that counts them from the top left. Without this, rounding would decide.
 const TIE_BREAK = vec2f(1e-7, -1e-7);
 
-fn shape_chart(kind: u32, part: u32, p: vec3f) -> Chart {
+fn shape_chart(kind: u32, part: u32, p: vec3f) -> Uv {
     var u = vec3f(p.z, 0.0, -p.x);
     var v = vec3f(0.0, 1.0, 0.0);
     if part == SIDE {
@@ -80,7 +80,7 @@ fn shape_chart(kind: u32, part: u32, p: vec3f) -> Chart {
         u /= TAU * from_axis * from_axis;
         v *= select(0.5, 1.0 / (PI * from_axis), kind == SPHERE);
         let uv = vec2f(-turns_to(p.xz), height + 0.5) + TIE_BREAK;
-        return Chart(vec2f(fract(uv.x), clamp(uv.y, 0.0, 0.999999)), u, v);
+        return Uv(vec2f(fract(uv.x), clamp(uv.y, 0.0, 0.999999)), u, v);
     }
     if part == FACE_X {
         u = vec3f(0.0, 0.0, -sign(p.x));
@@ -91,5 +91,5 @@ fn shape_chart(kind: u32, part: u32, p: vec3f) -> Chart {
         v = vec3f(0.0, 0.0, select(-sign(p.y), -1.0, kind == RING));
     }
     let uv = 0.5 * vec2f(dot(u, p), dot(v, p)) + 0.5 + TIE_BREAK;
-    return Chart(clamp(uv, vec2f(0.0), vec2f(0.999999)), 0.5 * u, 0.5 * v);
+    return Uv(clamp(uv, vec2f(0.0), vec2f(0.999999)), 0.5 * u, 0.5 * v);
 }

@@ -1,4 +1,4 @@
-// Divides the albedo out, judges each pixel's noise, and packs the result with the guides.
+// Divides the albedo out, judges each pixel's noise, and packs the result with the AOVs.
 
 import package::band::pixel_in_band;
 import package::denoise::texel::{

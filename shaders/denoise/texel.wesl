@@ -31,27 +31,27 @@ const GLOW = 1.3;
 @group(0) @binding(1) var colors: texture_2d<f32>;
 @group(0) @binding(2) var albedos: texture_2d<f32>;
 @group(0) @binding(3) var lights_in: TexelTable;
-@group(0) @binding(4) var guides_in: TexelTable;
+@group(0) @binding(4) var aovs_in: TexelTable;
 @group(0) @binding(5) var lights_out: texture_storage_2d<rgba32uint, write>;
-@group(0) @binding(6) var guides_out: texture_storage_2d<rgba32uint, write>;
+@group(0) @binding(6) var aovs_out: texture_storage_2d<rgba32uint, write>;
 
 fn store_texel(pixel: vec2i, texel: Texel) {
     textureStore(lights_out, pixel, bitcast<vec4u>(vec4f(texel.light, texel.variance)));
-    let guides = vec4u(
+    let aovs = vec4u(
         pack4x8snorm(vec4f(texel.normal, texel.matte)),
         pack2x16snorm(texel.memory.xy),
         pack2x16snorm(vec2f(texel.memory.z, texel.albedo / GLOW)),
         bitcast<u32>(texel.depth),
     );
-    textureStore(guides_out, pixel, guides);
+    textureStore(aovs_out, pixel, aovs);
 }
 
 fn load_texel(pixel: vec2i) -> Texel {
     let values = bitcast<vec4f>(texel_at(lights_in, vec2u(pixel)));
-    let guides = texel_at(guides_in, vec2u(pixel));
-    let first = unpack4x8snorm(guides.x);
-    let second = vec4f(unpack2x16snorm(guides.y), unpack2x16snorm(guides.z));
-    return Texel(values.xyz, values.w, second.xyz, first.xyz, bitcast<f32>(guides.w), GLOW * second.w, first.w);
+    let aovs = texel_at(aovs_in, vec2u(pixel));
+    let first = unpack4x8snorm(aovs.x);
+    let second = vec4f(unpack2x16snorm(aovs.y), unpack2x16snorm(aovs.z));
+    return Texel(values.xyz, values.w, second.xyz, first.xyz, bitcast<f32>(aovs.w), GLOW * second.w, first.w);
 }
 
 fn nearest_inside(pixel: vec2i) -> vec2i {

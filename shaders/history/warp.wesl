@@ -79,19 +79,19 @@ fn texel_inside(picture: texture_2d<f32>, size: vec2u, pixel: vec2i) -> vec4f {
 }
 
 // The mean over the samples that hit something.
-fn depth_of(guide: vec4f, covered: f32) -> f32 {
-    return select(HORIZON, guide.w / max(covered, 0.01), covered > 0.01);
+fn depth_of(aov: vec4f, covered: f32) -> f32 {
+    return select(HORIZON, aov.w / max(covered, 0.01), covered > 0.01);
 }
 
 // Of a pixel and its eight neighbours.
-fn nearest_around(guides: texture_2d<f32>, coverages: texture_2d<f32>, size: vec2u, center: vec2i) -> Nearest {
+fn nearest_around(aovs: texture_2d<f32>, coverages: texture_2d<f32>, size: vec2u, center: vec2i) -> Nearest {
     var nearest = Nearest(center, vec3f(0.0), HORIZON, 0.0);
     for (var tap = 0; tap < 9; tap++) {
         let pixel = center + vec2i(tap % 3, tap / 3) - 1;
-        let guide = texel_inside(guides, size, pixel);
-        let depth = depth_of(guide, texel_inside(coverages, size, pixel).a);
+        let aov = texel_inside(aovs, size, pixel);
+        let depth = depth_of(aov, texel_inside(coverages, size, pixel).a);
         if depth < nearest.depth {
-            nearest = Nearest(pixel, guide.xyz, depth, nearest.farthest);
+            nearest = Nearest(pixel, aov.xyz, depth, nearest.farthest);
         }
         nearest.farthest = max(nearest.farthest, depth);
     }

@@ -7,7 +7,7 @@ import package::frame::frame;
 import package::integrators::state::{PathState, attenuate};
 import package::lights::depth_share;
 import package::math::{FAR, largest, mean};
-import package::media::{Passage, passage_to, through_air};
+import package::media::{MediumSegment, segment_to, through_air};
 import package::trace::bsdf::{Bsdf, BsdfSample, is_listed};
 import package::trace::bvh::Hit;
 import package::trace::interaction::{SurfaceInteraction, is_seen, seen_or_passed, surface_interaction};
@@ -23,7 +23,7 @@ fn arrive_at_surface(path: ptr<function, PathState>, hit: Hit) -> SurfaceInterac
             interaction.surface = seen_or_passed(interaction.surface, !(*path).reflected);
         }
         @if(fog || extinction)
-        pass_through(path, passage_to(interaction.surface, interaction.front, (*path).origin, (*path).direction, hit.t));
+        pass_through(path, segment_to(interaction.surface, interaction.front, (*path).origin, (*path).direction, hit.t));
         @if(depth_falloff) attenuate(path, vec3f(depth_share(hit.t, (*path).depth == 1u)));
     }
     // A bounce that gathers light ends on a hidden emitter. Any other ray sees its other terms.
@@ -37,9 +37,9 @@ fn arrive_at_surface(path: ptr<function, PathState>, hit: Hit) -> SurfaceInterac
     return interaction;
 }
 
-fn pass_through(path: ptr<function, PathState>, passage: Passage) {
-    (*path).radiance += (*path).throughput * passage.added;
-    attenuate(path, passage.transmittance);
+fn pass_through(path: ptr<function, PathState>, segment: MediumSegment) {
+    (*path).radiance += (*path).throughput * segment.added;
+    attenuate(path, segment.transmittance);
 }
 
 // Adds the light of a ray that leaves the scene, and sets the path's alpha. `mis_weight` is for the

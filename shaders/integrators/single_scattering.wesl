@@ -7,7 +7,7 @@ import package::host::{GRIDDED, INTERIOR_ROW_TEXELS, PATTERNED, SCATTERING, read
 import package::kernels::schedule::dispatch;
 import package::lights::{incidence, lights_media};
 import package::math::{PI, largest};
-import package::media::Passage;
+import package::media::MediumSegment;
 import package::sampler::{fractions, sample_index, sobol_pair};
 import package::trace::shadow::{ShadowRay, unoccluded};
 import package::volume::flight::{LONGEST_FLIGHT, surviving, visible_length};
@@ -36,11 +36,11 @@ struct MarchedRay {
 }
 
 // `spent` counts the steps of all rays of the sample.
-fn march(ray: MarchedRay, spent: ptr<function, u32>) -> Passage {
+fn march(ray: MarchedRay, spent: ptr<function, u32>) -> MediumSegment {
     let mixture = mixture_in(ray.solids, 0u);
-    var passage = Passage(vec3f(1.0), vec3f(0.0));
+    var segment = MediumSegment(vec3f(1.0), vec3f(0.0));
     if mixture.solids.x == 0u {
-        return passage;
+        return segment;
     }
     let cost = select(1u, COSTLY_STEP, has(mixture.traits, SCATTERING) && is_used(GRIDDED | PATTERNED));
     let wanted = (u32(MOST_STEPS * sqrt(saturate(ray.importance))) / cost) >> min(*spent / PLENTY_OF_STEPS, 8u);
@@ -55,14 +55,14 @@ fn march(ray: MarchedRay, spent: ptr<function, u32>) -> Passage {
         let here = coefficients_at(mixture, point);
         var source = here.emission;
         @if(lights)
-        if has(mixture.traits, SCATTERING) && largest(here.scattering * passage.transmittance) > 0.0 {
+        if has(mixture.traits, SCATTERING) && largest(here.scattering * segment.transmittance) > 0.0 {
             source += here.scattering * scattered_light(ray, mixture, point, step);
         }
-        passage.added += passage.transmittance * source * visible_length(here.extinction, end - start);
-        passage.transmittance *= surviving(here.extinction, end - start);
+        segment.added += segment.transmittance * source * visible_length(here.extinction, end - start);
+        segment.transmittance *= surviving(here.extinction, end - start);
         start = end;
     }
-    return passage;
+    return segment;
 }
 
 // The light that a point scatters back along the ray, for a scattering coefficient of 1.

@@ -11,7 +11,7 @@ import package::integrators::single_scattering::{MarchedRay, march};
 import package::kernels::schedule::dispatch;
 import package::lights::{depth_share, incidence, is_backlit, light_row, light_samples, reflected_light, unlit};
 import package::math::{FAR, largest, mean, unit};
-import package::media::{Media, Passage, beyond, innermost_ior, is_in_air, passage_to, through_air};
+import package::media::{Media, MediumSegment, beyond, innermost_ior, is_in_air, segment_to, through_air};
 import package::sampler::{fractions, sample_index, sobol_pair};
 import package::scattering::blurred_share;
 import package::strauss::{strauss_mirror, strauss_transmission};
@@ -20,7 +20,7 @@ import package::trace::interaction::{SurfaceInteraction, offset_ray_origin, seen
 import package::trace::shadow::{ShadowRay, shadow_transmittance};
 import package::volume::interior::{Solids, solids_at_camera, solids_beyond};
 @if(explain) import package::notes::{
-    begin_light_note, file_light_note, note_background, note_bounce, note_hit, note_passage, note_ray, note_shadow, note_unlit,
+    begin_light_note, file_light_note, note_background, note_bounce, note_hit, note_segment, note_ray, note_shadow, note_unlit,
 };
 
 // Where a mirror and glass are both strong, the tree doubles with each level. After this many forks
@@ -135,7 +135,7 @@ fn path_step(path: ptr<function, Path>) {
             interaction.point += select(vec3f(0.0), interaction.surface.displacement, skips);
         }
         @if(!nested_media && (fog || extinction))
-        pass_through(path, &ray, passage_to(interaction.surface, interaction.front, ray.origin, ray.direction, hit.t));
+        pass_through(path, &ray, segment_to(interaction.surface, interaction.front, ray.origin, ray.direction, hit.t));
         @if(explain) note_hit(hit, interaction);
         // Going on counts as a fork, which bounds it.
         @if(hidden_backs)
@@ -181,17 +181,17 @@ fn path_step(path: ptr<function, Path>) {
 }
 
 @if(nested_media)
-fn through_media(ray: Branch, distance: f32) -> Passage {
+fn through_media(ray: Branch, distance: f32) -> MediumSegment {
     if is_in_air(ray.media) {
         return through_air(ray.origin, ray.direction, distance);
     }
-    return Passage(vec3f(exp(-min(ray.extinction * min(distance, 1e14), 80.0))), vec3f(0.0));
+    return MediumSegment(vec3f(exp(-min(ray.extinction * min(distance, 1e14), 80.0))), vec3f(0.0));
 }
 
-fn pass_through(path: ptr<function, Path>, ray: ptr<function, Branch>, passage: Passage) {
-    (*path).radiance += (*ray).weight * passage.added;
-    (*ray).weight *= passage.transmittance;
-    @if(explain) note_passage(passage.transmittance, passage.added);
+fn pass_through(path: ptr<function, Path>, ray: ptr<function, Branch>, segment: MediumSegment) {
+    (*path).radiance += (*ray).weight * segment.added;
+    (*ray).weight *= segment.transmittance;
+    @if(explain) note_segment(segment.transmittance, segment.added);
 }
 
 // The two rays that leave a surface.

@@ -20,7 +20,7 @@ import package::receipt::{mark_unfinished, sign_receipt};
 @group(0) @binding(19) var<storage, read_write> tallies: array<Tally>;
 
 // A pixel, and what its samples have come to.
-struct Account {
+struct PixelAccumulator {
     sum: vec4f,
     squares: f32,
     seed: u32,
@@ -29,8 +29,8 @@ struct Account {
     @if(pixel_filter) weight: f32,
 }
 
-@if(scarce_registers) var<workgroup> accounts: array<Account, SLOTS>;
-@if(!scarce_registers) var<private> accounts: array<Account, SLOTS>;
+@if(scarce_registers) var<workgroup> accumulators: array<PixelAccumulator, SLOTS>;
+@if(!scarce_registers) var<private> accumulators: array<PixelAccumulator, SLOTS>;
 
 @compute @workgroup_size(LANES)
 fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index) lane: u32) {
@@ -46,11 +46,11 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
         return;
     }
     // Samples are added one by one in order, so the sums do not depend on how work is divided.
-    let account = &accounts[own_slot];
-    (*account).sum = sums[index_of(pixel)];
-    (*account).squares = tally.squares;
-    (*account).seed = pixel_seed(pixel);
-    (*account).pixel = pixel;
+    let accumulator = &accumulators[own_slot];
+    (*accumulator).sum = sums[index_of(pixel)];
+    (*accumulator).squares = tally.squares;
+    (*accumulator).seed = pixel_seed(pixel);
+    (*accumulator).pixel = pixel;
     @if(voxels || whitted || interleaved) var path: Path;
     // Bound: the goal, since every path ends within its greatest depth, or its fuel.
     loop {
@@ -70,19 +70,19 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
             @if(pixel_filter) {
                 // The weights are 1 only on average. With the pixel's mean so far as a control variate,
                 // their noise is gone wherever the picture is even.
-                let so_far = select((*account).sum / f32(max(done, 1u)), sample, done == 0u);
-                sample = select(mix(so_far, sample, (*account).weight), sample, (*account).weight == 1.0);
+                let so_far = select((*accumulator).sum / f32(max(done, 1u)), sample, done == 0u);
+                sample = select(mix(so_far, sample, (*accumulator).weight), sample, (*accumulator).weight == 1.0);
             }
-            (*account).sum += sample;
-            (*account).squares += luminance(sample.rgb) * luminance(sample.rgb);
+            (*accumulator).sum += sample;
+            (*accumulator).squares += luminance(sample.rgb) * luminance(sample.rgb);
             done++;
         }
         continuing {
             break if done >= dispatch.goal;
         }
     }
-    sums[index_of((*account).pixel)] = (*account).sum;
-    tallies[index_of((*account).pixel)] = Tally(done, (*account).squares);
+    sums[index_of((*accumulator).pixel)] = (*accumulator).sum;
+    tallies[index_of((*accumulator).pixel)] = Tally(done, (*accumulator).squares);
     if done < dispatch.goal {
         mark_unfinished();
     }
@@ -99,10 +99,10 @@ fn begin_unit(number: u32) -> vec2f {
         sample = number / dispatch.slices;
         light_slice = number - sample * dispatch.slices;
     }
-    let account = &accounts[own_slot];
-    let drawn = begin_pixel_sample((*account).seed, sample);
+    let accumulator = &accumulators[own_slot];
+    let drawn = begin_pixel_sample((*accumulator).seed, sample);
     @if(pixel_filter) {
-        (*account).weight = drawn.weight;
+        (*accumulator).weight = drawn.weight;
     }
-    return film_at(vec2f((*account).pixel) + drawn.place);
+    return film_at(vec2f((*accumulator).pixel) + drawn.place);
 }

@@ -13,7 +13,7 @@ import package::raster::shadows::{casters, shadows_at};
 @if(splats) import package::raster::splat::splat_of;
 import package::scattering::{blurred_share, seen_from};
 import package::strauss::strauss_mirror;
-import package::surface::{Chart, ShadingPoint, shape_chart};
+import package::surface::{Uv, ShadingPoint, shape_chart};
 
 @if(tints) enable dual_source_blending;
 
@@ -136,7 +136,7 @@ fn locate(in: Fragment, to_eye: vec3f) -> ShadingPoint {
         @if(second_charts && !quadric && !splats) {
             site.second_steps = chart_steps(in.second_uv);
             let gradients = duals * transpose(site.second_steps);
-            site.second_chart = Chart(in.second_uv, gradients[0], gradients[1]);
+            site.second_chart = Uv(in.second_uv, gradients[0], gradients[1]);
         }
     }
     return site;

@@ -41,7 +41,7 @@ fn sky_color(direction: vec3f) -> vec3f {
     return max(sky.emission + sky.transmission * frame.background, vec3f(0.0));
 }
 
-// The rows of the transform from the stage's space to one of those of the texture whose row is at `at`.
+// The rows of the transform from the GPU scene's space to one of those of the texture whose row is at `at`.
 fn texture_space(at: u32, space: u32, site: ShadingPoint) -> mat3x4f {
     var first = at + TEXTURE_ROW_TEXELS + 3u * space;
     @if(shape_spaces) let anchor = read_texture_row(shading, at).anchor;

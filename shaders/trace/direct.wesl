@@ -5,7 +5,7 @@
 import package::environment::{environment_direction, environment_pdf, environment_radiance, sample_environment};
 import package::frame::{frame, shading};
 import package::host::{CASTS_FULL_SHADOW, NO_SHADOWS, read_interior_row};
-import package::lights::{Incidence, incidence, lights_media, reflected_light};
+import package::lights::{LightSample, incidence, lights_media, reflected_light};
 import package::math::{FAR, PI, largest, unit};
 import package::trace::bsdf::{Bsdf, bsdf_eval, bsdf_eval_and_pdf, is_listed};
 import package::trace::emitters::{LightSampleContext, sample_emitters};
@@ -15,7 +15,7 @@ import package::trace::shadow::ShadowRay;
 // With more format lights than this, an evenly spaced share of them is looked at.
 const MOST_CANDIDATES = 32u;
 
-struct LightSample {
+struct LightCandidate {
     direction: vec3f,
     distance: f32,
     // What it adds to the path if nothing is in the way.
@@ -24,14 +24,14 @@ struct LightSample {
 }
 
 struct Reservoir {
-    kept: LightSample,
+    kept: LightCandidate,
     total: f32,
     // A uniform number, which each offer uses and leaves uniform.
     u: f32,
 }
 
 // Weighted reservoir sampling.
-fn consider(reservoir: ptr<function, Reservoir>, offer: LightSample) {
+fn consider(reservoir: ptr<function, Reservoir>, offer: LightCandidate) {
     let worth = largest(abs(offer.color));
     if worth > 0.0 {
         (*reservoir).total += worth;
@@ -87,7 +87,7 @@ fn sample_direct_light(interaction: SurfaceInteraction, bsdf: Bsdf, wo: vec3f, s
             if interaction.medium != 0u {
                 color *= read_interior_row(shading, interaction.medium).gain * f32(lights_media(light));
             }
-            consider(&reservoir, LightSample(arriving.shadow_direction, arriving.shadow_distance, color, true));
+            consider(&reservoir, LightCandidate(arriving.shadow_direction, arriving.shadow_distance, color, true));
             light += stride;
             continuing {
                 break if light >= frame.light_count;
@@ -100,13 +100,13 @@ fn sample_direct_light(interaction: SurfaceInteraction, bsdf: Bsdf, wo: vec3f, s
         let direction = unit(offset);
         let color = found.radiance * scale * refraction_scale(bsdf, direction) * light_share(interaction, bsdf, direction, found.pdf);
         let reach = dot(offset, direction) - 2e-6 * largest(abs(found.point));
-        consider(&reservoir, LightSample(direction, reach, color, false));
+        consider(&reservoir, LightCandidate(direction, reach, color, false));
     }
     @if(environment) {
         let place = sample_environment(u.xy);
         let direction = environment_direction(place);
         let color = environment_radiance(place) * light_share(interaction, bsdf, direction, environment_pdf(place));
-        consider(&reservoir, LightSample(direction, FAR, color, false));
+        consider(&reservoir, LightCandidate(direction, FAR, color, false));
     }
     let kept = reservoir.kept;
     var shadow: ShadowRay;
@@ -139,7 +139,7 @@ fn light_share(interaction: SurfaceInteraction, bsdf: Bsdf, direction: vec3f, pd
 }
 
 // What a format light adds. Classic terms are lit by ray mode's equation, which keeps its exposure.
-fn format_light_share(interaction: SurfaceInteraction, bsdf: Bsdf, arriving: Incidence, wo: vec3f, scale: f32) -> vec3f {
+fn format_light_share(interaction: SurfaceInteraction, bsdf: Bsdf, arriving: LightSample, wo: vec3f, scale: f32) -> vec3f {
     var s = interaction.surface;
     @if(closures)
     if is_listed(bsdf) {

@@ -11,7 +11,7 @@ import package::host::{
 import package::material::{Surface, blend_surfaces, finish_surface, load_surface};
 import package::math::{TAU, largest, turns_to, unit};
 import package::scattering::seen_from;
-import package::surface::{Chart, ShadingPoint, shape_chart, shape_curvature, shape_plane};
+import package::surface::{Uv, ShadingPoint, shape_chart, shape_curvature, shape_plane};
 import package::trace::bvh::{ENTERS_SOLID, Hit, ON_SOLID};
 @if(general_quadrics) import package::trace::quadric::{load_quadric, squares_of};
 import package::trace::records::{columns_of, detail_floats, details, kind_of, last_column_of, load_record, point_into};
@@ -52,12 +52,12 @@ struct LocalGeometry {
     smooth_normal: vec3f,
     // The derivative of that normal, or else of the gradient, by the point.
     @if(mipmaps) curvature: mat3x3f,
-    chart: Chart,
+    chart: Uv,
     // The corners' colours or materials, and their weights.
     corners: vec3u,
     weights: vec3f,
     // Zeros, unless a mesh has extras. The tangent and the bitangent transform as gradients do.
-    second_chart: Chart,
+    second_chart: Uv,
     tangents: mat2x3f,
     transparency: f32,
 }
@@ -284,7 +284,7 @@ fn torus_geometry(tube: f32, p: vec3f) -> LocalGeometry {
     here.height = from_ring - tube;
     here.error = 2.0 + 2.0 * tube;
     let uv = fract(vec2f(-turns_to(p.xz), 0.5 + turns_to(across)));
-    here.chart = Chart(uv, around / (TAU * from_axis), cross(here.gradient, around) / (TAU * from_ring));
+    here.chart = Uv(uv, around / (TAU * from_axis), cross(here.gradient, around) / (TAU * from_ring));
     @if(mipmaps) {
         let turn = around / from_axis;
         let ring = mat3x3f(turn * around.x, turn * around.y, turn * around.z);
@@ -297,7 +297,7 @@ fn torus_geometry(tube: f32, p: vec3f) -> LocalGeometry {
 fn quadric_geometry(record: Record, part: u32, p: vec3f) -> LocalGeometry {
     let quadric = load_quadric(record);
     var here: LocalGeometry;
-    here.chart = Chart(p.xy, vec3f(1.0, 0.0, 0.0), vec3f(0.0, 1.0, 0.0));
+    here.chart = Uv(p.xy, vec3f(1.0, 0.0, 0.0), vec3f(0.0, 1.0, 0.0));
     if part == SIDE {
         let squares = squares_of(quadric);
         let gradient = 2.0 * (squares * p) + quadric.linear;
@@ -384,9 +384,9 @@ fn quad_geometry(record: Record, half: u32, point: vec3f) -> LocalGeometry {
 }
 
 // `bc` are the weights of the second and third corners, and `to_b` and `to_c` their gradients.
-fn triangle_chart(uvs: mat3x2f, bc: vec2f, to_b: vec3f, to_c: vec3f) -> Chart {
+fn triangle_chart(uvs: mat3x2f, bc: vec2f, to_b: vec3f, to_c: vec3f) -> Uv {
     let along = mat2x2f(uvs[1] - uvs[0], uvs[2] - uvs[0]);
-    return Chart(uvs[0] + along * bc, along[0].x * to_b + along[1].x * to_c, along[0].y * to_b + along[1].y * to_c);
+    return Uv(uvs[0] + along * bc, along[0].x * to_b + along[1].x * to_c, along[0].y * to_b + along[1].y * to_c);
 }
 
 // Undoes `accel::record::octahedral`.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use glam::{Affine3A, Vec3};
 use wgpu::{AccelerationStructureFlags, AccelerationStructureGeometryFlags, BufferUsages};
 
-use super::{Backlog, Binding, Error, Gpu, Result, Step};
+use super::{Binding, Error, Gpu, Result, Step, WorkQueue};
 
 const FAST_TRACE: AccelerationStructureFlags = AccelerationStructureFlags::PREFER_FAST_TRACE;
 const BUILD: wgpu::AccelerationStructureUpdateMode = wgpu::AccelerationStructureUpdateMode::Build;
@@ -110,13 +110,13 @@ impl Bottom {
 }
 
 impl Gpu {
-    /// A structure of `instances`, each an index into `geometries` and a place, which `backlog`
+    /// A structure of `instances`, each an index into `geometries` and a place, which `work_queue`
     /// is to build. `None` if it is too large for the device.
     pub fn acceleration_structure(
         &self,
         geometries: &[Geometry],
         instances: &[(usize, Affine3A)],
-        backlog: &mut Backlog,
+        work_queue: &mut WorkQueue,
     ) -> Option<AccelerationStructure> {
         let most = self.device.limits().max_tlas_instance_count;
         let max_instances = u32::try_from(instances.len().max(1)).ok().filter(|&n| n <= most)?;
@@ -144,7 +144,7 @@ impl Gpu {
             Box::new(move |batch| batch.encoder.build_acceleration_structures([], [&*tlas]));
         // On Metal, wgpu puts no barrier between the two builds (gfx-rs/wgpu 9215), so the top
         // level could be built over bottom levels that are not there yet.
-        backlog.add_fenced([lower, upper]);
+        work_queue.add_fenced([lower, upper]);
         Some(structure)
     }
 
@@ -178,8 +178,8 @@ impl Gpu {
         // The distance in halves, the instance and the primitive.
         let expected = [[4, 0, 1], [6, 1, 0], [9, 2, 1], [0, 0, 0]];
 
-        let mut backlog = Backlog::default();
-        let Some(structure) = self.acceleration_structure(&geometries, &instances, &mut backlog)
+        let mut work_queue = WorkQueue::default();
+        let Some(structure) = self.acceleration_structure(&geometries, &instances, &mut work_queue)
         else {
             return Err(Error::Unfit("four instances do not fit".into()));
         };
@@ -190,7 +190,7 @@ impl Gpu {
         let launch = kernel.bind(self, &bindings, [1, 1]);
         let steps: Vec<Step> =
             vec![launch.into(), Box::new(move |batch| batch.read_buffer(&answers))];
-        let found: Vec<[u32; 3]> = backlog.finish_with(self, steps)?;
+        let found: Vec<[u32; 3]> = work_queue.finish_with(self, steps)?;
         let wrong = || Error::Unfit(format!("it found {found:?}, not {expected:?}"));
         (found == expected).then_some(()).ok_or_else(wrong)
     }

@@ -168,7 +168,7 @@ impl Launch {
     #[cfg(test)]
     pub fn results<T: bytemuck::Pod>(self, gpu: &Gpu, results: &wgpu::Buffer) -> Vec<T> {
         let results = results.clone();
-        super::Backlog::run(gpu, vec![self.into(), Box::new(move |b| b.read_buffer(&results))])
+        super::WorkQueue::run(gpu, vec![self.into(), Box::new(move |b| b.read_buffer(&results))])
             .unwrap()
     }
 

@@ -1,7 +1,6 @@
 //! The device, its capabilities, buffers, kernels and read-back. Nothing here knows of scenes.
 
 mod acceleration;
-mod backlog;
 mod batch;
 mod belt;
 mod capabilities;
@@ -18,11 +17,11 @@ mod rewrite;
 mod shader;
 mod timeline;
 mod transfer;
+mod work_queue;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub use acceleration::{AccelerationStructure, Geometry};
-pub use backlog::{Backlog, Pending, Step};
 pub use batch::Batch;
 pub use belt::{Outcome, Receipt, Retries, Submission};
 pub use capabilities::Capabilities;
@@ -32,6 +31,7 @@ pub use kernel::{Binding, Kernel, Launch};
 pub use pipeline_cache::keep_pipelines_in;
 pub use shader::Shader;
 pub use transfer::{TABLE_CONSTANTS, Table};
+pub use work_queue::{Pending, Step, WorkQueue};
 
 /// What the locks here guard stays sound if a thread panics.
 pub fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 use super::trace::{self, Tracer};
 use super::{Picture, Settings};
-use crate::gpu::{Backlog, Error, Gpu, Pending, Result};
+use crate::gpu::{Error, Gpu, Pending, Result, WorkQueue};
 
 const VERSION: u32 = 2;
 
@@ -24,8 +24,8 @@ fn unfit(why: &str) -> Error {
 
 impl Checkpoint {
     /// Of the samples that have been proved. More may be added meanwhile.
-    pub(super) fn of(tracer: &Tracer, backlog: &mut Backlog) -> Pending<Self> {
-        tracer.save(backlog).map(|(counters, words)| Self {
+    pub(super) fn of(tracer: &Tracer, work_queue: &mut WorkQueue) -> Pending<Self> {
+        tracer.save(work_queue).map(|(counters, words)| Self {
             words: [&[VERSION, counters.len() as u32], &counters[..], &words].concat(),
         })
     }

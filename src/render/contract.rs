@@ -8,8 +8,8 @@ use std::fmt::Write;
 use std::sync::LazyLock;
 
 use super::{
-    closures, denoise, environment, explain, film, fogs, history, raster, shading, stage, textures,
-    trace, voxel,
+    closures, denoise, environment, explain, film, fogs, gpu_scene, history, raster, shading,
+    textures, trace, voxel,
 };
 use crate::layout::{Constants, Field, Layout, Shared, Texel, snake_case};
 use crate::{accel, gpu};
@@ -17,14 +17,14 @@ use crate::{accel, gpu};
 /// In uniform and storage buffers.
 const BUFFERS: &[Layout] = &[
     gpu::Receipt::LAYOUT,
-    stage::Frame::LAYOUT,
+    gpu_scene::Frame::LAYOUT,
     film::Development::LAYOUT,
     super::bands::Band::LAYOUT,
     denoise::DenoisePass::LAYOUT,
     history::HistoryPass::LAYOUT,
     trace::Dispatch::LAYOUT,
     trace::Tally::LAYOUT,
-    trace::Guide::LAYOUT,
+    trace::Aov::LAYOUT,
     trace::Pick::LAYOUT,
     explain::PixelNote::LAYOUT,
     explain::RayNote::LAYOUT,
@@ -67,8 +67,8 @@ const ROWS: &[Layout] = &[
 
 const CONSTANTS: &[Constants] = &[
     gpu::TABLE_CONSTANTS,
-    stage::CONSTANTS,
-    stage::FilmKind::CONSTANTS,
+    gpu_scene::CONSTANTS,
+    gpu_scene::FilmKind::CONSTANTS,
     shading::CONSTANTS,
     shading::LightKind::CONSTANTS,
     fogs::FogKind::CONSTANTS,

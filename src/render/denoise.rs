@@ -1,6 +1,6 @@
 //! The denoiser: an à-trous filter whose taps are weighted by a small neural network.
 //!
-//! `shaders/denoise/prepare.wesl` packs the picture and its guides into two texels a pixel,
+//! `shaders/denoise/prepare.wesl` packs the picture and its AOVs into two texels a pixel,
 //! `atrous.wesl` runs over that with ever wider taps, and `finish.wesl` makes a picture again.
 
 #[cfg(test)]
@@ -29,7 +29,7 @@ pub const REACH: u32 = {
 /// With the first and the last.
 pub const PASSES: u32 = STRIDES.len() as u32 + 2;
 
-/// A traced picture and its guides.
+/// A traced picture and its AOVs.
 #[derive(Clone)]
 pub struct Noisy {
     /// The picture is this much of the top left corner of each texture.
@@ -38,7 +38,7 @@ pub struct Noisy {
     pub color: wgpu::Texture,
     /// In red, the variance of the pixel's mean luminance, as if samples were independent.
     pub variance: wgpu::Texture,
-    /// See [`super::trace::Guides`].
+    /// See [`super::trace::Aovs`].
     pub albedo: wgpu::TextureView,
     pub geometry: wgpu::TextureView,
 }
@@ -88,9 +88,9 @@ impl Denoiser {
                 ("albedos", Binding::Texture(&noisy.albedo)),
                 ("geometries", Binding::Texture(&noisy.geometry)),
                 ("lights_in", Binding::Texture(&read[0])),
-                ("guides_in", Binding::Texture(&read[1])),
+                ("aovs_in", Binding::Texture(&read[1])),
                 ("lights_out", Binding::Texture(&written[0])),
-                ("guides_out", Binding::Texture(&written[1])),
+                ("aovs_out", Binding::Texture(&written[1])),
                 ("clean_out", Binding::Texture(&clean_out)),
             ];
             let kernel = gpu.kernel(&Variant::new(root))?;

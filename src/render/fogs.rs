@@ -31,7 +31,7 @@ shared_struct! {
         amount: f32,
         frequency: Vec3,
         octaves: u32,
-        /// Where the stage's origin is in the noise.
+        /// Where the GPU scene's origin is in the noise.
         phase: Vec3,
         padding: u32,
         /// Where the noise's table is, and its shift.

@@ -14,6 +14,7 @@ pub mod explain;
 mod film;
 mod filter;
 mod fogs;
+mod gpu_scene;
 mod history;
 mod images;
 pub mod job;
@@ -22,7 +23,6 @@ mod renderer;
 mod settings;
 mod shaders;
 mod shading;
-mod stage;
 #[cfg(test)]
 mod tests;
 mod textures;

@@ -7,7 +7,8 @@ use glam::{DAffine3, DVec3, Vec3};
 
 use super::{
     Bounds, Camera, Content, Conventions, EnvironmentMap, Fog, Image, Light, LightShape, Lighting,
-    Location, Look, Material, MaterialId, Medium, Node, NodeId, Recipe, Scene, Shape, Voxels,
+    Location, Look, Material, MaterialId, Medium, Node, NodeId, RenderOptions, Scene, Shape,
+    Voxels,
 };
 use crate::limits::{self, Exceeded};
 
@@ -36,7 +37,7 @@ pub struct Builder {
     /// Width over height, for a file that gives no size.
     pub aspect: Option<f64>,
     pub conventions: Conventions,
-    pub recipe: Recipe,
+    pub recipe: RenderOptions,
     pub voxels: Option<Voxels>,
 }
 
@@ -107,7 +108,7 @@ impl Builder {
             camera: self.camera.unwrap_or_else(|| three_quarter_view(up)),
             size,
             conventions: self.conventions,
-            recipe: Recipe { sets_size: self.size.is_some(), ..self.recipe },
+            recipe: RenderOptions { sets_size: self.size.is_some(), ..self.recipe },
             line_radius: 0.0,
             voxels: self.voxels.map(Arc::new),
         };

@@ -49,7 +49,7 @@ pub use mesh::Mesh;
 pub use names::Names;
 pub use principled::Principled;
 pub use quadric::{ClippedQuadric, Quadric};
-pub use recipe::{Filtering, Recipe, SamplePattern, TextureFilter};
+pub use recipe::{Filtering, RenderOptions, SamplePattern, TextureFilter};
 pub use shape::Shape;
 pub use texture::{Cutout, Image, ImageId, ImageMap, Octaves, Procedural, Sampler, Texture, Wrap};
 pub use voxels::Voxels;
@@ -80,7 +80,7 @@ pub struct Scene {
     /// The picture's size in pixels: the file's, or the default at the file's aspect.
     pub size: [u32; 2],
     pub conventions: Conventions,
-    pub recipe: Recipe,
+    pub recipe: RenderOptions,
     /// The radius, in world units, given to shapes that have no thickness.
     pub line_radius: f64,
     /// What the tracers render in place of the graph, which then holds meshes of the same cells.

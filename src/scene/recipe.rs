@@ -8,7 +8,7 @@ use super::PixelFilter;
 
 /// The default is what a file that says nothing gets.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Recipe {
+pub struct RenderOptions {
     /// The scene's size is the file's own, and not a default.
     pub sets_size: bool,
     /// The file asks for light that bounces, so path mode is its own.
@@ -33,7 +33,7 @@ pub struct Recipe {
     pub their_picture: Option<PathBuf>,
 }
 
-impl Default for Recipe {
+impl Default for RenderOptions {
     fn default() -> Self {
         Self {
             sets_size: false,

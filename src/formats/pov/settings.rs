@@ -8,7 +8,7 @@ use super::MIRROR;
 use super::camera::Lens;
 use super::language::Place;
 use super::language::Value;
-use super::looks::{self, CALM, Coat, Draft, Particles, Polish, Role};
+use super::looks::{self, CALM, Coat, Draft, FinishDraft, Particles, Role};
 use super::reader::Reader;
 use crate::formats::pov::looks::Tint;
 use crate::scene::{DisplayCurve, Fog, FogProfile, Gathering};
@@ -50,7 +50,7 @@ pub struct Mist {
 
 impl Default for Settings {
     fn default() -> Self {
-        let (pigment, finish) = (Draft::plain(Tint::default()), Rc::new(Polish::default()));
+        let (pigment, finish) = (Draft::plain(Tint::default()), Rc::new(FinishDraft::default()));
         Self {
             default: Coat { pigment, normal: None, finish },
             default_camera: Lens::default(),
@@ -74,12 +74,12 @@ impl Default for Settings {
 
 impl Settings {
     /// Before 3.7, `ambient` lights a scene that has radiosity. Since then it is turned off there.
-    pub fn adapted(&self, finish: Polish) -> Rc<Polish> {
+    pub fn adapted(&self, finish: FinishDraft) -> Rc<FinishDraft> {
         Rc::new(finish.in_scene(self.version < 3.7, self.radiosity.is_some()))
     }
 
     pub fn adapt_default(&mut self) {
-        self.default.finish = self.adapted(Polish::clone(&self.default.finish));
+        self.default.finish = self.adapted(FinishDraft::clone(&self.default.finish));
     }
 }
 

@@ -26,7 +26,7 @@ pub enum Mapping {
 
 /// What repeats on each unit square of u and v.
 #[derive(Clone, Copy, Debug)]
-pub enum Motif {
+pub enum TextureSource {
     /// The `other` material where u or v is under `width`. The tile that is left has a bevel of
     /// the same width, whose slope is `bump`.
     Stripes {
@@ -79,7 +79,7 @@ impl Mapping {
     }
 }
 
-impl Motif {
+impl TextureSource {
     pub fn other(self) -> Option<MaterialId> {
         match self {
             Self::Stripes { other, .. } => Some(other),

@@ -1,6 +1,6 @@
 use glam::{DVec2, DVec3, Vec3};
 
-use super::mappings::{Mapping, Motif, Picture};
+use super::mappings::{Mapping, Picture, TextureSource};
 use crate::formats::tests::*;
 use crate::limits;
 use crate::scene::texture::Term;
@@ -132,7 +132,7 @@ fn an_image_takes_its_primitives_mapping_and_its_options() {
     let place = glam::Affine2::from_scale(glam::Vec2::new(2.0, 1.0));
     assert_eq!(
         wrapping.pattern,
-        Motif::Image(picture).pattern(Mapping::Cylindrical, place, &scene.images)
+        TextureSource::Image(picture).pattern(Mapping::Cylindrical, place, &scene.images)
     );
 }
 

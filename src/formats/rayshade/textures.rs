@@ -5,7 +5,7 @@ use std::sync::Arc;
 use glam::{Affine2, DAffine3, DVec3, Vec2};
 
 use super::input::Input;
-use super::mappings::{Mapping, Motif, Picture};
+use super::mappings::{Mapping, Picture, TextureSource};
 use super::patterns::{MAP_ROWS, Solid};
 use super::reader::Reader;
 use crate::formats::materials::Interner;
@@ -51,7 +51,7 @@ pub struct Layer {
 pub enum Paint {
     Solid(Solid),
     /// With a mapping and the frame that places it, unless the primitive's own is meant.
-    Wrapped(Option<(Mapping, DAffine3)>, Motif),
+    Wrapped(Option<(Mapping, DAffine3)>, TextureSource),
 }
 
 /// Where a texture meets a primitive.
@@ -185,7 +185,8 @@ impl Reader<'_> {
 
     fn stripes(&mut self) -> Result<Paint> {
         let other = self.other_surface()?;
-        let motif = Motif::Stripes { other, width: self.input.real()?, bump: self.input.real()? };
+        let motif =
+            TextureSource::Stripes { other, width: self.input.real()?, bump: self.input.real()? };
         let mapping = if self.input.eat("map")? { mapping(&mut self.input)? } else { None };
         Ok(Paint::Wrapped(mapping, motif))
     }
@@ -213,8 +214,9 @@ impl Reader<'_> {
         }
         // The whole colour takes no range, and the other terms no surface.
         let (range, base) = if term == WHOLE_COLOR { ([0.0, 1.0], base) } else { (range, None) };
-        let motif = image
-            .map(|image| Motif::Image(Picture { image, terms: term, range, tiles, smooth, base }));
+        let motif = image.map(|image| {
+            TextureSource::Image(Picture { image, terms: term, range, tiles, smooth, base })
+        });
         Ok(motif.map(|motif| Paint::Wrapped(how, motif)))
     }
 }

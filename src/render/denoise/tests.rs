@@ -1,5 +1,5 @@
 use super::*;
-use crate::gpu::Backlog;
+use crate::gpu::WorkQueue;
 
 const SIDE: u32 = 48;
 
@@ -44,8 +44,8 @@ fn errors(noise: f32, truth: impl Fn(u32, u32) -> Truth) -> Vec<f32> {
     let denoiser = Denoiser::new(gpu, &noisy).unwrap();
     let mut steps = vec![denoiser.setting(16)];
     steps.extend(denoiser.launches.into_iter().map(Step::from));
-    steps.push(Backlog::reading(&denoiser.clean));
-    let clean: Vec<[f32; 4]> = Backlog::run(gpu, steps).unwrap();
+    steps.push(WorkQueue::reading(&denoiser.clean));
+    let clean: Vec<[f32; 4]> = WorkQueue::run(gpu, steps).unwrap();
     clean.iter().zip(truths).map(|(c, t)| c[1] / (t.light * t.albedo) - 1.0).collect()
 }
 
@@ -78,7 +78,7 @@ fn a_crease_stays_sharp_though_its_step_is_under_the_noise() {
 
 #[test]
 fn the_filter_fades_out_as_the_picture_converges() {
-    // Shadows and highlights a pixel wide, which no guide shows.
+    // Shadows and highlights a pixel wide, which no AOV shows.
     let dappled = |x, y| Truth { light: [0.1, 0.5, 0.2, 3.0][((x + 2 * y) % 4) as usize], ..WALL };
     for noise in [0.01, 0.0] {
         assert!(errors(noise, dappled).iter().all(|error| error.abs() < 3.0 * noise + 1e-3));

@@ -6,10 +6,10 @@ use super::{
     Explanation, Hit, LightSample, Object, Ray, RayKind, ShadowRay, Term, TermKind, Texel,
 };
 use crate::accel::NONE;
-use crate::gpu::{Backlog, Binding, Error, Pending, Result};
+use crate::gpu::{Binding, Error, Pending, Result, WorkQueue};
 use crate::layout::shared_struct;
+use crate::render::gpu_scene::GpuScene;
 use crate::render::shaders::Flag;
-use crate::render::stage::Stage;
 use crate::render::trace::{Context, Dispatch, Locator, Pick};
 use crate::render::{Channel, Mode, Sampling, Settings, Tile};
 
@@ -112,17 +112,17 @@ fn settings_for(view: &Settings, pixel: [u32; 2]) -> Settings {
 
 pub fn explain(
     view: &Context,
-    backlog: &mut Backlog,
+    work_queue: &mut WorkQueue,
     pixel: [u32; 2],
 ) -> Result<Pending<Result<Explanation>>> {
     let (gpu, settings) = (view.gpu, settings_for(view.settings, pixel));
-    let stage = view.stage.fork(gpu, &settings)?;
-    let context = Context { stage: &stage, settings: &settings, ..*view };
-    if stage.scene.voxels.is_some() {
+    let gpu_scene = view.gpu_scene.fork(gpu, &settings)?;
+    let context = Context { gpu_scene: &gpu_scene, settings: &settings, ..*view };
+    if gpu_scene.scene.voxels.is_some() {
         return Err(Error::Unfit("a voxel scene has no ray mode to explain".into()));
     }
     let variant = context.variant("kernels/explain").with(Flag::Whitted, true);
-    let variant = variant.with(Flag::GlassPassesLight, !stage.scene.conventions.opaque_shadows);
+    let variant = variant.with(Flag::GlassPassesLight, !gpu_scene.scene.conventions.opaque_shadows);
     let kernel = gpu.kernel(&variant.with(Flag::Explain, true))?;
     let dispatch = gpu.uniform("dispatch", &Dispatch::single());
     let pixel = gpu.storage("pixel note", size_of::<PixelNote>() as u64);
@@ -134,16 +134,16 @@ pub fn explain(
         ("ray_notes", Binding::Buffer(&rays)),
         ("light_notes", Binding::Buffer(&lights)),
     ];
-    backlog.add(vec![context.bind(&kernel, &bindings, [1, 1]).into()]);
-    let reader = Reader { locate: view.aggregate.locator(&stage), stage, settings };
-    Ok(backlog.read(vec![&pixel, &rays, &lights]).map(move |data| {
+    work_queue.add(vec![context.bind(&kernel, &bindings, [1, 1]).into()]);
+    let reader = Reader { locate: view.aggregate.locator(&gpu_scene), gpu_scene, settings };
+    Ok(work_queue.read(vec![&pixel, &rays, &lights]).map(move |data| {
         use bytemuck::{pod_collect_to_vec as all, pod_read_unaligned as one};
         reader.explanation(one(&data[0]), &all(&data[1]), &all(&data[2]))
     }))
 }
 
 struct Reader {
-    stage: Stage,
+    gpu_scene: GpuScene,
     settings: Settings,
     locate: Locator,
 }
@@ -187,7 +187,7 @@ impl Reader {
     }
 
     fn in_world(&self, point: Vec3) -> DVec3 {
-        self.stage.origin + point.as_dvec3()
+        self.gpu_scene.origin + point.as_dvec3()
     }
 
     fn object(&self, record: u32, instance: u32, part: u32) -> Object {
@@ -197,11 +197,11 @@ impl Reader {
     }
 
     fn light(&self, note: &LightNote) -> Option<usize> {
-        self.stage.shading.lights[note.light as usize]
+        self.gpu_scene.shading.lights[note.light as usize]
     }
 
     fn hit(&self, note: &RayNote, lights: &[LightNote]) -> Hit {
-        let texel = self.stage.image_at(note.image).map(|image| Texel {
+        let texel = self.gpu_scene.image_at(note.image).map(|image| Texel {
             image,
             place: note.texel_place,
             mip_level: self.settings.filtering.mipmaps.then_some(note.mip_level),

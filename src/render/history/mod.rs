@@ -11,8 +11,8 @@ mod tests;
 use super::bands::in_bands;
 use super::denoise::Noisy;
 use super::film::{float_texture, view};
+use super::gpu_scene::Frame;
 use super::shaders::Variant;
-use super::stage::Frame;
 use super::trace::Context;
 use crate::gpu::{Binding, Gpu, Launch, Result, Step};
 use crate::layout::shared_struct;
@@ -122,7 +122,7 @@ impl History {
         passes: &'a Reprojection,
         spp: u32,
     ) -> (Step, impl Iterator<Item = &'a Launch> + use<'a>) {
-        let last = self.last.replace((context.stage.frame, spp)).filter(|&(_, spp)| spp > 0);
+        let last = self.last.replace((context.gpu_scene.frame, spp)).filter(|&(_, spp)| spp > 0);
         let warps = self.warped == Warped::NotYet && last.is_some();
         if self.warped == Warped::NotYet {
             self.warped = if warps { Warped::LastView } else { Warped::Nothing };

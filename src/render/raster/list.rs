@@ -29,7 +29,7 @@ const SPLAT_COST: u64 = 2;
 
 shared_struct! {
     pub struct Instance {
-        /// The rows of the transform to the stage's space.
+        /// The rows of the transform to the GPU scene's space.
         x: Vec4,
         y: Vec4,
         z: Vec4,
@@ -80,7 +80,7 @@ pub struct List {
 }
 
 impl List {
-    /// `origin` is the stage's.
+    /// `origin` is the GPU scene's.
     pub fn new(scene: &Scene, graph: &Graph, origin: DVec3, request: &Request) -> Self {
         let stored: usize = graph.meshes.iter().map(|mesh| mesh.level(0).triangles.len()).sum();
         let mut culling = Culling {

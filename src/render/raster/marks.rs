@@ -10,7 +10,7 @@ use super::graph::{Graph, Solids};
 use super::list::{Purpose, Request};
 use super::painter::{Geometry, Listed, Painter, Style};
 use super::passes::{self, Layer, Target};
-use super::pipelines::{Depth, Group, Input, Output, Recipe, Resource};
+use super::pipelines::{Depth, Group, Input, Output, PipelineKey, Resource};
 use super::view::View;
 use crate::gpu::{Result, Step};
 use crate::layout::shared_struct;
@@ -78,7 +78,7 @@ impl Marks {
     ) -> Result<()> {
         let (view, tile) = (View::of_camera(settings, painter.bounds()), settings.region());
         let key =
-            Some((wanted.clone(), view, tile, painter.stage.shading.flags.has(Flag::Cutouts)));
+            Some((wanted.clone(), view, tile, painter.gpu_scene.shading.flags.has(Flag::Cutouts)));
         if self.drawn == key {
             return Ok(());
         }
@@ -99,14 +99,15 @@ impl Marks {
         if wanted.grid {
             layers.push(grid(painter, settings, &view, groups.clone())?);
         }
-        if let Some(selected) = self.select(&painter.stage.scene, painter.solids, &wanted.selection)
+        if let Some(selected) =
+            self.select(&painter.gpu_scene.scene, painter.solids, &wanted.selection)
         {
             let list = painter.list(selected, request(Purpose::Surfaces));
             let mask = |style: Style| covering(Flag::Selection, style, Depth::Ignore);
             layers.push(painter.layer(selected, &list, groups, mask)?);
         }
         let target = Target::in_slot(&mut self.target, painter.gpu, tile.size, COVERAGE);
-        painter.backlog.add(target.paint(painter.gpu, wgpu::Color::TRANSPARENT, layers));
+        painter.work_queue.add(target.paint(painter.gpu, wgpu::Color::TRANSPARENT, layers));
         self.drawn = key;
         Ok(())
     }
@@ -153,7 +154,7 @@ impl Marks {
         }
         let mut groups = painter.groups_for(view);
         groups.push(Group::new(gpu, pictures.into_iter().map(Resource::Picture).collect()));
-        let recipe = Recipe {
+        let pipeline_key = PipelineKey {
             variant: Variant::new("raster/ink")
                 .with(Flag::Wireframe, wireframe)
                 .with(Flag::Selection, !wanted.selection.is_empty()),
@@ -162,18 +163,18 @@ impl Marks {
             depth: Depth::Ignore,
             blend: None,
         };
-        let layer = painter.screen(recipe, groups)?;
+        let layer = painter.screen(pipeline_key, groups)?;
         steps.extend(passes::paint_plain(gpu, target.create_view(&Default::default()), layer));
         Ok(steps)
     }
 }
 
-fn covering(what: Flag, style: Style, depth: Depth) -> Recipe {
-    Recipe { variant: style.coverage().with(what, true), ..marking(what, style.input, depth) }
+fn covering(what: Flag, style: Style, depth: Depth) -> PipelineKey {
+    PipelineKey { variant: style.coverage().with(what, true), ..marking(what, style.input, depth) }
 }
 
-fn marking(what: Flag, input: Input, depth: Depth) -> Recipe {
-    Recipe {
+fn marking(what: Flag, input: Input, depth: Depth) -> PipelineKey {
+    PipelineKey {
         variant: Variant::new("raster/marks").with(what, true),
         input,
         output: Output::Multisampled(COVERAGE),
@@ -190,7 +191,7 @@ fn grid(
     view: &View,
     mut groups: Vec<Group>,
 ) -> Result<Layer> {
-    let (scene, camera) = (&painter.stage.scene, &settings.camera);
+    let (scene, camera) = (&painter.gpu_scene.scene, &settings.camera);
     let up = scene.conventions.up;
     let heights = scene.bounds.corners().map(|corner| corner.dot(up));
     let lowest = heights.into_iter().fold(f64::INFINITY, f64::min);
@@ -213,5 +214,6 @@ fn grid(
     let ground = painter.gpu.uniform("ground", &ground);
     groups.push(Group::new(painter.gpu, vec![Resource::Uniform(ground)]));
     let variant = Variant::new("raster/grid");
-    painter.screen(Recipe { variant, ..marking(Flag::Edges, Input::Screen, Depth::Test) }, groups)
+    painter
+        .screen(PipelineKey { variant, ..marking(Flag::Edges, Input::Screen, Depth::Test) }, groups)
 }

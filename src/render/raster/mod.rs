@@ -28,14 +28,14 @@ use self::list::{Purpose, Request};
 use self::marks::{Marks, Wanted};
 use self::painter::{Geometry, Listed, Painter, Style};
 use self::passes::{Layer, Target};
-use self::pipelines::{Depth, Input, Output, Pipelines, Recipe};
+use self::pipelines::{Depth, Input, Output, PipelineKey, Pipelines};
 use self::shadows::Shadows;
 pub use self::shadows::{Caster, Casters, Maps, SHADOW_CONSTANTS};
 use self::view::View;
 pub use self::{marks::Ground, pipelines::VERTICES, view::Pose};
-use super::stage::Stage;
+use super::gpu_scene::GpuScene;
 use super::{Channel, Mode, Settings};
-use crate::gpu::{Backlog, Gpu, Result, Step};
+use crate::gpu::{Gpu, Result, Step, WorkQueue};
 use crate::render::shaders::{Flag, Variant};
 use crate::scene::{Bounds, Material, Scene, Texture};
 
@@ -62,7 +62,7 @@ struct Arrangement {
 }
 
 impl Raster {
-    /// Cuts the CSG solids of `stage.scene` and arranges it for drawing.
+    /// Cuts the CSG solids of `gpu_scene.scene` and arranges it for drawing.
     pub fn new(scene: &Scene) -> Self {
         let (mut solids, pipelines, target) = Default::default();
         let transparent = transparent_materials(&scene.look.materials);
@@ -72,16 +72,16 @@ impl Raster {
 
     /// Tessellates, uploads and compiles. Returns a float texture, and the steps that draw
     /// `settings.region()` into it: linear, with premultiplied alpha. What those need, such as
-    /// shadow maps, goes to `backlog` first.
+    /// shadow maps, goes to `work_queue` first.
     pub fn draw(
         &mut self,
         gpu: &Gpu,
-        stage: &Stage,
+        gpu_scene: &GpuScene,
         settings: &Settings,
-        backlog: &mut Backlog,
+        work_queue: &mut WorkQueue,
     ) -> Result<(wgpu::Texture, Vec<Step>)> {
         let target = Target::in_slot(&mut self.target, gpu, settings.region().size, COLOR).clone();
-        let (mut painter, arranged) = self.begin(gpu, stage, settings, backlog);
+        let (mut painter, arranged) = self.begin(gpu, gpu_scene, settings, work_queue);
         let steps = if is_wireframe(settings) {
             arranged.wires.update(&mut painter, &mut arranged.geometry, settings, Wanted::EDGES)?;
             arranged.wires.ink(&mut painter, target.picture.texture(), true)?
@@ -96,9 +96,9 @@ impl Raster {
     pub fn overlay(
         &mut self,
         gpu: &Gpu,
-        stage: &Stage,
+        gpu_scene: &GpuScene,
         settings: &Settings,
-        backlog: &mut Backlog,
+        work_queue: &mut WorkQueue,
         target: &wgpu::Texture,
     ) -> Result<Vec<Step>> {
         let finish = &settings.finish;
@@ -106,13 +106,13 @@ impl Raster {
         if !edges && !finish.grid && finish.selection.is_empty() {
             return Ok(Vec::new());
         }
-        let (mut painter, arranged) = self.begin(gpu, stage, settings, backlog);
+        let (mut painter, arranged) = self.begin(gpu, gpu_scene, settings, work_queue);
         let wanted = Wanted { edges, grid: finish.grid, selection: finish.selection.clone() };
         arranged.overlays.update(&mut painter, &mut arranged.geometry, settings, wanted)?;
         arranged.overlays.ink(&mut painter, target, false)
     }
 
-    /// For when the backlog has been abandoned.
+    /// For when the work queue has been abandoned.
     pub fn forget_marks(&mut self) {
         self.arrangement.wires.forget();
         self.arrangement.overlays.forget();
@@ -122,16 +122,16 @@ impl Raster {
     fn begin<'a>(
         &'a mut self,
         gpu: &'a Gpu,
-        stage: &'a Stage,
+        gpu_scene: &'a GpuScene,
         settings: &Settings,
-        backlog: &'a mut Backlog,
+        work_queue: &'a mut WorkQueue,
     ) -> (Painter<'a>, &'a mut Arrangement) {
         let Self { solids, pipelines, arrangement, .. } = self;
         let transparent = transparent_materials(&settings.look.materials);
         if arrangement.transparent != transparent {
-            *arrangement = Arrangement::new(&stage.scene, transparent, solids);
+            *arrangement = Arrangement::new(&gpu_scene.scene, transparent, solids);
         }
-        (Painter { gpu, stage, pipelines, solids, backlog }, arrangement)
+        (Painter { gpu, gpu_scene, pipelines, solids, work_queue }, arrangement)
     }
 }
 
@@ -144,34 +144,35 @@ impl Arrangement {
 
     /// The environment and the surfaces, shaded or as a channel.
     fn layers(&mut self, painter: &mut Painter, settings: &Settings) -> Result<Vec<Layer>> {
-        let (gpu, stage, shaded) =
-            (painter.gpu, painter.stage, settings.channel == Channel::Shaded);
+        let (gpu, gpu_scene, shaded) =
+            (painter.gpu, painter.gpu_scene, settings.channel == Channel::Shaded);
         let view = View::of_camera(settings, painter.bounds());
         let blends = shaded && settings.terms.refractions;
         let transparent = if blends { self.transparent.clone() } else { Vec::new() };
         let request = Request { transparent, ..painter.request(view, Purpose::Surfaces) };
         let list = painter.relist(&mut self.list, &self.geometry, request);
 
-        let mut pose = view.cropped(settings.region()).pose(stage.origin);
-        pose.depth_shades = depth_shades(&view, stage.scene.bounds, self.geometry.graph.subject);
-        pose.light_stride = light_stride(stage) as u32;
+        let mut pose = view.cropped(settings.region()).pose(gpu_scene.origin);
+        pose.depth_shades =
+            depth_shades(&view, gpu_scene.scene.bounds, self.geometry.graph.subject);
+        pose.light_stride = light_stride(gpu_scene) as u32;
         let (mut groups, mut layers) = (painter.groups(&pose), Vec::new());
-        let has_sky = stage.shows_environment() || stage.frame.sky_at != 0;
+        let has_sky = gpu_scene.shows_environment() || gpu_scene.frame.sky_at != 0;
         if shaded && has_sky && !settings.transparent {
-            layers.push(painter.screen(sky(stage), groups.clone())?);
+            layers.push(painter.screen(sky(gpu_scene), groups.clone())?);
         }
         if shaded {
             let (slot, geometry) = (&mut self.shadows, &mut self.geometry);
             groups.extend(Shadows::update(slot, painter, geometry, settings, list.grain)?);
         }
-        let variant = stage
+        let variant = gpu_scene
             .variant("raster/shade")
             .with(Flag::ShadowMaps, groups.len() > 2)
             .with(Flag::NormalView, settings.channel == Channel::Normal)
             .with(Flag::DepthView, settings.channel == Channel::Depth)
             .with(Flag::UvView, settings.channel == Channel::Uv);
-        let recipe = |style| shading(gpu, variant.clone(), style);
-        layers.push(painter.layer(&mut self.geometry, list, groups, recipe)?);
+        let pipeline_key = |style| shading(gpu, variant.clone(), style);
+        layers.push(painter.layer(&mut self.geometry, list, groups, pipeline_key)?);
         Ok(layers)
     }
 }
@@ -188,9 +189,9 @@ fn depth_shades(view: &View, all: Bounds, subject: Bounds) -> Vec2 {
     Vec2::new(near as f32, far as f32)
 }
 
-fn sky(stage: &Stage) -> Recipe {
-    Recipe {
-        variant: stage.variant("raster/sky"),
+fn sky(gpu_scene: &GpuScene) -> PipelineKey {
+    PipelineKey {
+        variant: gpu_scene.variant("raster/sky"),
         input: Input::Screen,
         output: Output::Multisampled(COLOR),
         depth: Depth::Ignore,
@@ -202,8 +203,8 @@ fn is_wireframe(settings: &Settings) -> bool {
     settings.mode == Mode::Wireframe && settings.channel == Channel::Shaded
 }
 
-fn light_stride(stage: &Stage) -> usize {
-    stage.shading.lights.len().div_ceil(MOST_LIGHTS).max(1)
+fn light_stride(gpu_scene: &GpuScene) -> usize {
+    gpu_scene.shading.lights.len().div_ceil(MOST_LIGHTS).max(1)
 }
 
 /// The colour where nothing is drawn.
@@ -230,12 +231,12 @@ fn transparent_materials(materials: &[Material]) -> Vec<bool> {
 
 /// Transparent surfaces write depth too: where the sorting errs, a far layer is lost, but the
 /// nearest is never painted over.
-fn shading(gpu: &Gpu, variant: Variant, style: Style) -> Recipe {
+fn shading(gpu: &Gpu, variant: Variant, style: Style) -> PipelineKey {
     // Without a second blend prototype, glass dims what is behind it but cannot colour it.
     let tints = gpu.capabilities.dual_source_blending;
     let dst_factor = if tints { BlendFactor::Src1 } else { BlendFactor::OneMinusSrcAlpha };
     let color = BlendComponent { dst_factor, ..BlendComponent::OVER };
-    Recipe {
+    PipelineKey {
         variant: variant
             .with(Flag::Quadric, style.quadric)
             .with(Flag::Splats, style.splats)

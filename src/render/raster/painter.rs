@@ -7,11 +7,11 @@ use super::graph::{Graph, Solids};
 use super::list::{Batch, List, Purpose, Request};
 use super::models::{Faces, Models, Prototype};
 use super::passes::{Call, Layer};
-use super::pipelines::{Group, Input, Pipelines, Recipe, Resource};
+use super::pipelines::{Group, Input, PipelineKey, Pipelines, Resource};
 use super::view::{Pose, View};
-use crate::gpu::{Backlog, Binding, Gpu, Result};
+use crate::gpu::{Binding, Gpu, Result, WorkQueue};
+use crate::render::gpu_scene::GpuScene;
 use crate::render::shaders::{Flag, Variant};
-use crate::render::stage::Stage;
 use crate::scene::Bounds;
 
 /// A graph with its buffers.
@@ -53,11 +53,11 @@ impl Style {
 /// What every pass of one frame needs.
 pub struct Painter<'a> {
     pub gpu: &'a Gpu,
-    pub stage: &'a Stage,
+    pub gpu_scene: &'a GpuScene,
     pub pipelines: &'a mut Pipelines,
     pub solids: &'a mut Solids,
     /// Takes the drawing of what is kept from one picture to the next.
-    pub backlog: &'a mut Backlog,
+    pub work_queue: &'a mut WorkQueue,
 }
 
 impl Geometry {
@@ -70,19 +70,20 @@ impl Painter<'_> {
     /// With nothing transparent, and the triangles that one picture may cost.
     pub fn request(&self, view: View, purpose: Purpose) -> Request {
         let budget = if self.gpu.capabilities.slow_rasterizer { 600_000 } else { 4_000_000 };
-        let cutouts = self.stage.shading.flags.has(Flag::Cutouts);
+        let cutouts = self.gpu_scene.shading.flags.has(Flag::Cutouts);
         Request { view, purpose, transparent: Vec::new(), cutouts, budget }
     }
 
     /// The scene's extent, with the thickness of its points and lines.
     pub fn bounds(&self) -> Bounds {
-        let (Bounds { min, max }, radius) = (self.stage.scene.extent, self.stage.scene.line_radius);
+        let (Bounds { min, max }, radius) =
+            (self.gpu_scene.scene.extent, self.gpu_scene.scene.line_radius);
         Bounds { min: min - radius, max: max + radius }
     }
 
     pub fn list(&self, geometry: &Geometry, request: Request) -> Listed {
         let List { batches, instances, grain } =
-            List::new(&self.stage.scene, &geometry.graph, self.stage.origin, &request);
+            List::new(&self.gpu_scene.scene, &geometry.graph, self.gpu_scene.origin, &request);
         let instances = (!instances.is_empty())
             .then(|| self.gpu.upload("instances", &instances, wgpu::BufferUsages::VERTEX));
         Listed { request, grain, batches, instances }
@@ -99,7 +100,7 @@ impl Painter<'_> {
         slot.get_or_insert_with(|| self.list(geometry, request))
     }
 
-    /// The stage's group and the pose's, with which every pipeline's groups begin.
+    /// The GPU scene's group and the pose's, with which every pipeline's groups begin.
     pub fn groups(&self, pose: &Pose) -> Vec<Group> {
         let resource = |binding| match binding {
             Binding::Buffer(buffer) => Resource::Uniform(buffer.clone()),
@@ -108,29 +109,30 @@ impl Painter<'_> {
             Binding::Sampler(sampler) => Resource::Bilinear(sampler.clone()),
             Binding::Structure(_) => unreachable!("the rasterizer traces no rays"),
         };
-        let stage = self.stage.numbered_bindings().map(|(at, _, binding)| (at, resource(binding)));
+        let gpu_scene =
+            self.gpu_scene.numbered_bindings().map(|(at, _, binding)| (at, resource(binding)));
         let pose = self.gpu.uniform("pose", pose);
         vec![
-            Group::numbered(self.gpu, stage.collect()),
+            Group::numbered(self.gpu, gpu_scene.collect()),
             Group::new(self.gpu, vec![Resource::Uniform(pose)]),
         ]
     }
 
     pub fn groups_for(&self, view: &View) -> Vec<Group> {
-        self.groups(&view.pose(self.stage.origin))
+        self.groups(&view.pose(self.gpu_scene.origin))
     }
 
-    pub fn screen(&mut self, recipe: Recipe, groups: Vec<Group>) -> Result<Layer> {
-        Ok(Layer::screen(self.pipelines.get(self.gpu, recipe, &groups)?, groups))
+    pub fn screen(&mut self, pipeline_key: PipelineKey, groups: Vec<Group>) -> Result<Layer> {
+        Ok(Layer::screen(self.pipelines.get(self.gpu, pipeline_key, &groups)?, groups))
     }
 
-    /// Draws a list's faces, or its edges where `recipe` asks for lines.
+    /// Draws a list's faces, or its edges where `pipeline_key` asks for lines.
     pub fn layer(
         &mut self,
         Geometry { graph, models }: &mut Geometry,
         list: &Listed,
         groups: Vec<Group>,
-        recipe: impl Fn(Style) -> Recipe,
+        pipeline_key: impl Fn(Style) -> PipelineKey,
     ) -> Result<Layer> {
         let (gpu, mut known, mut calls) = (self.gpu, HashMap::new(), Vec::new());
         for &Batch { model, transparent, ref instances, coverage } in &list.batches {
@@ -141,7 +143,7 @@ impl Painter<'_> {
             };
             let input = Input::Triangles { cull: model.faces != Faces::Either };
             let splats = matches!(model.prototype, Prototype::Splats { .. });
-            let cutouts = !quadric && !splats && self.stage.shading.flags.has(Flag::Cutouts);
+            let cutouts = !quadric && !splats && self.gpu_scene.shading.flags.has(Flag::Cutouts);
             let (input, pipeline) = match known.entry(Style {
                 input,
                 quadric,
@@ -152,13 +154,16 @@ impl Painter<'_> {
             }) {
                 Entry::Occupied(entry) => entry.into_mut(),
                 Entry::Vacant(entry) => {
-                    let recipe = recipe(*entry.key());
-                    entry.insert((recipe.input, self.pipelines.get(gpu, recipe, &groups)?))
+                    let pipeline_key = pipeline_key(*entry.key());
+                    entry.insert((
+                        pipeline_key.input,
+                        self.pipelines.get(gpu, pipeline_key, &groups)?,
+                    ))
                 }
             };
             let chunks = match input {
                 Input::Lines => {
-                    models.edges(gpu, graph, model.prototype, self.stage.scene.line_radius)
+                    models.edges(gpu, graph, model.prototype, self.gpu_scene.scene.line_radius)
                 }
                 _ => models.faces(gpu, graph, model),
             };

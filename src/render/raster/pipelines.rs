@@ -143,7 +143,7 @@ impl Resource {
 
 /// All that a pipeline is made from. Its variant has one vertex and at most one fragment entry.
 #[derive(Clone, PartialEq, Eq, Hash)]
-pub struct Recipe {
+pub struct PipelineKey {
     pub variant: Variant,
     pub input: Input,
     pub output: Output,
@@ -179,29 +179,29 @@ pub enum Depth {
 }
 
 #[derive(Default)]
-pub struct Pipelines(HashMap<Recipe, wgpu::RenderPipeline>);
+pub struct Pipelines(HashMap<PipelineKey, wgpu::RenderPipeline>);
 
 impl Pipelines {
     /// A variant must always come with groups of the same layouts.
     pub fn get(
         &mut self,
         gpu: &Gpu,
-        recipe: Recipe,
+        pipeline_key: PipelineKey,
         groups: &[Group],
     ) -> Result<wgpu::RenderPipeline> {
-        if let Some(pipeline) = self.0.get(&recipe) {
+        if let Some(pipeline) = self.0.get(&pipeline_key) {
             return Ok(pipeline.clone());
         }
         if let Some(understudy) = gpu.understudy() {
-            recipe.rehearse(understudy, groups)?;
+            pipeline_key.rehearse(understudy, groups)?;
         }
-        let pipeline = recipe.compile(gpu, groups)?;
-        self.0.insert(recipe, pipeline.clone());
+        let pipeline = pipeline_key.compile(gpu, groups)?;
+        self.0.insert(pipeline_key, pipeline.clone());
         Ok(pipeline)
     }
 }
 
-impl Recipe {
+impl PipelineKey {
     /// Whether it needs a fragment entry even to draw depth alone.
     fn discards(&self) -> bool {
         self.variant.flags.has(Flag::Cutouts) || self.variant.flags.has(Flag::Splats)

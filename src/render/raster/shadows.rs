@@ -11,7 +11,7 @@ use super::graph::SCENERY;
 use super::list::{Purpose, Request};
 use super::painter::{Geometry, Painter};
 use super::passes;
-use super::pipelines::{DEPTH, Depth, Group, Output, Recipe, Resource};
+use super::pipelines::{DEPTH, Depth, Group, Output, PipelineKey, Resource};
 use super::view::View;
 use crate::gpu::Result;
 use crate::layout::{ShaderType, shared_constants, shared_enum, shared_struct};
@@ -108,7 +108,7 @@ impl Shadows {
         settings: &Settings,
         grain: f64,
     ) -> Result<Option<Group>> {
-        let (gpu, scene, subject) = (painter.gpu, &painter.stage.scene, geometry.graph.subject);
+        let (gpu, scene, subject) = (painter.gpu, &painter.gpu_scene.scene, geometry.graph.subject);
         let lights = strongest(painter, settings, subject.center());
         if !settings.terms.shadows || lights.is_empty() || scene.bounds.is_empty() {
             return Ok(None);
@@ -123,7 +123,7 @@ impl Shadows {
             false => Vec3::ONE,
         });
         let clear: Vec<_> = through.map(|share| passes && share.max_element() > CLEAR).collect();
-        let cutouts = painter.stage.shading.flags.has(Flag::Cutouts);
+        let cutouts = painter.gpu_scene.shading.flags.has(Flag::Cutouts);
         let good = |old: &Self| (&old.plans, &old.clear, old.cutouts) == (&plans, &clear, cutouts);
         let shadows = match slot.take().filter(good) {
             Some(old) => slot.insert(old),
@@ -157,7 +157,7 @@ impl Shadows {
             passes::attachment(painter.gpu, plans[0].base.size, count as u32, DEPTH, 1, usage);
         let (mut casters, mut layer) = ([Caster::zeroed(); CASTERS], 0);
         for (plan, caster) in plans.iter().zip(&mut casters) {
-            *caster = plan.caster(painter.stage.origin);
+            *caster = plan.caster(painter.gpu_scene.origin);
             for (index, views) in plan.maps().into_iter().enumerate().filter(|m| !m.1.is_empty()) {
                 let target = maps.create_view(&wgpu::TextureViewDescriptor {
                     dimension: Some(wgpu::TextureViewDimension::D2),
@@ -177,19 +177,20 @@ impl Shadows {
         let dimension = Some(wgpu::TextureViewDimension::D2Array);
         let maps =
             maps.create_view(&wgpu::TextureViewDescriptor { dimension, ..Default::default() });
-        let cutouts = painter.stage.shading.flags.has(Flag::Cutouts);
+        let cutouts = painter.gpu_scene.shading.flags.has(Flag::Cutouts);
         Ok(Self { plans, clear, cutouts, casters, maps })
     }
 }
 
-/// The lights that are brightest at `point`, each with its place in the stage's table.
+/// The lights that are brightest at `point`, each with its place in the GPU scene's table.
 fn strongest<'a>(painter: &Painter, settings: &'a Settings, point: DVec3) -> Vec<(u32, &'a Light)> {
     let strength = |light: &Light| {
         let fading = light.position().map_or(1.0, |at| light.fading_at(at.distance(point)));
         light.intensity().abs().element_sum() * fading as f32
     };
-    let table =
-        (0..).zip(&painter.stage.shading.lights).step_by(super::light_stride(painter.stage));
+    let table = (0..)
+        .zip(&painter.gpu_scene.shading.lights)
+        .step_by(super::light_stride(painter.gpu_scene));
     let mut lights: Vec<_> = table
         .filter_map(|(index, light)| Some((index, &settings.look.lights[(*light)?])))
         .filter(|(_, light)| light.casts_shadows)
@@ -213,7 +214,7 @@ fn draw_map(
         let mut request = Request { transparent: clear.into(), ..painter.request(view, purpose) };
         request.budget /= if views.len() == 1 { 2 } else { 4 };
         let (list, groups) = (painter.list(geometry, request), painter.groups_for(&view));
-        let mut layer = painter.layer(geometry, &list, groups, |style| Recipe {
+        let mut layer = painter.layer(geometry, &list, groups, |style| PipelineKey {
             variant: style.coverage(),
             input: style.input,
             output: Output::DepthOnly,
@@ -223,7 +224,7 @@ fn draw_map(
         layer.viewport = Some([[cell % 3 * view.size[0], cell / 3 * view.size[1]], view.size]);
         layers.push(layer);
     }
-    painter.backlog.add_lasting(passes::paint_depth(painter.gpu, target, layers));
+    painter.work_queue.add_lasting(passes::paint_depth(painter.gpu, target, layers));
     Ok(())
 }
 

@@ -115,7 +115,7 @@ impl View {
         [w + x, w - x, w + y, w - y, z, w - z]
     }
 
-    /// `origin` is the stage's.
+    /// `origin` is the GPU scene's.
     pub fn pose(&self, origin: DVec3) -> Pose {
         let [x, y, z, w] = self.rows();
         Pose {

@@ -87,14 +87,14 @@ impl Renderer {
         let index = self.outfit_index();
         if show && self.current.showing.lacks(1) {
             let developer = self.outfits[index].developer.as_mut().expect("it is prepared");
-            self.backlog.add(self.current.showing.begin(developer, 1));
-            self.backlog.submit(&self.gpu);
+            self.work_queue.add(self.current.showing.begin(developer, 1));
+            self.work_queue.submit(&self.gpu);
         }
-        !self.backlog.has_steps()
+        !self.work_queue.has_steps()
     }
 
     fn traced_frame(&mut self, pace: Pace, may_sample: bool, show: bool) -> Result<bool> {
-        let Tracing { context, outfit, history, backlog, current } = self.tracing()?;
+        let Tracing { context, outfit, history, work_queue, current } = self.tracing()?;
         let (Some(tracer), Some(developer)) = (&mut outfit.tracer, &mut outfit.developer) else {
             unreachable!("it is prepared");
         };
@@ -107,7 +107,7 @@ impl Renderer {
         // A caller shows one picture a turn, so a second submission only takes samples.
         let wanted = show && may_sample && !tracer.is_picturing();
         let mut ending = wanted.then_some(&mut ending as Ending);
-        while !backlog.has_lasting() && tracer.submit(&context, pace, ending.take()) {
+        while !work_queue.has_lasting() && tracer.submit(&context, pace, ending.take()) {
             // The camera may well move on, and samples after the picture would never be seen.
             if wanted && is_new_view {
                 break;
@@ -134,14 +134,14 @@ impl Renderer {
 
     /// The steps that draw edges, grid and outline over a developed picture.
     pub(super) fn overlays(&mut self, texture: &wgpu::Texture) -> Result<Vec<Step>> {
-        let Self { gpu, settings, scene, backlog, .. } = self;
+        let Self { gpu, settings, scene, work_queue, .. } = self;
         if !settings.finish.has_overlays() {
             return Ok(Vec::new());
         }
         let size = settings.upsampled_size().unwrap_or(settings.size);
         let settings = Settings { size, ..settings.clone() };
-        let stage = self.stage.as_ref().expect("it is updated first");
+        let gpu_scene = self.gpu_scene.as_ref().expect("it is updated first");
         let raster = self.raster.get_or_insert_with(|| Raster::new(scene));
-        raster.overlay(gpu, stage, &settings, backlog, texture)
+        raster.overlay(gpu, gpu_scene, &settings, work_queue, texture)
     }
 }

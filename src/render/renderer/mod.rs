@@ -9,12 +9,12 @@ use std::time::Duration;
 pub use self::frames::Developed;
 pub use self::queries::Probe;
 use super::film::Developer;
+use super::gpu_scene::GpuScene;
 use super::history::History;
 use super::raster::Raster;
-use super::stage::Stage;
 use super::trace::{self, Aggregate, Context, Costs, Forecast, Pace, Tracer};
 use super::{Checkpoint, Mode, Settings};
-use crate::gpu::{Backlog, Error, Gpu, Pending, Result};
+use crate::gpu::{Error, Gpu, Pending, Result, WorkQueue};
 use crate::scene::Scene;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -34,7 +34,7 @@ pub struct Progress {
 pub struct Renderer {
     scene: Arc<Scene>,
     settings: Settings,
-    stage: Option<Stage>,
+    gpu_scene: Option<GpuScene>,
     raster: Option<Raster>,
     aggregate: Option<Box<dyn Aggregate>>,
     /// For the full picture and for a draft, so that going between the two makes nothing.
@@ -43,7 +43,7 @@ pub struct Renderer {
     /// Of light transport, and of ray mode.
     costs: [Costs; 2],
     /// The device's work besides the tracer's.
-    backlog: Backlog,
+    work_queue: WorkQueue,
     current: Current,
     /// The last to be dropped: see [`Gpu::release_check`].
     gpu: Gpu,
@@ -59,7 +59,7 @@ struct Outfit {
 /// All that belongs to one choice of settings.
 #[derive(Default)]
 struct Current {
-    has_stage: bool,
+    has_gpu_scene: bool,
     has_aggregate: bool,
     /// The outfit's tracer holds this view's samples.
     has_tracer: bool,
@@ -80,7 +80,7 @@ struct Tracing<'a> {
     context: Context<'a>,
     outfit: &'a mut Outfit,
     history: &'a mut History,
-    backlog: &'a mut Backlog,
+    work_queue: &'a mut WorkQueue,
     current: &'a mut Current,
 }
 
@@ -92,19 +92,19 @@ impl Renderer {
 
     /// Does no work yet.
     pub fn new(gpu: &Gpu, scene: Arc<Scene>, settings: Settings) -> Self {
-        let (stage, raster, aggregate, outfits, history, costs, backlog, current) =
+        let (gpu_scene, raster, aggregate, outfits, history, costs, work_queue, current) =
             Default::default();
         let gpu = gpu.clone();
         Self {
             scene,
             settings,
-            stage,
+            gpu_scene,
             raster,
             aggregate,
             outfits,
             history,
             costs,
-            backlog,
+            work_queue,
             current,
             gpu,
         }
@@ -129,7 +129,7 @@ impl Renderer {
             return;
         }
         if self.outfit().tracer.as_ref().is_some_and(Tracer::is_picturing)
-            || self.backlog.has_steps()
+            || self.work_queue.has_steps()
         {
             self.history.forget();
         }
@@ -154,7 +154,7 @@ impl Renderer {
     fn start_afresh(&mut self) {
         self.current = Current::default();
         self.history.turn();
-        self.backlog.abandon();
+        self.work_queue.abandon();
         self.raster.iter_mut().for_each(Raster::forget_marks);
     }
 
@@ -172,7 +172,11 @@ impl Renderer {
         };
         Ok(tracer.suits(&context)
             && tracer.is_prepared(context.settings, history)
-            && developer.suits(tracer.linear(), context.settings, &context.stage.scene.conventions))
+            && developer.suits(
+                tracer.linear(),
+                context.settings,
+                &context.gpu_scene.scene.conventions,
+            ))
     }
 
     /// Whether advancing, and asking for a picture, are now quick.
@@ -185,7 +189,7 @@ impl Renderer {
     pub fn prepare(&mut self) -> Result<()> {
         if !self.current.is_prepared {
             self.guarded(|this| {
-                this.update_stage()?;
+                this.update_gpu_scene()?;
                 if this.settings.is_raster() { this.draw() } else { this.make_tracer() }?;
                 this.prepare_frames()
             })?;
@@ -205,9 +209,9 @@ impl Renderer {
             if this.current.has_tracer {
                 let pace =
                     Pace { budget, patience: Duration::ZERO, spp: spp * u32::from(may_sample) };
-                let Tracing { context, outfit, backlog, .. } = this.tracing()?;
+                let Tracing { context, outfit, work_queue, .. } = this.tracing()?;
                 let tracer = outfit.tracer.as_mut().expect("it has one");
-                while !backlog.has_lasting() && tracer.submit(&context, pace, None) {}
+                while !work_queue.has_lasting() && tracer.submit(&context, pace, None) {}
             }
             Ok(())
         })?;
@@ -216,33 +220,33 @@ impl Renderer {
 
     /// Learns what has ended, and goes on with what is pending. Says whether samples may follow.
     fn collect(&mut self) -> Result<bool> {
-        let Self { gpu, settings, outfits, backlog, current, .. } = self;
-        let mut is_spoilt = backlog.collect(gpu)?;
+        let Self { gpu, settings, outfits, work_queue, current, .. } = self;
+        let mut is_spoilt = work_queue.collect(gpu)?;
         if let Some(drawing) = &mut current.drawing {
             drawing.proof.take_if(|proof| proof.try_take().is_some());
         }
         let tracer = outfits[usize::from(settings.draft.is_some())].tracer.as_mut();
-        let mut has_guides = true;
+        let mut has_aovs = true;
         if let Some(tracer) = tracer.filter(|_| current.has_tracer) {
             is_spoilt |= tracer.collect(gpu)?;
-            has_guides = tracer.has_guides(settings);
+            has_aovs = tracer.has_aovs(settings);
         }
         if is_spoilt {
             current.showing.spoil();
         }
-        // A picture that has been asked for waits for guides with as many samples as it has.
-        if has_guides || backlog.has_lasting() {
-            backlog.submit(gpu);
+        // A picture that has been asked for waits for AOVs with as many samples as it has.
+        if has_aovs || work_queue.has_lasting() {
+            work_queue.submit(gpu);
         }
         // On a paced queue, samples would only hold up what is pending. And no receipt would show
         // that a sample was traced through a structure that was never built.
-        let is_clear = if gpu.is_paced() { backlog.is_empty() } else { !backlog.has_steps() };
-        Ok(is_clear && !backlog.has_lasting())
+        let is_clear = if gpu.is_paced() { work_queue.is_empty() } else { !work_queue.has_steps() };
+        Ok(is_clear && !work_queue.has_lasting())
     }
 
     /// Whether any work is in flight, or still to be submitted for what is pending.
     pub fn is_busy(&self) -> bool {
-        !self.backlog.is_empty() || self.tracer().is_some_and(Tracer::is_busy)
+        !self.work_queue.is_empty() || self.tracer().is_some_and(Tracer::is_busy)
     }
 
     pub fn progress(&self) -> Progress {
@@ -265,8 +269,8 @@ impl Renderer {
         self.prepare()?;
         let tracer = self.outfits[self.outfit_index()].tracer.as_ref();
         Ok(match tracer.filter(|_| self.current.has_tracer) {
-            Some(tracer) => Checkpoint::of(tracer, &mut self.backlog),
-            None => self.backlog.add(Vec::new()).map(|_| Checkpoint { words: Vec::new() }),
+            Some(tracer) => Checkpoint::of(tracer, &mut self.work_queue),
+            None => self.work_queue.add(Vec::new()).map(|_| Checkpoint { words: Vec::new() }),
         })
     }
 
@@ -295,8 +299,8 @@ impl Renderer {
     pub(super) fn salvage(&mut self) -> Option<(Progress, Pending<Checkpoint>)> {
         let tracer = self.outfits[self.outfit_index()].tracer.take();
         let tracer = tracer.filter(|_| std::mem::take(&mut self.current).has_tracer)?;
-        self.backlog = Backlog::default();
-        Some((tracer.progress(), Checkpoint::of(&tracer, &mut self.backlog)))
+        self.work_queue = WorkQueue::default();
+        Some((tracer.progress(), Checkpoint::of(&tracer, &mut self.work_queue)))
     }
 
     fn guarded<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
@@ -316,45 +320,45 @@ impl Renderer {
         self.outfit().tracer.as_ref().filter(|_| self.current.has_tracer)
     }
 
-    fn update_stage(&mut self) -> Result<()> {
+    fn update_gpu_scene(&mut self) -> Result<()> {
         let region = self.settings.region();
         let fits = region.size.iter().all(|side| (1..=Self::MAX_SIDE).contains(side));
         if !fits || region.pixels() > Self::MAX_PIXELS {
             let [width, height] = region.size;
             return Err(Error::Unfit(format!("{width}x{height} pixels do not fit in one pass")));
         }
-        let stage = match &mut self.stage {
-            Some(stage) => stage,
-            none => none.insert(Stage::new(&self.gpu, Arc::clone(&self.scene))?),
+        let gpu_scene = match &mut self.gpu_scene {
+            Some(gpu_scene) => gpu_scene,
+            none => none.insert(GpuScene::new(&self.gpu, Arc::clone(&self.scene))?),
         };
-        if !self.current.has_stage {
-            stage.update(&self.gpu, &self.settings)?;
-            self.current.has_stage = true;
+        if !self.current.has_gpu_scene {
+            gpu_scene.update(&self.gpu, &self.settings)?;
+            self.current.has_gpu_scene = true;
         }
         Ok(())
     }
 
-    /// Brings the stage and the aggregate up to date.
+    /// Brings the GPU scene and the aggregate up to date.
     fn tracing(&mut self) -> Result<Tracing<'_>> {
-        self.update_stage()?;
+        self.update_gpu_scene()?;
         let outfit = &mut self.outfits[usize::from(self.settings.draft.is_some())];
-        let Self { gpu, settings, backlog, history, current, .. } = self;
-        let stage = self.stage.as_ref().expect("just made");
+        let Self { gpu, settings, work_queue, history, current, .. } = self;
+        let gpu_scene = self.gpu_scene.as_ref().expect("just made");
         let aggregate = match &mut self.aggregate {
             Some(aggregate) => aggregate,
-            none => none.insert(trace::new_aggregate(gpu, stage)?),
+            none => none.insert(trace::new_aggregate(gpu, gpu_scene)?),
         };
         if !current.has_aggregate {
-            aggregate.update(gpu, stage, settings, backlog)?;
+            aggregate.update(gpu, gpu_scene, settings, work_queue)?;
             current.has_aggregate = true;
         }
-        let context = Context { gpu, stage, aggregate: &**aggregate, settings };
-        Ok(Tracing { context, outfit, history, backlog, current })
+        let context = Context { gpu, gpu_scene, aggregate: &**aggregate, settings };
+        Ok(Tracing { context, outfit, history, work_queue, current })
     }
 
     /// What a tracing kernel needs, and where its work goes.
-    pub(super) fn context(&mut self) -> Result<(Context<'_>, &mut Backlog)> {
-        self.tracing().map(|tracing| (tracing.context, tracing.backlog))
+    pub(super) fn context(&mut self) -> Result<(Context<'_>, &mut WorkQueue)> {
+        self.tracing().map(|tracing| (tracing.context, tracing.work_queue))
     }
 
     /// What it knows of the cost of tracing in its present mode.
@@ -365,25 +369,26 @@ impl Renderer {
 
     fn make_tracer(&mut self) -> Result<()> {
         let costs = self.forecast().0;
-        let Tracing { context, outfit, history, backlog, current } = self.tracing()?;
+        let Tracing { context, outfit, history, work_queue, current } = self.tracing()?;
         if !current.has_tracer {
             outfit.tracer.take_if(|tracer| !tracer.suits(&context));
             match &mut outfit.tracer {
                 Some(tracer) => tracer.restart(),
-                none => *none = Some(Tracer::new(&context, &costs, backlog)?),
+                none => *none = Some(Tracer::new(&context, &costs, work_queue)?),
             }
             current.has_tracer = true;
         }
-        outfit.tracer.as_mut().expect("just made").prepare(&context, history, backlog)
+        outfit.tracer.as_mut().expect("just made").prepare(&context, history, work_queue)
     }
 
     fn draw(&mut self) -> Result<()> {
         if self.current.drawing.is_none() {
-            let stage = self.stage.as_ref().expect("it is updated first");
+            let gpu_scene = self.gpu_scene.as_ref().expect("it is updated first");
             let raster = self.raster.get_or_insert_with(|| Raster::new(&self.scene));
             let (linear, steps) =
-                raster.draw(&self.gpu, stage, &self.settings, &mut self.backlog)?;
-            self.current.drawing = Some(Drawing { linear, proof: Some(self.backlog.add(steps)) });
+                raster.draw(&self.gpu, gpu_scene, &self.settings, &mut self.work_queue)?;
+            self.current.drawing =
+                Some(Drawing { linear, proof: Some(self.work_queue.add(steps)) });
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use glam::{DVec3, Vec2};
 use image::RgbaImage;
 
 use super::{Renderer, Tracing};
-use crate::gpu::{Backlog, Pending, Result, Step};
+use crate::gpu::{Pending, Result, Step, WorkQueue};
 use crate::render::explain::{self, Explanation};
 use crate::render::film::Developer;
 use crate::render::{Picture, film};
@@ -31,8 +31,11 @@ impl Renderer {
         self.guarded(|this| {
             let (linear, size) = (this.linear().clone(), this.settings.developed_size());
             let mut steps = this.filtering()?;
-            steps.push(Backlog::reading(&linear));
-            Ok(this.backlog.add(steps).map(move |data| film::picture_of(&linear, size, &data[0])))
+            steps.push(WorkQueue::reading(&linear));
+            Ok(this
+                .work_queue
+                .add(steps)
+                .map(move |data| film::picture_of(&linear, size, &data[0])))
         })
     }
 
@@ -56,8 +59,8 @@ impl Renderer {
     }
 
     fn read_after(&mut self, mut steps: Vec<Step>, texture: wgpu::Texture) -> Pending<RgbaImage> {
-        steps.push(Backlog::reading(&texture));
-        self.backlog.add(steps).map(move |mut data| {
+        steps.push(WorkQueue::reading(&texture));
+        self.work_queue.add(steps).map(move |mut data| {
             let image = |bytes| RgbaImage::from_raw(texture.width(), texture.height(), bytes);
             data.pop().and_then(image).unwrap_or_default()
         })
@@ -83,8 +86,8 @@ impl Renderer {
     /// be slow, like [`Self::prepare`].
     pub fn probe(&mut self, pixel: [u32; 2]) -> Result<Pending<Option<Probe>>> {
         self.guarded(|this| {
-            let (context, backlog) = this.context()?;
-            context.probe(backlog, pixel)
+            let (context, work_queue) = this.context()?;
+            context.probe(work_queue, pixel)
         })
     }
 
@@ -92,8 +95,8 @@ impl Renderer {
     /// call may be slow.
     pub fn explain(&mut self, pixel: [u32; 2]) -> Result<Pending<Result<Explanation>>> {
         self.guarded(|this| {
-            let (context, backlog) = this.context()?;
-            explain::explain(&context, backlog, pixel)
+            let (context, work_queue) = this.context()?;
+            explain::explain(&context, work_queue, pixel)
         })
     }
 }

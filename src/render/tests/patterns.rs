@@ -7,8 +7,8 @@ use glam::{DVec3, Vec2, Vec3};
 
 use crate::formats;
 use crate::gpu::Gpu;
+use crate::render::gpu_scene::GpuScene;
 use crate::render::shaders::Flag;
-use crate::render::stage::Stage;
 use crate::render::{Mode, Renderer, Settings};
 use crate::scene::{Camera, Projection};
 
@@ -236,11 +236,11 @@ fn gloss_makes_a_mirror_only_while_reflections_are_on() {
     let text = b"surface matte red gloss 1 sphere 0 0 0 1";
     let scene = formats::load_bytes("a.scn".as_ref(), text, &Default::default()).unwrap().scene;
     let (gpu, mut settings) = (Gpu::shared(), Settings::for_scene(&scene));
-    let mut stage = Stage::new(gpu, Arc::new(scene)).unwrap();
+    let mut gpu_scene = GpuScene::new(gpu, Arc::new(scene)).unwrap();
     for reflections in [true, false] {
         settings.terms.reflections = reflections;
-        stage.update(gpu, &settings).unwrap();
-        assert_eq!(stage.shading.flags.has(Flag::Mirrors), reflections);
+        gpu_scene.update(gpu, &settings).unwrap();
+        assert_eq!(gpu_scene.shading.flags.has(Flag::Mirrors), reflections);
     }
 }
 

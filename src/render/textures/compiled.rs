@@ -76,17 +76,18 @@ fn share(structures: &[&Graph]) -> (Vec<Op>, Vec<Vec<(NodeIndex, usize)>>) {
                 }
                 op => op,
             };
-            let stage =
-                (next..stages.len()).find(|&stage| stages[stage].0 == op).unwrap_or(stages.len());
-            stages.extend((stage == stages.len()).then_some((op, 0)));
-            stages[stage].1 += 1;
-            uses[index].push((at, stage));
-            next = stage + 1;
+            let gpu_scene = (next..stages.len())
+                .find(|&gpu_scene| stages[gpu_scene].0 == op)
+                .unwrap_or(stages.len());
+            stages.extend((gpu_scene == stages.len()).then_some((op, 0)));
+            stages[gpu_scene].1 += 1;
+            uses[index].push((at, gpu_scene));
+            next = gpu_scene + 1;
         }
     }
     // A node that no other structure shares stays where it is.
-    uses.iter_mut().for_each(|own| own.retain(|&(_, stage)| stages[stage].1 > 1));
-    (stages.into_iter().map(|stage| stage.0).collect(), uses)
+    uses.iter_mut().for_each(|own| own.retain(|&(_, gpu_scene)| stages[gpu_scene].1 > 1));
+    (stages.into_iter().map(|gpu_scene| gpu_scene.0).collect(), uses)
 }
 
 /// The body of a function that runs the family whose index is the row's `function`, or else
@@ -104,8 +105,9 @@ pub fn function(
     let (mut blocks, mut variables) = (Vec::new(), [0; 2]);
     for (number, (graphs, uses)) in families.iter().zip(&uses).enumerate() {
         let mut writer = Writer::new(graphs, uses, options);
-        for (stage, code) in writer.pieces(is_wanted) {
-            let _ = writeln!(cases[stage.unwrap_or(stages.len())], "case {number}u {{\n{code}}}");
+        for (gpu_scene, code) in writer.pieces(is_wanted) {
+            let _ =
+                writeln!(cases[gpu_scene.unwrap_or(stages.len())], "case {number}u {{\n{code}}}");
         }
         variables = [0, 1].map(|kind| variables[kind].max(writer.variables[kind]));
         blocks.push(writer.block);
@@ -118,17 +120,17 @@ pub fn function(
                 .map(|index| format!("var {}: {};\n", variable(of, index), wgsl::type_name(of))),
         );
     }
-    for (stage, (&op, cases)) in
+    for (gpu_scene, (&op, cases)) in
         stages.iter().zip(&cases).enumerate().filter(|own| !own.1.1.is_empty())
     {
         let value = wgsl::expression_of_vectors(op, "data", options.filtering);
         let _ = writeln!(
             body,
-            "var shared{stage}: vec3f;
+            "var shared{gpu_scene}: vec3f;
             {{
                 var is_wanted = false; var data = 0u; var a = vec3f(); var b = vec3f(); var c = vec3f();
                 switch row.function {{\n{cases}default {{ }} }}
-                if is_wanted {{ shared{stage} = {value}; }}
+                if is_wanted {{ shared{gpu_scene} = {value}; }}
             }}"
         );
     }
@@ -179,11 +181,11 @@ impl<'a> Writer<'a> {
         Self { graphs, shared, options, code, names, variables, block, free, fetched }
     }
 
-    fn stage_of(&self, step: Step) -> Option<usize> {
+    fn gpu_scene_of(&self, step: Step) -> Option<usize> {
         self.shared.iter().find(|own| step == Step::Compute(own.0)).map(|own| own.1)
     }
 
-    /// The pieces of code, each with the stage that it leads up to. The last has none.
+    /// The pieces of code, each with the GPU scene that it leads up to. The last has none.
     fn pieces(&mut self, is_wanted: &dyn Fn(Term) -> bool) -> Vec<(Option<usize>, String)> {
         let graph = self.graphs[0];
         let mut last_uses = graph.last_uses();
@@ -195,19 +197,19 @@ impl<'a> Writer<'a> {
             }
         }
         let cuts = Vec::from_iter(
-            (0..graph.steps.len()).filter(|&at| self.stage_of(graph.steps[at]).is_some()),
+            (0..graph.steps.len()).filter(|&at| self.gpu_scene_of(graph.steps[at]).is_some()),
         );
         let (mut pieces, mut open) = (Vec::new(), Vec::<Open>::new());
         for (at, &step) in graph.steps.iter().enumerate() {
-            match (step, self.stage_of(step)) {
+            match (step, self.gpu_scene_of(step)) {
                 (Step::Skip { guard, end }, _) => {
                     self.test(guard);
                     open.push(Open { guard, end: end as usize, fetched: self.fetched.len() });
                 }
-                (Step::Compute(index), Some(stage)) => {
-                    self.ask_for(index, stage);
+                (Step::Compute(index), Some(gpu_scene)) => {
+                    self.ask_for(index, gpu_scene);
                     pieces.push((
-                        Some(stage),
+                        Some(gpu_scene),
                         std::mem::take(&mut self.code) + &"}\n".repeat(open.len()),
                     ));
                     self.fetched.clear();
@@ -271,7 +273,7 @@ impl<'a> Writer<'a> {
         ));
     }
 
-    fn ask_for(&mut self, index: NodeIndex, stage: usize) {
+    fn ask_for(&mut self, index: NodeIndex, gpu_scene: usize) {
         let node = self.graphs[0].node(index);
         for (name, &operand) in ["a", "b", "c"].into_iter().zip(node.operands()) {
             let value = self.operand(operand, Type::Vector);
@@ -280,7 +282,7 @@ impl<'a> Writer<'a> {
         let data = self.data(index);
         self.line(format!("data = {data}; is_wanted = true;"));
         let part = if node.result == Type::Scalar { ".x" } else { "" };
-        self.names[index as usize] = format!("shared{stage}{part}");
+        self.names[index as usize] = format!("shared{gpu_scene}{part}");
     }
 
     /// Makes room in the block for a node's data, and says where that is.

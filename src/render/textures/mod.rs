@@ -40,7 +40,7 @@ shared_constants! {
 
 shared_struct! {
     /// One of a material's chain of textures. Three texels follow it for each of its spaces: the rows
-    /// of the transform from the stage's space.
+    /// of the transform from the GPU scene's space.
     pub struct TextureRow {
         /// Which of the compiled structures it has, or [`NONE`] for the interpreter.
         function: u32,
@@ -162,7 +162,7 @@ impl<'a> Table<'a> {
             writeln!(module, "const HAS_CHAINS = {};", chains.iter().any(|chain| chain.len() > 1));
 
         let add_chain = |(id, chain): (MaterialId, &Vec<Cow<Procedural>>)| {
-            // The sky's point is a direction, which is the same wherever the stage's origin lies.
+            // The sky's point is a direction, which is the same wherever the GPU scene's origin lies.
             let origin = if scene.conventions.sky == Some(id) { DVec3::ZERO } else { origin };
             self.add_chain(chain, origin, &|graph| placed[&(graph.fingerprint, is_in_space(id))])
         };

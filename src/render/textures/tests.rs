@@ -10,7 +10,7 @@ use super::*;
 use crate::formats;
 use crate::gpu::{Binding, Gpu};
 use crate::render::Settings;
-use crate::render::stage::Stage;
+use crate::render::gpu_scene::GpuScene;
 use crate::scene::texture::{Axes, Context, Noise, Pattern, Sampler, Sketch, Type, Value};
 use crate::scene::{Image, ImageId, ImageMap, Texture, TextureFilter, Wrap};
 
@@ -113,9 +113,9 @@ fn assert_agrees_with_the_host(budget: u32, bakes_numbers: bool) {
     };
     let (gpu, scene) =
         (Gpu::shared(), Arc::new(scene_of(formulas().into_iter().map(material).collect())));
-    let mut stage = Stage::new(gpu, scene.clone()).unwrap();
-    (stage.texturing.budget, stage.texturing.bakes_numbers) = (budget, bakes_numbers);
-    stage.update(gpu, &Settings::for_scene(&scene)).unwrap();
+    let mut gpu_scene = GpuScene::new(gpu, scene.clone()).unwrap();
+    (gpu_scene.texturing.budget, gpu_scene.texturing.bakes_numbers) = (budget, bakes_numbers);
+    gpu_scene.update(gpu, &Settings::for_scene(&scene)).unwrap();
 
     let spread =
         |index| (Vec3::new(0.819_172_5, 0.671_043_6, 0.549_700_5) * index as f32 + 0.31).fract();
@@ -124,9 +124,9 @@ fn assert_agrees_with_the_host(budget: u32, bakes_numbers: bool) {
     let materials = &scene.look.materials;
     let given = gpu.upload("points", &points, wgpu::BufferUsages::STORAGE);
     let found = gpu.storage("found", (16 * POINTS * materials.len()) as u64);
-    let mut bindings = stage.bindings();
+    let mut bindings = gpu_scene.bindings();
     bindings.extend([("points", Binding::Buffer(&given)), ("found", Binding::Buffer(&found))]);
-    let kernel = gpu.kernel(&stage.variant("test").generate("test", KERNEL.into())).unwrap();
+    let kernel = gpu.kernel(&gpu_scene.variant("test").generate("test", KERNEL.into())).unwrap();
     let found =
         kernel.bind(gpu, &bindings, [1, materials.len() as u32]).results::<[f32; 4]>(gpu, &found);
     for (index, (material, found)) in materials.iter().zip(found.chunks(POINTS)).enumerate() {
@@ -185,11 +185,12 @@ fn in_the_window_an_edit_of_a_textures_numbers_leaves_the_shader_as_it_is() {
         }
     };
     let scene = Arc::new(scene_of(vec![material(1.0)]));
-    let (mut settings, mut stage) = (Settings::for_scene(&scene), Stage::new(&gpu, scene).unwrap());
+    let (mut settings, mut gpu_scene) =
+        (Settings::for_scene(&scene), GpuScene::new(&gpu, scene).unwrap());
     let variants = [1.0, 0.4, 0.0].map(|number| {
         settings.look.materials = Arc::new(vec![material(number)]);
-        stage.update(&gpu, &settings).unwrap();
-        stage.variant("kernels/accumulate")
+        gpu_scene.update(&gpu, &settings).unwrap();
+        gpu_scene.variant("kernels/accumulate")
     });
     assert!(
         variants[0].flags.has(Flag::Textures) && variants.iter().all(|own| *own == variants[0])

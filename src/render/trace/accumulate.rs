@@ -3,7 +3,7 @@
 use super::plan::Plan;
 use super::schedule::Schedule;
 use super::{Context, Costs, Integrator, Mark, clearing};
-use crate::gpu::{Backlog, Binding, Gpu, Launch, Pending, Result, Step};
+use crate::gpu::{Binding, Gpu, Launch, Pending, Result, Step, WorkQueue};
 use crate::layout::shared_struct;
 use crate::render::film::Film;
 use crate::render::shaders::{Flag, Variant};
@@ -78,12 +78,13 @@ pub struct PixelIntegrator {
 
 impl PixelIntegrator {
     pub fn new(context: &Context, whitted: bool, costs: &Costs) -> Result<Self> {
-        let Context { gpu, stage, settings, .. } = *context;
-        let opaque = whitted && stage.scene.conventions.opaque_shadows;
+        let Context { gpu, gpu_scene, settings, .. } = *context;
+        let opaque = whitted && gpu_scene.scene.conventions.opaque_shadows;
         let variant = context.variant(KERNEL).with(Flag::Whitted, whitted);
         let kernel = gpu.kernel(&variant.with(Flag::GlassPassesLight, !opaque))?;
-        let most_slices = if whitted { stage.frame.light_count.max(1) } else { 1 };
-        let slices = stage.shading.light_samples.div_ceil(SLICE_SHADOW_RAYS).clamp(1, most_slices);
+        let most_slices = if whitted { gpu_scene.frame.light_count.max(1) } else { 1 };
+        let slices =
+            gpu_scene.shading.light_samples.div_ceil(SLICE_SHADOW_RAYS).clamp(1, most_slices);
         let pixels = settings.region().pixels();
         let sums = Sums::new(gpu, pixels);
         let mut schedule =
@@ -130,8 +131,8 @@ impl Integrator for PixelIntegrator {
         film.resolve(context, &Variant::new("kernels/resolve"), &self.sums.bindings())
     }
 
-    fn save(&self, _: &Mark, backlog: &mut Backlog) -> Pending<Vec<u32>> {
-        backlog.read(self.sums.buffers()).map(|data| super::words_of(&data))
+    fn save(&self, _: &Mark, work_queue: &mut WorkQueue) -> Pending<Vec<u32>> {
+        work_queue.read(self.sums.buffers()).map(|data| super::words_of(&data))
     }
 
     fn restore(&mut self, gpu: &Gpu, counters: &[u32], words: &[u32]) -> bool {

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::emitters::EmitterTables;
 use super::hardware::HardwareTree;
-use super::large::Outright;
+use super::large::InlinedPrimitives;
 use super::{Aggregate, Locator};
 use crate::accel::{self, Accel, BLENDED, COLORED, EXTENDED, Kind, NONE};
-use crate::gpu::{Backlog, Binding, Error, Gpu, Result, Table};
+use crate::gpu::{Binding, Error, Gpu, Result, Table, WorkQueue};
+use crate::render::gpu_scene::GpuScene;
 use crate::render::shaders::{Flag, Flags, Variant};
-use crate::render::stage::Stage;
 use crate::render::{Mode, Settings};
 use crate::scene::Material;
 
@@ -21,7 +21,7 @@ const SHALLOW_TREE: usize = 32;
 pub struct BvhAggregate {
     accel: Arc<Accel>,
     /// For ray mode, and for the modes that take many samples.
-    outright: [Option<Outright>; 2],
+    inlined: [Option<InlinedPrimitives>; 2],
     many_samples: bool,
     hardware: Option<HardwareTree>,
     records: Table,
@@ -39,15 +39,15 @@ struct Emitters {
 }
 
 impl BvhAggregate {
-    pub fn new(gpu: &Gpu, stage: &Stage) -> Result<Self> {
-        let mut accel = Accel::build(&stage.scene, stage.origin)?;
+    pub fn new(gpu: &Gpu, gpu_scene: &GpuScene) -> Result<Self> {
+        let mut accel = Accel::build(&gpu_scene.scene, gpu_scene.origin)?;
         let details = Table::texels(gpu, "vertex attributes", &std::mem::take(&mut accel.details))?;
         let records = Table::texels(gpu, "shapes", bytemuck::cast_slice(&accel.records))?;
         // A window's scene is edited, and each edit of constants would be a new shader.
         let bakes = gpu.capabilities.quick_compiler && !gpu.interactive;
-        let outright = |many| Outright::of(&accel, many).filter(|_| bakes);
+        let inlined = |many| InlinedPrimitives::of(&accel, many).filter(|_| bakes);
         Ok(Self {
-            outright: [false, true].map(outright),
+            inlined: [false, true].map(inlined),
             many_samples: false,
             hardware: None,
             accel: Arc::new(accel),
@@ -59,19 +59,19 @@ impl BvhAggregate {
 
     /// Adds the way in which hits are found.
     fn with_traversal(&self, mut variant: Variant) -> Variant {
-        let outright = self.outright[usize::from(self.many_samples)].as_ref();
+        let inlined = self.inlined[usize::from(self.many_samples)].as_ref();
         // Shapes in the shader's text have no materials to look for holes in.
-        let outright =
-            outright.filter(|_| self.hardware.is_none() && !variant.flags.has(Flag::Cutouts));
-        let (root, kinds) = match outright {
-            Some(outright) => (outright.others, &outright.other_kinds),
+        let inlined =
+            inlined.filter(|_| self.hardware.is_none() && !variant.flags.has(Flag::Cutouts));
+        let (root, kinds) = match inlined {
+            Some(inlined) => (inlined.others, &inlined.other_kinds),
             None => (Some(0), &self.accel.kinds),
         };
         variant.flags.add(Flag::TreeQuads, kinds.contains(&Kind::Quad));
         variant
             .flags
             .add(Flag::TreeAnalytic, kinds.first().is_some_and(|&kind| kind <= Kind::Plane));
-        if let Some(Outright { module, .. }) = outright {
+        if let Some(InlinedPrimitives { module, .. }) = inlined {
             variant = variant.with(Flag::LargeShapes, true).generate("large", module.clone());
         }
         let Some(root) = root.filter(|_| self.hardware.is_none()) else {
@@ -99,15 +99,15 @@ impl Aggregate for BvhAggregate {
     fn update(
         &mut self,
         gpu: &Gpu,
-        stage: &Stage,
+        gpu_scene: &GpuScene,
         settings: &Settings,
-        backlog: &mut Backlog,
+        work_queue: &mut WorkQueue,
     ) -> Result<()> {
         let wanted = settings.ray_queries.unwrap_or(gpu.capabilities.fast_ray_queries);
         if !(wanted && gpu.ray_query_fault().is_none()) {
             self.hardware = None;
         } else if self.hardware.is_none() {
-            self.hardware = HardwareTree::new(gpu, &self.accel, backlog)?;
+            self.hardware = HardwareTree::new(gpu, &self.accel, work_queue)?;
         }
         if settings.ray_queries == Some(true) && self.hardware.is_none() {
             let cause = gpu.ray_query_fault().unwrap_or("the scene is too large for them");
@@ -115,7 +115,7 @@ impl Aggregate for BvhAggregate {
         }
         let materials = &settings.look.materials;
         self.many_samples = matches!(settings.mode, Mode::Path | Mode::Mlt);
-        if !self.many_samples || !stage.shading.flags.has(Flag::Emission) {
+        if !self.many_samples || !gpu_scene.shading.flags.has(Flag::Emission) {
             self.emitters = None;
         } else if self.emitters.as_ref().is_none_or(|old| old.materials != *materials) {
             let tables = EmitterTables::new(&self.accel, materials);
@@ -161,13 +161,13 @@ impl Aggregate for BvhAggregate {
         bindings
     }
 
-    fn random_groups(&self, stage: &Stage) -> u32 {
+    fn random_groups(&self, gpu_scene: &GpuScene) -> u32 {
         // One for the camera, one for the lights, and one for each bounce.
-        stage.frame.max_depth.clamp(1, 24) + 1
+        gpu_scene.frame.max_depth.clamp(1, 24) + 1
     }
 
-    fn locator(&self, stage: &Stage) -> Locator {
-        let (accel, scene) = (Arc::clone(&self.accel), Arc::clone(&stage.scene));
+    fn locator(&self, gpu_scene: &GpuScene) -> Locator {
+        let (accel, scene) = (Arc::clone(&self.accel), Arc::clone(&gpu_scene.scene));
         Box::new(move |pick| {
             let origin = |record: u32| accel.provenance[record as usize];
             let base = if pick.instance == NONE { 0 } else { origin(pick.instance).ordinal };
@@ -206,8 +206,8 @@ mod tests {
         (gpu.interactive, gpu.capabilities.quick_compiler) = (true, true);
         let variant = |text: &str| {
             let loaded = formats::load_bytes("a".as_ref(), text.as_bytes(), &Default::default());
-            let stage = Stage::new(&gpu, Arc::new(loaded.unwrap().scene)).unwrap();
-            BvhAggregate::new(&gpu, &stage).unwrap().specialise(Variant::default())
+            let gpu_scene = GpuScene::new(&gpu, Arc::new(loaded.unwrap().scene)).unwrap();
+            BvhAggregate::new(&gpu, &gpu_scene).unwrap().specialise(Variant::default())
         };
         let first = variant("sphere 0 0 0 1");
         assert_eq!(first, variant("sphere 0 2 0 0.5"));

@@ -62,7 +62,7 @@ impl Cost {
 pub struct Costs {
     pub samples: Cost,
     pub mutations: Cost,
-    pub guides: Cost,
+    pub aovs: Cost,
     /// For a pixel of one pass of resolving, reprojecting or denoising.
     pub filters: Cost,
     /// For a full-size pixel of an upsampled picture.

@@ -4,7 +4,7 @@
 
 use super::plan::{Role, Task};
 use super::upsample::Upsampler;
-use super::{Context, Costs, Guides, Integrator};
+use super::{Aovs, Context, Costs, Integrator};
 use crate::gpu::{Launch, Result, Step};
 use crate::render::Settings;
 use crate::render::denoise::{self, Denoiser, Noisy};
@@ -24,11 +24,11 @@ pub struct Filters {
 }
 
 impl Filters {
-    /// There are `guides` if the settings need them.
+    /// There are `aovs` if the settings need them.
     pub fn new(
         context: &Context,
         integrator: &dyn Integrator,
-        guides: Option<&Guides>,
+        aovs: Option<&Aovs>,
         history: &mut History,
         costs: &Costs,
     ) -> Result<Self> {
@@ -44,7 +44,7 @@ impl Filters {
             costs: costs.clone(),
             units: settings.region().pixels() as f64 * f64::from(Self::passes(settings)),
         };
-        let Some(Guides { albedo, geometry, .. }) = guides else { return Ok(filters) };
+        let Some(Aovs { albedo, geometry, .. }) = aovs else { return Ok(filters) };
         let (Film { color, variance }, albedo, geometry) = (film, albedo.clone(), geometry.clone());
         let mut noisy = Noisy { size, color, variance, albedo, geometry };
         if settings.has_history() {

@@ -2,7 +2,7 @@
 
 use super::Costs;
 use super::filters::Filters;
-use super::tracer::needs_guides;
+use super::tracer::needs_aovs;
 use crate::render::Settings;
 
 /// For one scene and mode. It goes on learning as the renderer does. Its answers are in seconds of
@@ -24,11 +24,11 @@ impl Forecast {
     pub fn first_picture_seconds(&self, settings: &Settings) -> Option<f64> {
         let Self(costs) = self;
         let sample = costs.samples.seconds(1.0).or(costs.mutations.seconds(1.0))?;
-        // Until they have been timed, the guides are taken to be a quarter of a sample.
-        let guide = costs.guides.seconds(1.0).unwrap_or(sample / 4.0);
-        let traced = sample + f64::from(needs_guides(settings)) * guide;
+        // Until they have been timed, the AOVs are taken to be a quarter of a sample.
+        let aov = costs.aovs.seconds(1.0).unwrap_or(sample / 4.0);
+        let traced = sample + f64::from(needs_aovs(settings)) * aov;
         let upsampling = settings.upsampled_size().map_or(0.0, |[width, height]| {
-            let each = costs.upsampling.seconds(1.0).unwrap_or(1.5 * guide);
+            let each = costs.upsampling.seconds(1.0).unwrap_or(1.5 * aov);
             each * f64::from(width) * f64::from(height)
         });
         Some(

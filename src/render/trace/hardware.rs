@@ -6,7 +6,7 @@
 use glam::{Affine3A, DVec3};
 
 use crate::accel::{Accel, Kind, NONE};
-use crate::gpu::{AccelerationStructure, Backlog, Binding, Geometry, Gpu, Result, Table};
+use crate::gpu::{AccelerationStructure, Binding, Geometry, Gpu, Result, Table, WorkQueue};
 
 pub struct HardwareTree {
     structure: AccelerationStructure,
@@ -52,7 +52,7 @@ impl Geometries {
 
 impl HardwareTree {
     /// `None` if it is too large for the device.
-    pub fn new(gpu: &Gpu, accel: &Accel, backlog: &mut Backlog) -> Result<Option<Self>> {
+    pub fn new(gpu: &Gpu, accel: &Accel, work_queue: &mut WorkQueue) -> Result<Option<Self>> {
         let mut geometries = Geometries::default();
         let shared: Vec<_> =
             accel.shared.iter().map(|tree| geometries.add(accel, tree.start).0).collect();
@@ -70,7 +70,7 @@ impl HardwareTree {
         index.iter_mut().step_by(2).for_each(|start| *start += lists_start);
         index.extend(geometries.lists);
 
-        let Some(structure) = gpu.acceleration_structure(&geometries.all, &instances, backlog)
+        let Some(structure) = gpu.acceleration_structure(&geometries.all, &instances, work_queue)
         else {
             return Ok(None);
         };

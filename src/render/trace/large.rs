@@ -21,7 +21,7 @@ fn intersect_large(ray: PreparedRay, miss: Hit) -> Hit {
 /// pays for the compiling, even over the many samples of a path-traced picture.
 const MOST_OF_A_WHOLE_SCENE: usize = 64;
 
-pub struct Outright {
+pub struct InlinedPrimitives {
     /// The text of the module `large`.
     pub module: String,
     /// The root of the tree that holds the other shapes, and their kinds.
@@ -29,7 +29,7 @@ pub struct Outright {
     pub other_kinds: BTreeSet<Kind>,
 }
 
-impl Outright {
+impl InlinedPrimitives {
     /// The large shapes; with `many_samples`, all of a scene that is small enough. `None` for none.
     pub fn of(accel: &Accel, many_samples: bool) -> Option<Self> {
         let all: Vec<_> =

@@ -1,13 +1,13 @@
 //! The tracers: integrators over an aggregate, as compute shaders.
 
 mod accumulate;
+mod aovs;
 mod bvh;
 mod cost;
 mod emitters;
 mod filters;
 mod flights;
 mod forecast;
-mod guides;
 mod hardware;
 mod large;
 mod metropolis;
@@ -20,11 +20,11 @@ use glam::{Vec2, Vec3};
 
 use self::accumulate::PixelIntegrator;
 pub use self::accumulate::Tally;
+pub use self::aovs::{Aov, Aovs};
 use self::bvh::BvhAggregate;
 pub use self::cost::{Cost, Costs, LONGEST_FLIGHT};
 pub use self::emitters::{EMITTER_CONSTANTS, EmitterNode, EmitterRow};
 pub use self::forecast::Forecast;
-pub use self::guides::{Guide, Guides};
 pub use self::metropolis::{
     Census, Chain, MLT_CONSTANTS, MltParameters, Phase, Seed, from_version_1,
 };
@@ -33,12 +33,12 @@ use self::schedule::Schedule;
 pub use self::schedule::{Dispatch, SCHEDULE_CONSTANTS, WORKGROUP_LANES};
 pub use self::tracer::{Ending, Pace, Tracer};
 use super::film::Film;
+use super::gpu_scene::GpuScene;
 use super::shaders::{Flag, Variant};
-use super::stage::Stage;
 use super::voxel::VoxelAggregate;
 use super::{Picture, Probe, Progress, Settings};
 use crate::accel::NONE;
-use crate::gpu::{Backlog, Binding, Gpu, Kernel, Launch, Pending, Result, Step};
+use crate::gpu::{Binding, Gpu, Kernel, Launch, Pending, Result, Step, WorkQueue};
 use crate::layout::shared_struct;
 use crate::scene::NodeId;
 
@@ -51,9 +51,9 @@ pub trait Aggregate: Send {
     fn update(
         &mut self,
         gpu: &Gpu,
-        stage: &Stage,
+        gpu_scene: &GpuScene,
         settings: &Settings,
-        backlog: &mut Backlog,
+        work_queue: &mut WorkQueue,
     ) -> Result<()>;
 
     /// Adds the flags and the generated modules that its shaders need.
@@ -62,10 +62,10 @@ pub trait Aggregate: Send {
     fn bindings(&self) -> Vec<(&'static str, Binding<'_>)>;
 
     /// How many groups of four random numbers a Markov chain should keep.
-    fn random_groups(&self, stage: &Stage) -> u32;
+    fn random_groups(&self, gpu_scene: &GpuScene) -> u32;
 
-    fn locator(&self, stage: &Stage) -> Locator {
-        let root = stage.scene.root;
+    fn locator(&self, gpu_scene: &GpuScene) -> Locator {
+        let root = gpu_scene.scene.root;
         Box::new(move |_| (vec![root], None))
     }
 }
@@ -103,7 +103,7 @@ trait Integrator: Send {
     }
 
     /// The words that make its state together with the counters of a mark that has been proved.
-    fn save(&self, mark: &Mark, backlog: &mut Backlog) -> Pending<Vec<u32>>;
+    fn save(&self, mark: &Mark, work_queue: &mut WorkQueue) -> Pending<Vec<u32>>;
 
     /// Goes on from a saved state. False if that is not of this kind of integrator and this size.
     fn restore(&mut self, gpu: &Gpu, counters: &[u32], words: &[u32]) -> bool;
@@ -143,7 +143,7 @@ fn words_of(data: &[Vec<u8>]) -> Vec<u32> {
 #[derive(Clone, Copy)]
 pub struct Context<'a> {
     pub gpu: &'a Gpu,
-    pub stage: &'a Stage,
+    pub gpu_scene: &'a GpuScene,
     pub aggregate: &'a dyn Aggregate,
     pub settings: &'a Settings,
 }
@@ -163,40 +163,45 @@ shared_struct! {
     }
 }
 
-pub fn new_aggregate(gpu: &Gpu, stage: &Stage) -> Result<Box<dyn Aggregate>> {
-    Ok(match &stage.scene.voxels {
+pub fn new_aggregate(gpu: &Gpu, gpu_scene: &GpuScene) -> Result<Box<dyn Aggregate>> {
+    Ok(match &gpu_scene.scene.voxels {
         Some(voxels) => Box::new(VoxelAggregate::new(gpu, voxels)?),
-        None => Box::new(BvhAggregate::new(gpu, stage)?),
+        None => Box::new(BvhAggregate::new(gpu, gpu_scene)?),
     })
 }
 
 impl Context<'_> {
     pub fn variant(&self, root: &'static str) -> Variant {
-        let variant = self.stage.variant(root).with(Flag::Lens, self.stage.frame.lens_radius > 0.0);
+        let variant =
+            self.gpu_scene.variant(root).with(Flag::Lens, self.gpu_scene.frame.lens_radius > 0.0);
         let variant = variant.with(Flag::Interleaved, self.gpu.capabilities.lockstep_lanes);
         self.aggregate.specialise(variant)
     }
 
-    /// Binds the stage's and the aggregate's resources besides `own`.
+    /// Binds the GPU scene's and the aggregate's resources besides `own`.
     pub fn bind(
         &self,
         kernel: &Kernel,
         own: &[(&'static str, Binding)],
         groups: [u32; 2],
     ) -> Launch {
-        let bindings = [own, &self.stage.bindings(), &self.aggregate.bindings()].concat();
+        let bindings = [own, &self.gpu_scene.bindings(), &self.aggregate.bindings()].concat();
         kernel.bind(self.gpu, &bindings, groups)
     }
 
-    pub fn probe(&self, backlog: &mut Backlog, pixel: [u32; 2]) -> Result<Pending<Option<Probe>>> {
+    pub fn probe(
+        &self,
+        work_queue: &mut WorkQueue,
+        pixel: [u32; 2],
+    ) -> Result<Pending<Option<Probe>>> {
         let [x, y] = [0, 1].map(|i| (pixel[i] as f32 + 0.5) / self.settings.size[i] as f32);
         let film = self.gpu.uniform("film", &[x, y, 0.0, 0.0]);
         let result = self.gpu.storage("pick", size_of::<Pick>() as u64);
         let kernel = self.gpu.kernel(&self.variant("kernels/probe"))?;
         let bindings = [("film", Binding::Buffer(&film)), ("pick", Binding::Buffer(&result))];
-        backlog.add(vec![self.bind(&kernel, &bindings, [1, 1]).into()]);
-        let (locate, origin) = (self.aggregate.locator(self.stage), self.stage.origin);
-        Ok(backlog.read(vec![&result]).map(move |data| {
+        work_queue.add(vec![self.bind(&kernel, &bindings, [1, 1]).into()]);
+        let (locate, origin) = (self.aggregate.locator(self.gpu_scene), self.gpu_scene.origin);
+        Ok(work_queue.read(vec![&result]).map(move |data| {
             let seen: Pick = bytemuck::pod_read_unaligned(&data[0]);
             (seen.material != NONE).then(|| {
                 let (path, triangle) = locate(&seen);

@@ -1,7 +1,7 @@
-//! An integrator with its guides and its filters, and the submissions that they have in flight.
+//! An integrator with its AOVs and its filters, and the submissions that they have in flight.
 //!
 //! It outlives a move of the camera: [`Tracer::restart`] only has the next submission begin by
-//! clearing the counts. That submission holds the samples, the guides and the filters together, so
+//! clearing the counts. That submission holds the samples, the AOVs and the filters together, so
 //! the new view's picture is there without the host hearing from the device.
 
 use std::collections::VecDeque;
@@ -12,8 +12,8 @@ use super::filters::Filters;
 use super::flights::{Flights, News};
 use super::metropolis::MltIntegrator;
 use super::plan::{Plan, Role, Task};
-use super::{Context, Costs, Guides, Integrator, LONGEST_FLIGHT, Mark};
-use crate::gpu::{Backlog, Error, Gpu, Pending, Result, Step};
+use super::{Aovs, Context, Costs, Integrator, LONGEST_FLIGHT, Mark};
+use crate::gpu::{Error, Gpu, Pending, Result, Step, WorkQueue};
 use crate::render::history::History;
 use crate::render::shaders::Variant;
 use crate::render::{Metropolis, Mode, Progress, Settings};
@@ -38,10 +38,10 @@ pub struct Tracer {
     is_unbound: bool,
     integrator: Box<dyn Integrator>,
     /// There once the settings have needed them.
-    guides: Option<Guides>,
+    aovs: Option<Aovs>,
     filters: Option<Filters>,
     costs: Costs,
-    /// Each with the samples that the guides then have.
+    /// Each with the samples that the AOVs then have.
     flights: Flights<(Mark, u32)>,
     proved: (Mark, u32),
     /// What the next submission has to begin with.
@@ -66,26 +66,26 @@ struct Key {
 
 impl Key {
     fn of(context: &Context) -> Self {
-        let Context { settings, stage, .. } = *context;
+        let Context { settings, gpu_scene, .. } = *context;
         Self {
-            mode: settings.mode.on(&stage.scene),
+            mode: settings.mode.on(&gpu_scene.scene),
             size: settings.region().size,
             variant: context.variant(""),
             metropolis: settings.metropolis,
             transparent: settings.transparent,
-            max_depth: stage.frame.max_depth,
-            light_count: stage.frame.light_count,
+            max_depth: gpu_scene.frame.max_depth,
+            light_count: gpu_scene.frame.light_count,
         }
     }
 }
 
-pub(super) fn needs_guides(settings: &Settings) -> bool {
+pub(super) fn needs_aovs(settings: &Settings) -> bool {
     settings.finish.denoise || settings.has_history() || settings.upsampled_size().is_some()
 }
 
 impl Tracer {
     /// With no samples.
-    pub fn new(context: &Context, costs: &Costs, backlog: &mut Backlog) -> Result<Self> {
+    pub fn new(context: &Context, costs: &Costs, work_queue: &mut WorkQueue) -> Result<Self> {
         let key = Key::of(context);
         let mut integrator: Box<dyn Integrator> = match key.mode {
             Mode::Mlt if context.settings.metropolis.perturbation > 0.0 => {
@@ -93,14 +93,14 @@ impl Tracer {
             }
             mode => Box::new(PixelIntegrator::new(context, mode == Mode::Ray, costs)?),
         };
-        backlog.add(integrator.schedules().iter().map(|own| own.warm_up()).collect());
+        work_queue.add(integrator.schedules().iter().map(|own| own.warm_up()).collect());
         let (proved, costs) = ((integrator.mark(), 0), costs.clone());
-        let (guides, filters, flights, upkeep, picture, spoilt) = Default::default();
+        let (aovs, filters, flights, upkeep, picture, spoilt) = Default::default();
         Ok(Self {
             key,
             is_unbound: false,
             integrator,
-            guides,
+            aovs,
             filters,
             costs,
             flights,
@@ -126,28 +126,28 @@ impl Tracer {
         self.is_unbound = true;
     }
 
-    /// Makes the guides and the filters that the settings need.
+    /// Makes the AOVs and the filters that the settings need.
     pub fn prepare(
         &mut self,
         context: &Context,
         history: &mut History,
-        backlog: &mut Backlog,
+        work_queue: &mut WorkQueue,
     ) -> Result<()> {
         if std::mem::take(&mut self.is_unbound) {
             let upsampler = self.filters.iter_mut().flat_map(|own| &mut own.upsampler);
-            let guides = self.guides.iter_mut().chain(upsampler.map(|own| &mut own.guides));
-            let schedules = guides.map(|own| &mut own.schedule).chain(self.integrator.schedules());
+            let aovs = self.aovs.iter_mut().chain(upsampler.map(|own| &mut own.aovs));
+            let schedules = aovs.map(|own| &mut own.schedule).chain(self.integrator.schedules());
             schedules.for_each(|schedule| schedule.rebind(context));
         }
-        if self.guides.is_none() && needs_guides(context.settings) {
-            let guides = self.guides.insert(Guides::new(context, &[], &self.costs.guides)?);
-            backlog.add(vec![guides.schedule.warm_up()]);
+        if self.aovs.is_none() && needs_aovs(context.settings) {
+            let aovs = self.aovs.insert(Aovs::new(context, &[], &self.costs.aovs)?);
+            work_queue.add(vec![aovs.schedule.warm_up()]);
         }
         if !self.is_prepared(context.settings, history) {
             (self.filters, self.picture) = Default::default();
-            let guides = self.guides.as_ref().filter(|_| needs_guides(context.settings));
+            let aovs = self.aovs.as_ref().filter(|_| needs_aovs(context.settings));
             let integrator = &*self.integrator;
-            self.filters = Some(Filters::new(context, integrator, guides, history, &self.costs)?);
+            self.filters = Some(Filters::new(context, integrator, aovs, history, &self.costs)?);
         }
         Ok(())
     }
@@ -155,7 +155,7 @@ impl Tracer {
     /// Forgets the samples. It makes nothing, and keeps what it has learnt of their cost.
     pub fn restart(&mut self) {
         self.upkeep = vec![self.integrator.restart()];
-        self.upkeep.extend(self.guides.as_mut().map(Guides::restart));
+        self.upkeep.extend(self.aovs.as_mut().map(Aovs::restart));
         self.flights.abandon();
         (self.proved, self.picture) = ((self.integrator.mark(), 0), VecDeque::new());
     }
@@ -200,13 +200,13 @@ impl Tracer {
         }
     }
 
-    /// Whether the guides are proved to have the samples that a picture needs.
-    pub fn has_guides(&self, settings: &Settings) -> bool {
-        !needs_guides(settings) || self.proved.1 >= self.guide_goal()
+    /// Whether the AOVs are proved to have the samples that a picture needs.
+    pub fn has_aovs(&self, settings: &Settings) -> bool {
+        !needs_aovs(settings) || self.proved.1 >= self.aov_goal()
     }
 
-    fn guide_goal(&self) -> u32 {
-        self.integrator.mark().progress.spp.min(Guides::SAMPLES)
+    fn aov_goal(&self) -> u32 {
+        self.integrator.mark().progress.spp.min(Aovs::SAMPLES)
     }
 
     /// Makes one submission, if there is room and need for one, and says whether it has.
@@ -233,9 +233,9 @@ impl Tracer {
             plan.allowed = allowed - filters.map_or(0.0, Filters::seconds).min(allowed / 2.0);
             self.plan_samples(context.settings, &mut plan, pace.spp, pace.spp);
             let spp = self.integrator.mark().progress.spp;
-            let guides = self.guides.as_ref().filter(|_| needs_guides(context.settings));
-            let is_guided = guides.is_none_or(|guides| guides.schedule.done() >= self.guide_goal());
-            if let Some(ending) = ending.filter(|_| spp > 0 && is_guided) {
+            let aovs = self.aovs.as_ref().filter(|_| needs_aovs(context.settings));
+            let has_aovs = aovs.is_none_or(|aovs| aovs.schedule.done() >= self.aov_goal());
+            if let Some(ending) = ending.filter(|_| spp > 0 && has_aovs) {
                 self.picture = ending(self, spp).into();
             }
         }
@@ -250,29 +250,28 @@ impl Tracer {
         if plan.tasks.is_empty() {
             return false;
         }
-        let guides = self.guides.as_ref().map_or(0, |guides| guides.schedule.done());
-        self.flights.submit(gpu, plan.tasks, (self.integrator.mark(), guides));
+        let aovs = self.aovs.as_ref().map_or(0, |aovs| aovs.schedule.done());
+        self.flights.submit(gpu, plan.tasks, (self.integrator.mark(), aovs));
         true
     }
 
-    /// The guides follow the samples, and catch up before any more of those are taken.
+    /// The AOVs follow the samples, and catch up before any more of those are taken.
     fn plan_samples(&mut self, settings: &Settings, plan: &mut Plan, spp: u32, goal: u32) {
-        let reached = self.guide_goal();
-        let guides = self.guides.as_mut().filter(|_| needs_guides(settings));
-        let Some(Guides { schedule, .. }) = guides.filter(|g| g.schedule.done() < Guides::SAMPLES)
-        else {
+        let reached = self.aov_goal();
+        let aovs = self.aovs.as_mut().filter(|_| needs_aovs(settings));
+        let Some(Aovs { schedule, .. }) = aovs.filter(|g| g.schedule.done() < Aovs::SAMPLES) else {
             return self.integrator.plan(plan, spp, goal);
         };
         schedule.plan(plan, reached);
         if schedule.done() >= reached {
-            let [sample, guide] = [&self.costs.samples, &self.costs.guides].map(|c| c.seconds(1.0));
-            let share = sample.zip(guide).map_or(0.0, |(sample, guide)| guide / (sample + guide));
+            let [sample, aov] = [&self.costs.samples, &self.costs.aovs].map(|c| c.seconds(1.0));
+            let share = sample.zip(aov).map_or(0.0, |(sample, aov)| aov / (sample + aov));
             let kept = share * (plan.allowed - plan.spent).max(0.0);
             plan.allowed -= kept;
             self.integrator.plan(plan, spp, goal);
-            // A little more, so that rounding never leaves the picture without its guides.
+            // A little more, so that rounding never leaves the picture without its AOVs.
             plan.allowed += 1.1 * kept;
-            schedule.plan(plan, self.integrator.mark().progress.spp.min(Guides::SAMPLES));
+            schedule.plan(plan, self.integrator.mark().progress.spp.min(Aovs::SAMPLES));
         }
     }
 
@@ -308,9 +307,9 @@ impl Tracer {
     }
 
     /// The counters and the words of the state that has been proved. Some lanes may be further on.
-    pub fn save(&self, backlog: &mut Backlog) -> Pending<(Vec<u32>, Vec<u32>)> {
+    pub fn save(&self, work_queue: &mut WorkQueue) -> Pending<(Vec<u32>, Vec<u32>)> {
         let counters = self.proved.0.counters.clone();
-        self.integrator.save(&self.proved.0, backlog).map(|words| (counters, words))
+        self.integrator.save(&self.proved.0, work_queue).map(|words| (counters, words))
     }
 
     /// It must be new. False if the state is not of this integrator.

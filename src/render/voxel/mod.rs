@@ -10,9 +10,9 @@ use self::compile::{Compiled, compile};
 use self::grid::Grid;
 pub use self::view::VoxelView;
 use super::Settings;
-use super::stage::Stage;
+use super::gpu_scene::GpuScene;
 use super::trace::Aggregate;
-use crate::gpu::{Backlog, Binding, Gpu, Result, Table};
+use crate::gpu::{Binding, Gpu, Result, Table, WorkQueue};
 use crate::render::shaders::{Flag, Variant};
 use crate::scene::Voxels;
 
@@ -50,11 +50,11 @@ impl Aggregate for VoxelAggregate {
     fn update(
         &mut self,
         gpu: &Gpu,
-        stage: &Stage,
+        gpu_scene: &GpuScene,
         settings: &Settings,
-        _: &mut Backlog,
+        _: &mut WorkQueue,
     ) -> Result<()> {
-        gpu.write(&self.view, &[VoxelView::new(&stage.scene, settings)]);
+        gpu.write(&self.view, &[VoxelView::new(&gpu_scene.scene, settings)]);
         Ok(())
     }
 
@@ -72,7 +72,7 @@ impl Aggregate for VoxelAggregate {
         ]
     }
 
-    fn random_groups(&self, _stage: &Stage) -> u32 {
+    fn random_groups(&self, _gpu_scene: &GpuScene) -> u32 {
         self.compiled.random_groups
     }
 }

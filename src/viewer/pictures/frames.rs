@@ -1,16 +1,16 @@
-//! A renderer's frames for one order, with their pixels on the host too if the order wants them.
+//! A renderer's frames for one request, with their pixels on the host too if the request wants them.
 
 use std::sync::Arc;
 
 use image::RgbaImage;
 
-use super::{Order, Quality, Shown, for_screen};
+use super::{Quality, RenderRequest, Shown, for_screen};
 use crate::gpu::{Pending, Result};
 use crate::render::{Pace, Renderer};
 
 #[derive(Default)]
 pub enum Frames {
-    /// The order needs a picture of its own, even if the renderer has shown these samples before.
+    /// The request needs a picture of its own, even if the renderer has shown these samples before.
     #[default]
     Unbegun,
     Rendering,
@@ -23,7 +23,7 @@ impl Frames {
     pub fn next(
         &mut self,
         renderer: &mut Renderer,
-        order: &Order,
+        request: &RenderRequest,
         quality: Quality,
         pace: Pace,
         show: bool,
@@ -33,8 +33,8 @@ impl Frames {
             *self = Self::Rendering;
         }
         if let Some(developed) = renderer.frame(pace, show && !self.is_reading())? {
-            let shown = Shown::new(order, quality, developed);
-            if !order.read_back {
+            let shown = Shown::new(request, quality, developed);
+            if !request.read_back {
                 return Ok(Some(shown));
             }
             let pixels = renderer.read(&shown.texture);

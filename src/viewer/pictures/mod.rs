@@ -31,7 +31,7 @@ use crate::scene::{Camera, Scene};
 
 /// What the window wants to see.
 #[derive(Clone)]
-struct Order {
+struct RenderRequest {
     /// Grows with each change.
     serial: u64,
     scene: Arc<Scene>,
@@ -45,7 +45,7 @@ struct Order {
     start: Instant,
 }
 
-/// How an order differs from the one before it.
+/// How a request differs from the one before it.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Change {
     Scene,
@@ -54,23 +54,23 @@ enum Change {
     Finish,
 }
 
-/// Of two pictures for one order, the later is the better.
+/// Of two pictures for one request, the later is the better.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Quality {
     Draft,
     Raster,
-    /// Traced while the view moves: smaller, or by other samples than the order's own.
+    /// Traced while the view moves: smaller, or by other samples than the request's own.
     Moving,
     Traced,
 }
 
 /// A picture for the window.
 pub struct Shown {
-    /// That of the order which it answers.
+    /// That of the request which it answers.
     pub serial: u64,
     pub quality: Quality,
     pub texture: wgpu::Texture,
-    /// There if the order asked for them.
+    /// There if the request asked for them.
     pub pixels: Option<Arc<ColorImage>>,
     /// The size that was asked for. A draft's texture is smaller.
     pub size: [u32; 2],
@@ -83,19 +83,19 @@ pub struct Pictures {
     preview: Preview,
     tracing: Tracing,
     queries: VecDeque<Query>,
-    order: Option<Order>,
+    request: Option<RenderRequest>,
     serial: u64,
-    /// The serial of the last order that threw samples away.
+    /// The serial of the last request that threw samples away.
     restarted: u64,
     shown: Option<Shown>,
     failure: Option<String>,
     is_compiling: bool,
-    /// Whether later orders want their pictures on the host too.
+    /// Whether later requests want their pictures on the host too.
     pub read_back: bool,
 }
 
 impl Change {
-    fn since(last: Option<&Order>, scene: &Arc<Scene>, settings: &Settings) -> Self {
+    fn since(last: Option<&RenderRequest>, scene: &Arc<Scene>, settings: &Settings) -> Self {
         let last = last.filter(|last| Arc::ptr_eq(&last.scene, scene));
         match last.map(|last| Settings { finish: settings.finish.clone(), ..last.settings.clone() })
         {
@@ -107,9 +107,13 @@ impl Change {
 }
 
 impl Shown {
-    fn new(order: &Order, quality: Quality, Developed { texture, spp }: Developed) -> Self {
-        let Settings { size, camera, .. } = order.settings;
-        Self { serial: order.serial, quality, texture, pixels: None, size, camera, spp }
+    fn new(
+        request: &RenderRequest,
+        quality: Quality,
+        Developed { texture, spp }: Developed,
+    ) -> Self {
+        let Settings { size, camera, .. } = request.settings;
+        Self { serial: request.serial, quality, texture, pixels: None, size, camera, spp }
     }
 }
 
@@ -120,7 +124,7 @@ impl Pictures {
             preview: Preview::default(),
             tracing: Tracing::default(),
             queries: VecDeque::new(),
-            order: None,
+            request: None,
             serial: 0,
             restarted: 0,
             shown: None,
@@ -132,7 +136,7 @@ impl Pictures {
 
     /// Asks for this view, unless it is the one that was last asked for.
     pub fn request(&mut self, scene: &Arc<Scene>, settings: Settings, limit: u32, paused: bool) {
-        let last = self.order.as_ref().filter(|last| Arc::ptr_eq(&last.scene, scene));
+        let last = self.request.as_ref().filter(|last| Arc::ptr_eq(&last.scene, scene));
         let (read_back, start) = (self.read_back, Instant::now());
         if last.is_some_and(|last| {
             (&last.settings, last.limit, last.paused, last.read_back)
@@ -150,25 +154,26 @@ impl Pictures {
             self.restarted = self.serial;
         }
         let (serial, scene) = (self.serial, Arc::clone(scene));
-        self.order = Some(Order { serial, scene, settings, limit, paused, read_back, start });
+        self.request =
+            Some(RenderRequest { serial, scene, settings, limit, paused, read_back, start });
         self.dispatch();
     }
 
     fn dispatch(&mut self) {
         self.failure = None;
-        let Some(order) = self.order.clone() else { return };
-        if self.traced().is_none() && self.tracing.follow(&order) {
+        let Some(request) = self.request.clone() else { return };
+        if self.traced().is_none() && self.tracing.follow(&request) {
             return self.preview.assign(None);
         }
-        let (preview, traced) = if order.settings.is_raster() {
-            (Some(order), None)
+        let (preview, traced) = if request.settings.is_raster() {
+            (Some(request), None)
         } else if self.traced().is_some() {
-            (None, Some(order))
+            (None, Some(request))
         } else {
-            let mut stand_in = order.clone();
+            let mut stand_in = request.clone();
             stand_in.settings.mode = Mode::Preview;
             (stand_in.settings.finish.denoise, stand_in.settings.finish.history) = (false, 0);
-            (Some(stand_in), Some(Order { start: order.start + pace::STILL, ..order }))
+            (Some(stand_in), Some(RenderRequest { start: request.start + pace::STILL, ..request }))
         };
         self.preview.assign(preview);
         self.tracing.assign(traced);
@@ -178,7 +183,7 @@ impl Pictures {
     pub fn clear(&mut self) {
         self.preview.assign(None);
         self.tracing.assign(None);
-        (self.order, self.shown, self.failure) = (None, None, None);
+        (self.request, self.shown, self.failure) = (None, None, None);
         self.drop_optional_queries();
         if self.queries.is_empty() {
             let mut slots = [&mut self.preview.slot, &mut self.tracing.slot].map(std::mem::take);
@@ -305,18 +310,18 @@ impl Pictures {
 
     /// The picture, if it is the latest that was asked for, and no stand-in or draft.
     pub fn settled(&self) -> Option<&Shown> {
-        let is_raster = self.order.as_ref()?.settings.is_raster();
+        let is_raster = self.request.as_ref()?.settings.is_raster();
         let wanted = if is_raster { Quality::Raster } else { Quality::Traced };
         self.shown().filter(|shown| (shown.serial, shown.quality) == (self.serial, wanted))
     }
 
-    /// Whether a picture for the latest order is still to come.
+    /// Whether a picture for the latest request is still to come.
     #[cfg_attr(target_family = "wasm", expect(dead_code, reason = "a page holds back no paint"))]
     pub fn is_behind(&self) -> bool {
-        self.order.is_some() && self.shown().is_none_or(|shown| shown.serial < self.serial)
+        self.request.is_some() && self.shown().is_none_or(|shown| shown.serial < self.serial)
     }
 
-    /// That of the latest order.
+    /// That of the latest request.
     #[cfg_attr(target_family = "wasm", expect(dead_code, reason = "a page measures no latency"))]
     pub fn serial(&self) -> u64 {
         self.serial

@@ -9,7 +9,7 @@ use web_time::Instant;
 use super::frames::Frames;
 use super::pace::{self, Draft};
 use super::slot::Slot;
-use super::{Change, Order, Quality, Shown};
+use super::{Change, Quality, RenderRequest, Shown};
 use crate::gpu::{Gpu, Result, Submission};
 use crate::render::{Pace, Settings};
 use crate::viewer::tasks::Tasks;
@@ -17,10 +17,10 @@ use crate::viewer::tasks::Tasks;
 #[derive(Default)]
 pub struct Preview {
     pub slot: Slot,
-    /// The latest order, until its full picture is begun.
-    wanted: Option<Order>,
-    /// The last order of which a picture was made, and whether that was the full one.
-    drawn: Option<(Order, Quality)>,
+    /// The latest request, until its full picture is begun.
+    wanted: Option<RenderRequest>,
+    /// The last request of which a picture was made, and whether that was the full one.
+    drawn: Option<(RenderRequest, Quality)>,
     attempt: Option<Attempt>,
     /// The pictures that the device has yet to finish.
     timings: VecDeque<Timing>,
@@ -31,7 +31,7 @@ pub struct Preview {
 
 /// A picture that is being made.
 struct Attempt {
-    order: Order,
+    request: RenderRequest,
     quality: Quality,
     settings: Settings,
     frames: Frames,
@@ -52,22 +52,22 @@ struct Timing {
 
 impl Preview {
     /// `None` rests.
-    pub fn assign(&mut self, order: Option<Order>) {
+    pub fn assign(&mut self, request: Option<RenderRequest>) {
         // Under a drag, a picture that is dropped for each later view would never be finished.
         let is_stale = |attempt: &mut Attempt| {
-            let scene = order.as_ref().map(|order| &order.scene);
+            let scene = request.as_ref().map(|request| &request.scene);
             let lingers =
                 attempt.quality == Quality::Raster && self.is_slow && self.drawn.is_some();
-            lingers || scene.is_none_or(|scene| !Arc::ptr_eq(scene, &attempt.order.scene))
+            lingers || scene.is_none_or(|scene| !Arc::ptr_eq(scene, &attempt.request.scene))
         };
         self.attempt.take_if(is_stale);
-        self.wanted = order;
+        self.wanted = request;
     }
 
     /// Begins its picture again, since the renderer is put to another use or has gone.
     pub fn interrupt(&mut self) {
         let attempt = self.attempt.take().filter(|attempt| !attempt.is_shown);
-        self.wanted = self.wanted.take().or(attempt.map(|attempt| attempt.order));
+        self.wanted = self.wanted.take().or(attempt.map(|attempt| attempt.request));
     }
 
     pub fn is_drawing(&self) -> bool {
@@ -79,21 +79,21 @@ impl Preview {
         match (&self.attempt, &self.wanted) {
             (Some(_), _) => Some(Instant::now()),
             _ if !self.timings.is_empty() => Some(Instant::now()),
-            (None, wanted) => wanted.as_ref().map(|order| self.next_for(order).1),
+            (None, wanted) => wanted.as_ref().map(|request| self.next_for(request).1),
         }
     }
 
-    /// The next picture to make of an order, and when.
-    fn next_for(&self, order: &Order) -> (Quality, Instant) {
+    /// The next picture to make of a request, and when.
+    fn next_for(&self, request: &RenderRequest) -> (Quality, Instant) {
         let Some((last, quality)) = self.drawn.as_ref().filter(|_| self.is_slow) else {
-            return (Quality::Raster, order.start);
+            return (Quality::Raster, request.start);
         };
-        match (Change::since(Some(last), &order.scene, &order.settings), quality) {
+        match (Change::since(Some(last), &request.scene, &request.settings), quality) {
             (Change::Scene, _) | (Change::Finish, Quality::Raster) => {
-                (Quality::Raster, order.start)
+                (Quality::Raster, request.start)
             }
-            _ if last.serial == order.serial => (Quality::Raster, order.start + pace::STILL),
-            _ => (Quality::Draft, order.start),
+            _ if last.serial == request.serial => (Quality::Raster, request.start + pace::STILL),
+            _ => (Quality::Draft, request.start),
         }
     }
 
@@ -103,16 +103,16 @@ impl Preview {
             self.attempt = self.begin().or(self.attempt.take());
         }
         let Some(attempt) = &mut self.attempt else { return Ok(None) };
-        let Attempt { order, quality, settings, frames, begun, is_shown } = attempt;
-        let Some(renderer) = self.slot.prepared((gpu, tasks), &order.scene, settings)? else {
+        let Attempt { request, quality, settings, frames, begun, is_shown } = attempt;
+        let Some(renderer) = self.slot.prepared((gpu, tasks), &request.scene, settings)? else {
             return Ok(None);
         };
         let (begun, is_fresh) =
             *begun.get_or_insert((Instant::now(), renderer.progress().spp == 0));
         let pace = Pace { budget: pace::BUDGET, patience: pace::BUDGET, spp: 1 };
-        let shown = frames.next(renderer, order, *quality, pace, true)?;
+        let shown = frames.next(renderer, request, *quality, pace, true)?;
         if shown.is_some() && !std::mem::replace(is_shown, true) {
-            self.drawn = Some((order.clone(), *quality));
+            self.drawn = Some((request.clone(), *quality));
             if is_fresh {
                 let (quality, queued) = (*quality, self.timings.len() as u32 + 1);
                 self.timings.push_back(Timing {
@@ -145,16 +145,16 @@ impl Preview {
     }
 
     fn begin(&mut self) -> Option<Attempt> {
-        let order = self.wanted.clone()?;
-        let (quality, _) = Some(self.next_for(&order)).filter(|(_, at)| *at <= Instant::now())?;
-        let mut settings = order.settings.clone();
+        let request = self.wanted.clone()?;
+        let (quality, _) = Some(self.next_for(&request)).filter(|(_, at)| *at <= Instant::now())?;
+        let mut settings = request.settings.clone();
         match quality {
             Quality::Draft => settings.size = self.draft.size(settings.size),
             _ => self.wanted = None,
         }
-        self.drawn.take_if(|(last, _)| !Arc::ptr_eq(&last.scene, &order.scene));
+        self.drawn.take_if(|(last, _)| !Arc::ptr_eq(&last.scene, &request.scene));
         Some(Attempt {
-            order,
+            request,
             quality,
             settings,
             frames: Frames::default(),

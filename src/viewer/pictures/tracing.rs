@@ -6,7 +6,7 @@ use web_time::Instant;
 use super::frames::Frames;
 use super::motion::Motion;
 use super::slot::Slot;
-use super::{Order, Quality, Shown, pace};
+use super::{Quality, RenderRequest, Shown, pace};
 use crate::gpu::{Gpu, Result};
 use crate::render::{Forecast, Pace, Renderer, Settings};
 use crate::viewer::tasks::Tasks;
@@ -34,42 +34,43 @@ enum State {
         /// The latest view. A picture that was dropped for each later one would never be finished.
         next: Option<Box<MovingView>>,
     },
-    /// From the order's start on, it adds samples to a view that is still.
+    /// From the request's start on, it adds samples to a view that is still.
     Refining {
-        order: Box<Order>,
+        request: Box<RenderRequest>,
         /// When the renderer was ready for it, and when its next picture is due.
         times: Option<(Instant, Instant)>,
     },
 }
 
-/// An order, and the settings that keep up with it.
-type MovingView = (Order, Settings);
+/// A request, and the settings that keep up with it.
+type MovingView = (RenderRequest, Settings);
 
 impl State {
-    fn refining(order: Order) -> Self {
-        Self::Refining { order: Box::new(order), times: None }
+    fn refining(request: RenderRequest) -> Self {
+        Self::Refining { request: Box::new(request), times: None }
     }
 }
 
 impl Tracing {
     /// `None` rests.
-    pub fn assign(&mut self, order: Option<Order>) {
-        self.away = self.away.filter(|_| order.is_some());
+    pub fn assign(&mut self, request: Option<RenderRequest>) {
+        self.away = self.away.filter(|_| request.is_some());
         (self.state, self.frames) =
-            (order.map_or(State::Resting, State::refining), Frames::default());
+            (request.map_or(State::Resting, State::refining), Frames::default());
     }
 
-    /// Takes the order if tracing can keep up with it, and says whether it has.
-    pub fn follow(&mut self, order: &Order) -> bool {
-        let is_able = !(order.paused || order.settings.is_raster() || self.is_compiling());
+    /// Takes the request if tracing can keep up with it, and says whether it has.
+    pub fn follow(&mut self, request: &RenderRequest) -> bool {
+        let is_able = !(request.paused || request.settings.is_raster() || self.is_compiling());
         let Some(forecast) = self.forecast.as_ref().filter(|_| is_able) else { return false };
-        let choice = self.motion.choose(&order.settings, |own| forecast.first_picture_seconds(own));
+        let choice =
+            self.motion.choose(&request.settings, |own| forecast.first_picture_seconds(own));
         let Some(mut settings) = choice else { return false };
         // With one seed, every frame would add the same noise to the history.
         if settings.has_history() {
-            settings.seed = settings.seed.wrapping_add(order.serial);
+            settings.seed = settings.seed.wrapping_add(request.serial);
         }
-        let view = Box::new((order.clone(), settings));
+        let view = Box::new((request.clone(), settings));
         match &mut self.state {
             State::Following { next, .. } => *next = Some(view),
             _ => {
@@ -82,12 +83,12 @@ impl Tracing {
 
     /// Begins its picture again, since the renderer is put to another use or has gone.
     pub fn interrupt(&mut self) {
-        let order = match std::mem::take(&mut self.state) {
+        let request = match std::mem::take(&mut self.state) {
             State::Resting => None,
             State::Following { view, next } => Some(next.unwrap_or(view).0),
-            State::Refining { order, .. } => Some(*order),
+            State::Refining { request, .. } => Some(*request),
         };
-        self.assign(order);
+        self.assign(request);
     }
 
     /// Whether the renderer has been away for long enough that the user should hear why.
@@ -100,29 +101,31 @@ impl Tracing {
         match &self.state {
             State::Resting => None,
             State::Following { view, .. } => Some(view.0.start),
-            State::Refining { order, .. } => Some(order.start),
+            State::Refining { request, .. } => Some(request.start),
         }
     }
 
     /// With `yielding`, a view that is still gets no work.
     pub fn advance(&mut self, gpu: &Gpu, tasks: &Tasks, yielding: bool) -> Result<Option<Shown>> {
         let now = Instant::now();
-        let (order, settings) = match &self.state {
+        let (request, settings) = match &self.state {
             State::Following { view, .. } => (&view.0, &view.1),
-            State::Refining { order, .. } if order.start <= now => (&**order, &order.settings),
+            State::Refining { request, .. } if request.start <= now => {
+                (&**request, &request.settings)
+            }
             _ => return Ok(None),
         };
-        let Some(renderer) = self.slot.prepared((gpu, tasks), &order.scene, settings)? else {
+        let Some(renderer) = self.slot.prepared((gpu, tasks), &request.scene, settings)? else {
             self.away.get_or_insert(now);
             return Ok(None);
         };
         (self.away, self.forecast) = (None, Some(renderer.forecast()));
         let (shown, next) = match &mut self.state {
             State::Following { view, next } => follow(renderer, &mut self.frames, view, next)?,
-            State::Refining { order, times } => refine(
+            State::Refining { request, times } => refine(
                 renderer,
                 &mut self.frames,
-                order,
+                request,
                 times.get_or_insert((now, now)),
                 yielding,
             )?,
@@ -141,23 +144,23 @@ type Turn = Result<(Option<Shown>, Option<State>)>;
 fn follow(
     renderer: &mut Renderer,
     frames: &mut Frames,
-    (order, settings): &MovingView,
+    (request, settings): &MovingView,
     next: &mut Option<Box<MovingView>>,
 ) -> Turn {
     let is_paced = renderer.gpu().is_paced();
     let pace = Pace {
         budget: pace::budget(renderer.gpu()),
         patience: 3 * pace::SMOOTH,
-        spp: if is_paced { 1 } else { order.limit },
+        spp: if is_paced { 1 } else { request.limit },
     };
-    let quality = if *settings == order.settings { Quality::Traced } else { Quality::Moving };
-    let shown = frames.next(renderer, order, quality, pace, true)?;
+    let quality = if *settings == request.settings { Quality::Traced } else { Quality::Moving };
+    let shown = frames.next(renderer, request, quality, pace, true)?;
     let after = shown.as_ref().map(|_| match next.take() {
         Some(view) => State::Following { view, next: None },
         None => {
-            let is_quick = settings.size == order.settings.size && !is_paced;
-            let start = order.start + if is_quick { pace::PAUSE } else { pace::STILL };
-            State::refining(Order { start, ..order.clone() })
+            let is_quick = settings.size == request.settings.size && !is_paced;
+            let start = request.start + if is_quick { pace::PAUSE } else { pace::STILL };
+            State::refining(RenderRequest { start, ..request.clone() })
         }
     });
     Ok((shown, after))
@@ -166,18 +169,18 @@ fn follow(
 fn refine(
     renderer: &mut Renderer,
     frames: &mut Frames,
-    order: &Order,
+    request: &RenderRequest,
     (begun, due): &mut (Instant, Instant),
     yielding: bool,
 ) -> Turn {
     let (now, budget) = (Instant::now(), pace::budget(renderer.gpu()));
-    let spp = if order.paused || yielding { 0 } else { order.limit };
-    let is_done = order.paused || renderer.progress().spp >= order.limit;
+    let spp = if request.paused || yielding { 0 } else { request.limit };
+    let is_done = request.paused || renderer.progress().spp >= request.limit;
     let show = !yielding && (is_done || now >= *due);
     let pace = Pace { budget, patience: budget, spp };
-    let shown = frames.next(renderer, order, Quality::Traced, pace, show)?;
+    let shown = frames.next(renderer, request, Quality::Traced, pace, show)?;
     if shown.is_some() {
-        let cost = renderer.forecast().filter_seconds(&order.settings).unwrap_or(0.0);
+        let cost = renderer.forecast().filter_seconds(&request.settings).unwrap_or(0.0);
         *due = now + pace::refresh(now - *begun, std::time::Duration::from_secs_f64(cost));
     }
     let has_nothing = renderer.progress().spp == 0 && !renderer.is_busy();

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use crate::formats::{Likeness, detect};
 use crate::limits;
-use crate::scene::{Builder, Filtering, Recipe, SamplePattern, TextureFilter};
+use crate::scene::{Builder, Filtering, RenderOptions, SamplePattern, TextureFilter};
 use crate::source::{Diagnostic, Loader, Result, Source, suggestion};
 use syntax::{Entry, entries};
 
@@ -124,11 +124,11 @@ impl<'a> Job<'a> {
         self.get(section, key).map_or(Ok(false), |entry| entry.switch())
     }
 
-    fn recipe(&self) -> Result<Recipe> {
+    fn recipe(&self) -> Result<RenderOptions> {
         let feature = |key| self.switch("Feature", key);
         let (pattern, samples) =
             if feature("super-sample")? { self.sampling()? } else { (SamplePattern::Grid, 1) };
-        Ok(Recipe {
+        Ok(RenderOptions {
             shadows: feature("shadows")?,
             reflections: feature("reflect")?,
             refractions: feature("refract")?,
@@ -138,7 +138,7 @@ impl<'a> Job<'a> {
             filtering: self.filtering()?,
             pattern,
             samples: Some(samples),
-            ..Recipe::default()
+            ..RenderOptions::default()
         })
     }
 

@@ -11,7 +11,9 @@ use super::lexer::Symbol;
 use super::spline::Spline;
 use crate::formats::pov::camera::Lens;
 use crate::formats::pov::looks::Tint;
-use crate::formats::pov::looks::{Draft, Dress, Interior, Map, Particles, Polish, Role};
+use crate::formats::pov::looks::{
+    Draft, FinishDraft, Interior, Map, MaterialDraft, Particles, Role,
+};
 use crate::formats::pov::settings::Mist;
 use crate::formats::pov::shapes::Object;
 
@@ -104,9 +106,9 @@ pub enum Value {
     Pattern(Role, Rc<Draft>),
     Map(Rc<Map>),
     Slopes(Rc<Vec<[f64; 3]>>),
-    Finish(Rc<Polish>),
+    Finish(Rc<FinishDraft>),
     Interior(Rc<Interior>),
-    Material(Rc<Dress>),
+    Material(Rc<MaterialDraft>),
     Camera(Rc<Lens>),
     Fog(Rc<Mist>),
     Media(Rc<Particles>),

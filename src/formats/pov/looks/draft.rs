@@ -8,7 +8,7 @@ use glam::{DAffine3, DVec3, Vec3};
 
 use super::density_file::DensityFile;
 use super::fields::noise_contrast;
-use super::finish::Polish;
+use super::finish::FinishDraft;
 use super::model::{Basis, Projected, Tint, Turbulence, Warp, Wave};
 use crate::scene::texture::Value;
 use crate::scene::{Image, Octaves};
@@ -28,7 +28,7 @@ pub type Map = Vec<(f64, Rc<Draft>)>;
 pub struct Coat {
     pub pigment: Rc<Draft>,
     pub normal: Option<Rc<Draft>>,
-    pub finish: Rc<Polish>,
+    pub finish: Rc<FinishDraft>,
 }
 
 #[derive(Clone)]

@@ -16,7 +16,7 @@ pub type Omission = (Place, Rc<str>);
 
 /// A finish as it is written.
 #[derive(Clone)]
-pub struct Polish {
+pub struct FinishDraft {
     terms: Finish,
     /// Whether the diffuse term, Phong's and Blinn's are given as albedos.
     albedos: [bool; 3],
@@ -38,7 +38,7 @@ pub struct Interior {
     pub omissions: Vec<Omission>,
 }
 
-impl Default for Polish {
+impl Default for FinishDraft {
     fn default() -> Self {
         let terms = Finish {
             ambient: Vec3::splat(0.1),
@@ -60,7 +60,7 @@ impl Default for Polish {
     }
 }
 
-impl Polish {
+impl FinishDraft {
     /// An albedo is multiplied by what normalises its lobe.
     pub fn resolved(&self) -> Finish {
         let mut terms = self.terms;
@@ -120,10 +120,10 @@ impl Reader<'_> {
     }
 
     /// What follows `finish`, as a change to `base`.
-    pub fn finish(&mut self, base: &Polish) -> Result<Rc<Polish>> {
+    pub fn finish(&mut self, base: &FinishDraft) -> Result<Rc<FinishDraft>> {
         self.braced(|reader| {
             let named = reader.identifier(|value| match value {
-                Value::Finish(finish) => Some(Polish::clone(finish)),
+                Value::Finish(finish) => Some(FinishDraft::clone(finish)),
                 _ => None,
             })?;
             let mut polish = named.unwrap_or_else(|| base.clone());
@@ -132,7 +132,7 @@ impl Reader<'_> {
         })
     }
 
-    fn finish_item(&mut self, word: &str, polish: &mut Polish) -> Result<bool> {
+    fn finish_item(&mut self, word: &str, polish: &mut FinishDraft) -> Result<bool> {
         let terms = &mut polish.terms;
         match word {
             "ambient" => terms.ambient = self.rgb()?,
@@ -168,8 +168,8 @@ impl Reader<'_> {
         Ok(true)
     }
 
-    fn reflection(&mut self, polish: &mut Polish) -> Result<()> {
-        let Polish { terms, omissions, .. } = polish;
+    fn reflection(&mut self, polish: &mut FinishDraft) -> Result<()> {
+        let FinishDraft { terms, omissions, .. } = polish;
         let first = self.rgb()?;
         self.comma()?;
         let second = if self.starts_color()? { Some(self.rgb()?) } else { None };

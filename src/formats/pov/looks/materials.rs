@@ -11,7 +11,7 @@ use super::layers::{Wearing, sky_pattern};
 use super::lower::Lowering;
 use super::media::medium;
 use super::model::Finish;
-use super::textures::Dress;
+use super::textures::MaterialDraft;
 use crate::formats::materials::Interner;
 use crate::formats::pov::MIRROR;
 use crate::limits::Exceeded;
@@ -27,7 +27,7 @@ pub struct Materials {
     /// The materials of whole groups, which are only told apart.
     likenesses: Vec<Material>,
     /// Textures are known by their addresses, which these keep taken.
-    kept: Vec<Dress>,
+    kept: Vec<MaterialDraft>,
     /// Those of the materials so far, each once.
     pub omissions: Vec<Omission>,
     /// Some texture was too large to be drawn whole.
@@ -55,7 +55,7 @@ impl Materials {
     /// The textures of `dress` are placed in the scene's world, and `shape` leads there too.
     pub fn id(
         &mut self,
-        dress: &Dress,
+        dress: &MaterialDraft,
         shape: &DAffine3,
         scene: &mut Builder,
     ) -> Result<MaterialId, Exceeded> {
@@ -63,14 +63,14 @@ impl Materials {
     }
 
     /// A number that is the same for groups which can share their members' materials.
-    pub fn likeness(&mut self, dress: &Dress, group: &DAffine3) -> Result<usize, Exceeded> {
+    pub fn likeness(&mut self, dress: &MaterialDraft, group: &DAffine3) -> Result<usize, Exceeded> {
         self.number(dress, group, None)
     }
 
     /// The material's place in `all`, or with none among the likenesses.
     fn number(
         &mut self,
-        dress: &Dress,
+        dress: &MaterialDraft,
         shape: &DAffine3,
         all: Option<&mut Vec<Material>>,
     ) -> Result<usize, Exceeded> {
@@ -79,7 +79,9 @@ impl Materials {
         let is_anchored =
             dress.anchored && !dress.charted && !dress.textures().all(Draft::is_uniform);
         let anchor = is_anchored.then(|| rounded(place.inverse() * *shape));
-        let Dress { no_shadow, no_image, no_reflection, double_illuminate, charted, .. } = *dress;
+        let MaterialDraft {
+            no_shadow, no_image, no_reflection, double_illuminate, charted, ..
+        } = *dress;
         let flags = [
             no_shadow,
             no_image,
@@ -134,7 +136,7 @@ impl Materials {
         texture: &Rc<Draft>,
         place: &DAffine3,
         anchor: Option<DAffine3>,
-        dress: &Dress,
+        dress: &MaterialDraft,
     ) -> Material {
         let interior = dress.interior.as_deref();
         let ior =

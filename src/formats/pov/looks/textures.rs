@@ -17,7 +17,7 @@ pub type Placed = (Rc<Draft>, DAffine3);
 
 /// A `material`. An object takes what it lacks from the object round it.
 #[derive(Clone, Default)]
-pub struct Dress {
+pub struct MaterialDraft {
     pub texture: Option<Placed>,
     pub interior_texture: Option<Placed>,
     pub interior: Option<Rc<Interior>>,
@@ -34,7 +34,7 @@ pub struct Dress {
     pub charted: bool,
 }
 
-impl Dress {
+impl MaterialDraft {
     pub fn transform(&mut self, change: &DAffine3) {
         for (_, place) in self.texture.iter_mut().chain(&mut self.interior_texture) {
             *place = *change * *place;
@@ -164,7 +164,7 @@ impl Reader<'_> {
     }
 
     /// The keywords of a `material`, which an object has too.
-    pub fn dress_item(&mut self, word: &str, dress: &mut Dress) -> Result<bool> {
+    pub fn dress_item(&mut self, word: &str, dress: &mut MaterialDraft) -> Result<bool> {
         let slot = match word {
             "interior_texture" => &mut dress.interior_texture,
             _ => &mut dress.texture,
@@ -204,10 +204,10 @@ impl Reader<'_> {
     }
 
     /// What follows `material`.
-    pub fn material(&mut self) -> Result<Dress> {
+    pub fn material(&mut self) -> Result<MaterialDraft> {
         self.braced(|reader| {
             let named = reader.identifier(|value| match value {
-                Value::Material(dress) => Some(Dress::clone(dress)),
+                Value::Material(dress) => Some(MaterialDraft::clone(dress)),
                 _ => None,
             })?;
             let mut dress = named.unwrap_or_default();

@@ -7,7 +7,7 @@ use glam::DAffine3;
 use super::facets::INHERITED;
 use super::implicit::Implicit;
 use super::object::Form;
-use crate::formats::pov::looks::{Draft, Dress};
+use crate::formats::pov::looks::{Draft, MaterialDraft};
 use crate::formats::pov::reader::Reader;
 use crate::source::Result;
 use crate::tessellate::blob::{Blob, Component};
@@ -54,7 +54,7 @@ impl Reader<'_> {
         let [radius] = self.floats()?;
         self.eat_word("strength")?;
         let (strength, mut place, mut dress) =
-            (self.float()?, DAffine3::IDENTITY, Dress::default());
+            (self.float()?, DAffine3::IDENTITY, MaterialDraft::default());
         self.items(("a blob's component", b'}'), |reader, word| {
             let Some(change) = reader.transformation(word)? else {
                 return reader.dress_item(word, &mut dress);

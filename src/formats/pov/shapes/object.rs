@@ -8,7 +8,7 @@ use super::facets::Facets;
 use super::implicit::Implicit;
 use crate::formats::pov::language::Place;
 use crate::formats::pov::lights::Lamp;
-use crate::formats::pov::looks::{Draft, Dress};
+use crate::formats::pov::looks::{Draft, MaterialDraft};
 use crate::limits::{self, Exceeded};
 use crate::scene::{Bounds, Quadric, Shape};
 
@@ -24,7 +24,7 @@ pub struct Object {
     /// From the body's space to the parent's.
     pub transform: DAffine3,
     /// Placed in the parent's space.
-    pub dress: Dress,
+    pub dress: MaterialDraft,
     pub inverse: bool,
     /// For a `light_group`: the scene's lights shine on it too.
     pub global_lights: bool,
@@ -239,7 +239,7 @@ impl Object {
                 || textures().any(Draft::is_clear),
             form,
         };
-        let (transform, dress) = (DAffine3::IDENTITY, Dress::default());
+        let (transform, dress) = (DAffine3::IDENTITY, MaterialDraft::default());
         Self {
             body: Rc::new(body),
             transform,

@@ -12,7 +12,7 @@ use super::text::Fonts;
 use crate::formats::pov::MIRROR;
 use crate::formats::pov::language::{Seen, Value};
 use crate::formats::pov::looks::DensityFile;
-use crate::formats::pov::looks::Dress;
+use crate::formats::pov::looks::MaterialDraft;
 use crate::formats::pov::reader::Reader;
 use crate::limits;
 use crate::scene::{Mesh, Shape};
@@ -295,7 +295,7 @@ impl Reader<'_> {
             return Ok(object);
         }
         // What it wears stays outermost, where later modifiers can change it.
-        let (dress, at, name): (Dress, _, _) =
+        let (dress, at, name): (MaterialDraft, _, _) =
             (std::mem::take(&mut object.dress), object.at, object.name.take());
         let limited = match &object.body.form {
             _ if !clips => {

@@ -3,7 +3,7 @@
 use super::quota::Quota;
 use super::state::{Counters, State};
 use super::{Census, Chain, FEWEST_CHAINS, MltParameters, Seed};
-use crate::gpu::{Backlog, Binding, Gpu, Pending};
+use crate::gpu::{Binding, Gpu, Pending, WorkQueue};
 use crate::layout::Texel;
 use crate::render::trace::accumulate::Sums;
 use crate::render::trace::schedule::WORKGROUP_LANES;
@@ -79,7 +79,7 @@ impl Buffers {
     }
 
     /// The words of a [`State`] with the first `count` chains.
-    pub fn save(&self, count: u32, backlog: &mut Backlog) -> Pending<Vec<u32>> {
+    pub fn save(&self, count: u32, work_queue: &mut WorkQueue) -> Pending<Vec<u32>> {
         let groups = self.groups;
         let mut wanted: Vec<_> = self.cleared().iter().map(|&b| (b.clone(), b.size())).collect();
         wanted.pop();
@@ -87,7 +87,7 @@ impl Buffers {
             |buffer: &wgpu::Buffer| buffer.size() / u64::from(self.capacity) * u64::from(count);
         let own = [&self.chains, &self.points].map(|buffer| (buffer.clone(), used(buffer)));
         wanted.extend(own.into_iter().filter(|_| count > 0));
-        backlog.read_starts(wanted).map(move |mut data| {
+        work_queue.read_starts(wanted).map(move |mut data| {
             let points = data.pop_if(|_| count > 0).unwrap_or_default();
             let mut words = words_of(&data);
             let chains = &words[words.len() - count as usize * size_of::<Chain>() / 4..];

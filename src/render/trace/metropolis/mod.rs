@@ -24,7 +24,7 @@ use super::accumulate;
 use super::plan::Plan;
 use super::schedule::{FULL_DEVICE, Schedule, WORKGROUP_LANES};
 use super::{Context, Costs, Integrator, Mark, clearing};
-use crate::gpu::{Backlog, Binding, Gpu, Launch, Pending, Result, Step};
+use crate::gpu::{Binding, Gpu, Launch, Pending, Result, Step, WorkQueue};
 use crate::layout::{ShaderType, shared_constants, shared_enum, shared_struct};
 use crate::render::film::Film;
 use crate::render::shaders::{Flag, Variant};
@@ -206,7 +206,7 @@ impl MltIntegrator {
     pub fn new(context: &Context, costs: &Costs) -> Result<Self> {
         let Context { gpu, settings, .. } = *context;
         let (metropolis, pixels) = (settings.metropolis, settings.region().pixels());
-        let groups = context.aggregate.random_groups(context.stage).min(MOST_GROUPS);
+        let groups = context.aggregate.random_groups(context.gpu_scene).min(MOST_GROUPS);
         let rationed = metropolis.stratification > 0.0;
         let most = match (gpu.capabilities.few_lanes, rationed) {
             (true, true) => FEWEST_CHAINS,
@@ -500,8 +500,8 @@ impl Integrator for MltIntegrator {
         }))
     }
 
-    fn save(&self, mark: &Mark, backlog: &mut Backlog) -> Pending<Vec<u32>> {
-        self.buffers.save(Counters::read(&mark.counters).map_or(0, |own| own.chains), backlog)
+    fn save(&self, mark: &Mark, work_queue: &mut WorkQueue) -> Pending<Vec<u32>> {
+        self.buffers.save(Counters::read(&mark.counters).map_or(0, |own| own.chains), work_queue)
     }
 
     fn restore(&mut self, gpu: &Gpu, counters: &[u32], words: &[u32]) -> bool {

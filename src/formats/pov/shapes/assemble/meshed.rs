@@ -6,7 +6,7 @@ use std::sync::Arc;
 use glam::{DAffine3, DVec3};
 
 use super::{Assembler, Context, Part};
-use crate::formats::pov::looks::Dress;
+use crate::formats::pov::looks::MaterialDraft;
 use crate::formats::pov::shapes::facets::{self, Facets, INHERITED};
 use crate::formats::pov::shapes::implicit::{Implicit, REACH};
 use crate::formats::pov::shapes::object::{Body, Form, Object};
@@ -64,8 +64,12 @@ impl Assembler<'_, '_> {
         let dressed = |texture: usize| {
             let own = of.textures.get(texture).map(|own| (own.clone(), context.world));
             Context {
-                dress: Dress { texture: own, anchored: context.anchored, ..Dress::default() }
-                    .within(&context.dress),
+                dress: MaterialDraft {
+                    texture: own,
+                    anchored: context.anchored,
+                    ..MaterialDraft::default()
+                }
+                .within(&context.dress),
                 ..context.clone()
             }
         };
@@ -89,7 +93,7 @@ impl Assembler<'_, '_> {
         context: &Context,
     ) -> Result<Option<Part>> {
         let back = object.transform.inverse();
-        let mut dress = Dress { anchored: context.anchored, ..object.dress.clone() };
+        let mut dress = MaterialDraft { anchored: context.anchored, ..object.dress.clone() };
         dress.transform(&context.world);
         let region = context.region.map(|region| region.transformed(&back));
         let (world, dress) = (context.world * object.transform, dress.within(&context.dress));

@@ -13,7 +13,7 @@ use super::facets::Facets;
 use super::object::{Body, Form, Object};
 use crate::formats::pov::MIRROR;
 use crate::formats::pov::language::Place;
-use crate::formats::pov::looks::{Dress, Materials, medium};
+use crate::formats::pov::looks::{MaterialDraft, Materials, medium};
 use crate::formats::pov::reader::Reader;
 use crate::limits;
 use crate::scene::{
@@ -30,7 +30,7 @@ const MOST_COPIED: u64 = 256;
 struct Context {
     /// From the space in hand to the scene's world.
     world: DAffine3,
-    dress: Dress,
+    dress: MaterialDraft,
     /// The only part of that space that matters; `None` for all of it.
     region: Option<Bounds>,
     /// It is an operand, and must bound a volume.
@@ -87,7 +87,7 @@ impl Reader<'_> {
             closed_groups,
         };
         for object in objects {
-            let (dress, at) = (Dress::default(), object.at);
+            let (dress, at) = (MaterialDraft::default(), object.at);
             let context = Context {
                 world: DAffine3::IDENTITY,
                 dress,

@@ -4,38 +4,38 @@ import package::bsdf::fresnel::fresnel_dielectric;
 import package::camera::{camera_ray, sample_camera};
 import package::environment::backdrop_for;
 import package::frame::frame;
-import package::host::{Guide, NONE, Pick};
+import package::host::{Aov, NONE, Pick};
 import package::math::{FAR, largest, mean};
 import package::trace::bvh::intersect;
 import package::trace::interaction::{offset_ray_origin, seen_or_passed, surface_interaction};
 
-// How many mirrors and panes of glass a guide looks through.
-const GUIDE_DEPTH = 4u;
+// How many mirrors and panes of glass an AOV looks through.
+const AOV_DEPTH = 4u;
 
 // Describes the first surface that is more matte than it is a mirror or glass.
-fn guide_at(film: vec2f) -> Guide {
+fn aov_at(film: vec2f) -> Aov {
     var ray = sample_camera(film);
-    var guide: Guide;
+    var aov: Aov;
     @if(transparent_background) let clear = background_seen(ray.origin, ray.direction);
     var tint = vec3f(1.0);
     // The albedo of the partly opaque texels that the ray has passed.
     @if(soft_cutouts) var veil = vec3f(0.0);
-    var left = GUIDE_DEPTH;
-    // Bound: GUIDE_DEPTH.
+    var left = AOV_DEPTH;
+    // Bound: AOV_DEPTH.
     loop {
         let hit = intersect(ray.origin, ray.direction, FAR, false);
         var onward = false;
-        guide.albedo = tint * backdrop_for(ray.direction, left == GUIDE_DEPTH);
+        aov.albedo = tint * backdrop_for(ray.direction, left == AOV_DEPTH);
         if hit.record != NONE {
             let interaction = surface_interaction(ray.origin, ray.direction, hit);
             @if(unseen) let s = seen_or_passed(interaction.surface, all(tint == vec3f(1.0)));
             @if(!unseen) let s = interaction.surface;
             // Only a lamp may go above 1, which is how the denoiser knows it.
             let reflected = max(s.diffuse, s.ambient * 0.25) + s.mirror + s.transmission;
-            guide.albedo = tint * (reflected / max(largest(reflected), 1.0) + s.emission);
-            guide.normal = s.normal;
-            guide.depth += hit.t;
-            guide.coverage = 1.0;
+            aov.albedo = tint * (reflected / max(largest(reflected), 1.0) + s.emission);
+            aov.normal = s.normal;
+            aov.depth += hit.t;
+            aov.coverage = 1.0;
             @if(mirrors || transmission) {
                 let bent = refract(ray.direction, s.normal, select(s.ior, 1.0 / s.ior, interaction.front));
                 let through = largest(s.transmission) > largest(s.mirror) && any(bent != vec3f(0.0));
@@ -60,12 +60,12 @@ fn guide_at(film: vec2f) -> Guide {
     @if(soft_cutouts) {
         @if(transparent_background) let behind = select(1.0, 0.0, clear > 0.0 && largest(veil) > 0.0);
         @if(!transparent_background) let behind = 1.0;
-        guide.albedo = veil + behind * guide.albedo;
+        aov.albedo = veil + behind * aov.albedo;
     }
     @if(transparent_background) {
-        guide.coverage = 1.0 - clear;
+        aov.coverage = 1.0 - clear;
     }
-    return guide;
+    return aov;
 }
 
 // The share of a ray that reaches the background by refraction alone.

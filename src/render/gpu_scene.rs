@@ -45,7 +45,7 @@ shared_enum! {
 }
 
 shared_struct! {
-    /// What stays the same for a whole picture. Positions are relative to [`Stage::origin`].
+    /// What stays the same for a whole picture. Positions are relative to [`GpuScene::origin`].
     pub struct Frame {
         /// See [`FilterTable`].
         pub filter_starts: Mat4,
@@ -121,7 +121,7 @@ fn film_kind(film: Option<CurvedFilm>) -> (FilmKind, bool) {
 }
 
 #[derive(Clone)]
-pub struct Stage {
+pub struct GpuScene {
     pub scene: Arc<Scene>,
     /// The world point that is the origin on the GPU, where `f32` is finest.
     pub origin: DVec3,
@@ -140,7 +140,7 @@ pub struct Stage {
     environment_table: Table,
 }
 
-impl Stage {
+impl GpuScene {
     pub fn new(gpu: &Gpu, scene: Arc<Scene>) -> Result<Self> {
         let center = scene.bounds.center();
         let remote = center.length() > scene.bounds.diagonal() && scene.voxels.is_none();
@@ -171,7 +171,7 @@ impl Stage {
         })
     }
 
-    /// A stage for other settings, which shares with this one all that they leave alone.
+    /// A GPU scene for other settings, which shares with this one all that they leave alone.
     pub fn fork(&self, gpu: &Gpu, settings: &Settings) -> Result<Self> {
         let mut fork = Self { frame_buffer: gpu.uniform("frame", &self.frame), ..self.clone() };
         fork.update(gpu, settings).map(|()| fork)

@@ -1,4 +1,5 @@
-//! Albedo, coverage, normal and depth for each pixel, from `kernels/guides.wesl`.
+//! Arbitrary output variables (AOVs): albedo, coverage, normal and depth for each pixel, from
+//! `kernels/aovs.wesl`. They guide the denoiser, the history and the upsampler.
 
 use glam::Vec3;
 
@@ -10,7 +11,7 @@ use crate::render::film::float_texture;
 
 shared_struct! {
     /// What the denoiser knows of a pixel. Its depth and normal are zero where nothing is hit.
-    pub struct Guide {
+    pub struct Aov {
         albedo: Vec3,
         /// 1 where the camera ray hits something.
         coverage: f32,
@@ -19,7 +20,7 @@ shared_struct! {
     }
 }
 
-pub struct Guides {
+pub struct Aovs {
     /// Its unit is a sample.
     pub schedule: Schedule,
     /// The albedo, and the share of the pixel that the scene covers.
@@ -29,7 +30,7 @@ pub struct Guides {
     counts: wgpu::Buffer,
 }
 
-impl Guides {
+impl Aovs {
     /// More samples than this hardly change them.
     pub const SAMPLES: u32 = 16;
 
@@ -38,15 +39,15 @@ impl Guides {
         let (gpu, region) = (context.gpu, context.settings.region());
         let [albedo, geometry] = ["albedo", "geometry"]
             .map(|label| float_texture(gpu, label, region.size).create_view(&Default::default()));
-        let means = gpu.storage("guides", size_of::<Guide>() as u64 * region.pixels());
+        let means = gpu.storage("aovs", size_of::<Aov>() as u64 * region.pixels());
         let counts = gpu.storage("counts", size_of::<u32>() as u64 * region.pixels());
         let bindings = [
-            ("guides", Binding::Buffer(&means)),
+            ("aovs", Binding::Buffer(&means)),
             ("counts", Binding::Buffer(&counts)),
             ("albedo_out", Binding::Texture(&albedo)),
             ("geometry_out", Binding::Texture(&geometry)),
         ];
-        let kernel = gpu.kernel(&context.variant("kernels/guides"))?;
+        let kernel = gpu.kernel(&context.variant("kernels/aovs"))?;
         let schedule = Schedule::new(context, &kernel, &[own, &bindings].concat(), 1, cost);
         Ok(Self { schedule, albedo, geometry, counts })
     }

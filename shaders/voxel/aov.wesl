@@ -1,6 +1,6 @@
 // What a voxel scene shows the denoiser and the picker.
 
-import package::host::{Guide, NONE, Pick};
+import package::host::{Aov, NONE, Pick};
 import package::integrators::voxel::{path_start, path_step};
 import package::math::{finite_or_black, unit};
 import package::table::{WordTable, word_at};
@@ -8,38 +8,38 @@ import package::voxel::grid::voxel_normal;
 import package::voxel::program::outcome_of;
 import package::voxel::view::view;
 
-// How many mirrors a guide looks through, and one.
-const GUIDE_HITS = 3u;
+// How many mirrors an AOV looks through, and one.
+const AOV_HITS = 3u;
 
 // For each material's number, its index among the preview's materials.
 @group(0) @binding(7) var material_ids: WordTable;
 
 // Describes the first surface that does not send the ray on as a mirror would. Its albedo is what
 // the shaders have made of white light by then.
-fn guide_at(film: vec2f) -> Guide {
+fn aov_at(film: vec2f) -> Aov {
     var path = path_start(film);
-    var guide: Guide;
+    var aov: Aov;
     var last = view.eye;
-    // Bound: GUIDE_HITS.
+    // Bound: AOV_HITS.
     loop {
         let incoming = unit(path.ray.direction);
         path_step(&path);
         let normal = voxel_normal(path.hit);
         let outcome = outcome_of(path.variables);
         let reflected = select(vec3f(0.0), outcome.throughput, path.alive);
-        guide.albedo = min(finite_or_black(reflected), vec3f(1.0)) + finite_or_black(path.radiance);
+        aov.albedo = min(finite_or_black(reflected), vec3f(1.0)) + finite_or_black(path.radiance);
         if path.hit.material != 0u {
-            guide.coverage = 1.0;
-            guide.normal = normal;
-            guide.depth += distance(last, path.hit.point);
+            aov.coverage = 1.0;
+            aov.normal = normal;
+            aov.depth += distance(last, path.hit.point);
         }
         last = path.hit.point;
         var mirrored = dot(unit(path.ray.direction), reflect(incoming, normal)) > 0.9999;
         continuing {
-            break if !path.alive || !mirrored || path.hits >= GUIDE_HITS;
+            break if !path.alive || !mirrored || path.hits >= AOV_HITS;
         }
     }
-    return guide;
+    return aov;
 }
 
 fn pick_at(film: vec2f) -> Pick {

@@ -39,7 +39,7 @@ impl<T: Send + 'static> Pending<T> {
 type Delivery = Box<dyn FnOnce(Vec<Vec<u8>>) + Send>;
 
 #[derive(Default)]
-pub struct Backlog {
+pub struct WorkQueue {
     tasks: VecDeque<Task>,
     retries: Retries,
 }
@@ -57,7 +57,7 @@ struct Task {
     fence: bool,
 }
 
-impl Backlog {
+impl WorkQueue {
     /// Adds a task. Its value is the bytes that its steps read back.
     pub fn add(&mut self, steps: Vec<Step>) -> Pending<Vec<Vec<u8>>> {
         let (pending, deliver) = Pending::new();
@@ -206,15 +206,15 @@ mod tests {
     #[test]
     fn nothing_is_submitted_behind_a_fence_before_its_proof() {
         let gpu = Gpu::forced("");
-        let mut backlog = Backlog::default();
-        backlog.add_fenced([(); 2].map(|()| Box::new(|_: &mut Batch| {}) as Step));
-        backlog.add(vec![Box::new(|_| {})]);
+        let mut work_queue = WorkQueue::default();
+        work_queue.add_fenced([(); 2].map(|()| Box::new(|_: &mut Batch| {}) as Step));
+        work_queue.add(vec![Box::new(|_| {})]);
         for _ in 0..3 {
-            backlog.submit(&gpu);
-            backlog.submit(&gpu);
+            work_queue.submit(&gpu);
+            work_queue.submit(&gpu);
             assert_eq!(gpu.take_counts().submissions, 1);
-            gpu.wait().and_then(|()| backlog.collect(&gpu)).unwrap();
+            gpu.wait().and_then(|()| work_queue.collect(&gpu)).unwrap();
         }
-        assert!(backlog.is_empty());
+        assert!(work_queue.is_empty());
     }
 }
