@@ -1,4 +1,6 @@
 //! Mitsuba's own scenes against its converged pictures of them.
+//!
+//! The small scenes meet the bounds for 1,024 samples with a quarter of them.
 
 use super::physics::Score;
 use crate::common::corpus;
@@ -16,7 +18,7 @@ fn assert_agrees(name: &str, scene: &str, flags: &str, most_error: f64) {
 #[ignore = "needs the corpus"]
 fn each_family_of_materials_and_lights_agrees() {
     for name in ["conductors", "dielectrics", "plastics", "principled", "lights", "mixtures"] {
-        assert_agrees(name, &format!("{name}.xml"), "--spp 1024", 0.001);
+        assert_agrees(name, &format!("{name}.xml"), "--spp 256", 0.001);
     }
 }
 
@@ -25,12 +27,7 @@ fn each_family_of_materials_and_lights_agrees() {
 fn media_agree_under_both_samplers() {
     for name in ["fog", "smoke", "subsurface"] {
         for mode in ["path", "mlt"] {
-            assert_agrees(
-                name,
-                &format!("{name}.xml"),
-                &format!("--mode {mode} --spp 1024"),
-                0.001,
-            );
+            assert_agrees(name, &format!("{name}.xml"), &format!("--mode {mode} --spp 256"), 0.001);
         }
     }
 }
