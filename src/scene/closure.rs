@@ -181,7 +181,7 @@ impl Material {
 
 impl Curve {
     fn at(self, x: Vec3) -> Vec3 {
-        let luminance = x.dot(Vec3::new(0.2126, 0.7152, 0.0722));
+        let luminance = x.dot(super::color::LUMINANCE);
         match self {
             Self::Identity => x,
             Self::Complement => (1.0 - x).max(Vec3::ZERO),

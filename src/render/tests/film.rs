@@ -67,8 +67,10 @@ fn a_pixel_filter_spreads_an_edge_by_its_profile() {
             <shape type='rectangle'><transform name='to_world'><translate x='1'/><scale value='9'/></transform>
             <bsdf type='diffuse'><rgb name='reflectance' value='1'/></bsdf></shape></scene>"
         );
+        // A chain's samples are neither stratified nor independent, so it needs more of them.
+        let spp = if mode == Mode::Mlt { 16_384 } else { 1024 };
         let picture =
-            Shot::new(&text, mode).seen_from([0.0, 0.0, 5.0], [0.0; 3], 20.0).picture(1024);
+            Shot::new(&text, mode).seen_from([0.0, 0.0, 5.0], [0.0; 3], 20.0).picture(spp);
         for (column, expected) in [(7, expected[0]), (6, expected[1]), (12, 1.0)] {
             let found = colors(&picture).skip(column).step_by(16).sum::<Vec3>() / 16.0;
             assert_grey(found, expected, 0.004 + 0.04 * expected.abs());

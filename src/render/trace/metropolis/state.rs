@@ -3,7 +3,8 @@
 use bytemuck::{Pod, Zeroable};
 use glam::Vec3;
 
-use super::{Census, Chain, Phase, SPLAT_UNIT, Shares};
+use super::Shares;
+use super::shared::{Census, Chain, Phase, SPLAT_UNIT};
 use crate::layout::Texel;
 use crate::render::trace::accumulate::{Sums, Tally};
 use crate::render::{Picture, Settings};
