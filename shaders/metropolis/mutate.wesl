@@ -38,8 +38,9 @@ struct Sample {
     score: f32,
 }
 
-// What decides a mutation's fate, besides its path.
+// A mutation whose path is being traced.
 struct Proposal {
+    pixel: u32,
     // It is accepted if its chance is greater than this.
     coin: f32,
     // The pixel that it would have been on without quotas.
@@ -56,12 +57,29 @@ fn main(@builtin(workgroup_id) workgroup: vec3u, @builtin(local_invocation_index
     if (*chain).done >= dispatch.goal {
         return;
     }
+    var path: Path;
+    var proposal: Proposal;
     // Bound: the goal. Where the driver has cut the loops, it ends this one too.
     loop {
-        let proposal = begin_mutation();
-        let sample = trace_proposal();
-        if loops_are_whole() {
-            end_mutation(proposal, sample);
+        if !path.alive {
+            proposal = begin_mutation();
+            path = start_proposal(&proposal);
+        }
+        // Lanes wait for the longest of their paths: to start a new mutation at any step, as path
+        // mode starts a new sample, costs more than it saves. But paths through media differ far
+        // more in length, and with one more loop round theirs SwiftShader's compiler runs out of memory.
+        @if(media) path_step(&path);
+        // Bound: a path ends within its greatest depth, or its fuel.
+        @if(!media) loop {
+            path_step(&path);
+            continuing {
+                break if !path.alive;
+            }
+        }
+        if loops_are_whole() && !path.alive {
+            let color = hard_part(finite_or_black(path.radiance), finite_or_black(path.direct));
+            let score = largest(color) * emphasis_at(proposal.pixel & ~NEGATIVE);
+            end_mutation(proposal, Sample(color, proposal.pixel, score));
         }
         continuing {
             break if working[own_slot].done >= dispatch.goal;
@@ -125,27 +143,17 @@ fn begin_mutation() -> Proposal {
     return proposal;
 }
 
-// Follows the path that the mutation proposes. The lanes wait for the longest of their paths: to
-// start a new mutation at each step, as path mode starts a new sample, costs as much as it saves.
-fn trace_proposal() -> Sample {
+// Begins the path that the mutation proposes, and notes its pixel.
+fn start_proposal(proposal: ptr<function, Proposal>) -> Path {
     var place = fractions(proposed(0u)).xy * vec2f(frame.tile_size);
     let pixel = min(vec2u(place), frame.tile_size - 1u);
-    var index = pixel.y * frame.tile_size.x + pixel.x;
+    (*proposal).pixel = pixel.y * frame.tile_size.x + pixel.x;
     @if(pixel_filter) {
         let filtered = sample_filter(saturate(place - vec2f(pixel)));
         place = vec2f(pixel) + filtered.place;
-        index |= select(0u, NEGATIVE, filtered.weight < 0.0);
+        (*proposal).pixel |= select(0u, NEGATIVE, filtered.weight < 0.0);
     }
-    var path = path_start(film_at(place));
-    // Bound: a path ends within its greatest depth, or its fuel.
-    loop {
-        path_step(&path);
-        continuing {
-            break if !path.alive;
-        }
-    }
-    let color = hard_part(finite_or_black(path.radiance), finite_or_black(path.direct));
-    return Sample(color, index, largest(color) * emphasis_at(index & ~NEGATIVE));
+    return path_start(film_at(place));
 }
 
 // The factor that draws the chains to a pixel, blended from the survey's four nearest cells.
