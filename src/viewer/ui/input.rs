@@ -58,7 +58,15 @@ impl Default for ViewLayout {
 }
 
 impl Input {
-    pub fn read(&mut self, context: &Context, places: ViewLayout, app: &mut App) {
+    /// Obeys the input, but for a key that saves the text, which it returns. That has to wait for
+    /// the text field, which has yet to take in what was typed just before.
+    pub fn read(
+        &mut self,
+        context: &Context,
+        places: ViewLayout,
+        app: &mut App,
+    ) -> Option<Command> {
+        let mut save = None;
         let (events, dropped) =
             context.input(|input| (input.events.clone(), input.raw.dropped_files.clone()));
         for event in events {
@@ -74,11 +82,16 @@ impl Input {
                 }
                 event => self.point(context, &event, places, app),
             };
-            command.into_iter().for_each(|command| app.run(command));
+            match command {
+                Some(Command::SaveSource) => save = command,
+                Some(command) => app.run(command),
+                None => {}
+            }
         }
         if let Some(path) = folder::principal(dropped.iter().map(|f| f.path().into()).collect()) {
             app.run(Command::Drop(path));
         }
+        save
     }
 
     fn point(

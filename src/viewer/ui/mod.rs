@@ -61,7 +61,7 @@ impl Interface {
             // On a phone the panel would leave no room for the picture.
             app.switches.panel &= context.content_rect().width() >= bars::NARROW;
         }
-        self.input.read(&context, self.places, app);
+        let save = self.input.read(&context, self.places, app);
         app.update();
 
         Panel::top("toolbar").frame(theme::bar(8, 6)).show(ui, |ui| bars::toolbar(ui, app));
@@ -76,6 +76,7 @@ impl Interface {
             };
             side.frame(theme::bar(0, 0)).show(ui, |ui| panel::show(ui, app));
         }
+        save.into_iter().for_each(|command| app.run(command));
         let area = ui.available_rect_before_wrap();
         CentralPanel::no_frame().show(ui, |ui| {
             if app.in_gallery() {

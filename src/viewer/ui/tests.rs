@@ -260,10 +260,13 @@ fn typed_text_moves_the_picture_and_reaches_the_file_only_when_it_is_saved() {
     assert_eq!(session.app().mode(), Mode::Preview, "a typed letter is no shortcut");
     assert_eq!(fs::read_to_string(session.file("balls.scene")).unwrap(), BALLS);
 
-    session.harness.key_press_modifiers(Modifiers::COMMAND, Key::S);
+    // A slow frame gets the last letters and the shortcut together.
+    let (key, modifiers) = (Key::S, Modifiers::COMMAND);
+    let save = Event::Key { key, physical_key: None, pressed: true, repeat: false, modifiers };
+    session.harness.input_mut().events.extend([Event::Text(".5".to_owned()), save]);
     session.harness.run_steps(2);
     let saved = fs::read_to_string(session.file("balls.scene")).unwrap();
-    assert_eq!(saved, format!("{BALLS}sphere 0 2 0 1"));
+    assert_eq!(saved, format!("{BALLS}sphere 0 2 0 1.5"));
 }
 
 #[test]
