@@ -23,7 +23,7 @@ pub struct Buffers {
     seeds: wgpu::Buffer,
 }
 
-/// Twin: `point_index` in `chain.wesl`.
+/// Twin: `point_index` in `metropolis/state.wesl`.
 fn point_index(groups: u32, id: u32, place: u32, group: u32) -> usize {
     (((id / WORKGROUP_LANES * 2 + place) * groups + group) * WORKGROUP_LANES + id % WORKGROUP_LANES)
         as usize
